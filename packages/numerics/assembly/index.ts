@@ -1,0 +1,2 @@
+export { addPanels, addRows, pack, rowDots } from "./products";
+export { ringAdd, ringDecode, ringEncode } from "./ring";

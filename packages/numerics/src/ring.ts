@@ -1,0 +1,63 @@
+import { kernels, workspace } from "./kernels.ts";
+
+/** Fixed-point numbers modulo 2^(64 words). Adding them is exact, so neither order nor masks change a total. */
+export interface Ring {
+  readonly words: number;
+  readonly fractionBits: number;
+}
+
+/** Each term leaves this many bits free, so that a total of up to 2^HEADROOM_BITS terms cannot wrap around. */
+const HEADROOM_BITS = 12;
+const CHUNK = 4096;
+
+const limitBits = (ring: Ring): number => 64 * ring.words - ring.fractionBits - 1 - HEADROOM_BITS;
+const bytesOf = (array: Float64Array): Uint8Array => new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
+
+/** The magnitude that every term must stay below. */
+export function ringLimit(ring: Ring): number {
+  return 2 ** limitBits(ring);
+}
+
+export function ringBytes(ring: Ring, count: number): number {
+  return 8 * ring.words * count;
+}
+
+/** The values as ring elements, or undefined when one is not finite or not below `ringLimit`. */
+export function ringEncode(ring: Ring, values: Float64Array): Uint8Array | undefined {
+  const encoded = new Uint8Array(ringBytes(ring, values.length));
+  const [source, target] = workspace(CHUNK, CHUNK * ring.words);
+  for (let first = 0; first < values.length; first += CHUNK) {
+    const count = Math.min(CHUNK, values.length - first);
+    source.set(values.subarray(first, first + count));
+    const { words, fractionBits } = ring;
+    const fault = kernels.ringEncode(source.byteOffset, count, words, fractionBits, limitBits(ring), target.byteOffset);
+    if (fault >= 0) return undefined;
+    encoded.set(bytesOf(target).subarray(0, ringBytes(ring, count)), ringBytes(ring, first));
+  }
+  return encoded;
+}
+
+/** total += sign * term, in place. */
+export function ringAdd(ring: Ring, total: Uint8Array, term: Uint8Array, sign: 1 | -1 = 1): void {
+  if (total.length !== term.length) throw new RangeError("The lengths differ");
+  const [left, right] = workspace(CHUNK * ring.words, CHUNK * ring.words).map(bytesOf);
+  for (let first = 0; first < total.length; first += left.length) {
+    const length = Math.min(left.length, total.length - first);
+    left.set(total.subarray(first, first + length));
+    right.set(term.subarray(first, first + length));
+    kernels.ringAdd(left.byteOffset, right.byteOffset, length / ringBytes(ring, 1), ring.words, sign < 0);
+    total.set(left.subarray(0, length), first);
+  }
+}
+
+export function ringDecode(ring: Ring, encoded: Uint8Array): Float64Array {
+  const values = new Float64Array(encoded.length / ringBytes(ring, 1));
+  const [source, target] = workspace(CHUNK * ring.words, CHUNK);
+  for (let first = 0; first < values.length; first += CHUNK) {
+    const count = Math.min(CHUNK, values.length - first);
+    bytesOf(source).set(encoded.subarray(ringBytes(ring, first), ringBytes(ring, first + count)));
+    kernels.ringDecode(source.byteOffset, count, ring.words, 2 ** -ring.fractionBits, target.byteOffset);
+    values.set(target.subarray(0, count), first);
+  }
+  return values;
+}

@@ -1,0 +1,3 @@
+import { generateKernels } from "./generate.ts";
+
+await generateKernels();

@@ -1,0 +1,26 @@
+import { execFileSync } from "node:child_process";
+import { mkdirSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
+import asc from "assemblyscript/asc";
+
+/** Runs a development dependency's command with this Node, which also works where there is no shell for it. */
+export function runTool(packageName: string, script: string, ...options: string[]): void {
+  const folder = dirname(createRequire(import.meta.url).resolve(`${packageName}/package.json`));
+  execFileSync(process.execPath, [join(folder, script), ...options], { stdio: ["ignore", 2, 2] });
+}
+
+/** Compiles the SIMD kernels, and embeds them in a module so that no file must be found at run time. */
+export async function generateKernels(): Promise<void> {
+  let binary: Uint8Array = new Uint8Array();
+  const flags = ["-O3", "--enable", "simd", "--runtime", "stub", "--noAssert", "--outFile", "kernels.wasm"];
+  const { error, stderr } = await asc.main(["packages/numerics/assembly/index.ts", ...flags], {
+    writeFile: (_name, contents) => {
+      if (typeof contents !== "string") binary = contents;
+    },
+  });
+  if (error) throw new Error(`The kernels do not compile:\n${stderr.toString()}`);
+  mkdirSync("packages/numerics/src/generated", { recursive: true });
+  const source = `export const kernelsBase64: string = "${Buffer.from(binary).toString("base64")}";\n`;
+  writeFileSync("packages/numerics/src/generated/kernels.ts", source);
+}
