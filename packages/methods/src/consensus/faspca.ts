@@ -1,0 +1,1 @@
+export { pca as faspca } from "../pca/pca.ts";

@@ -1,0 +1,1 @@
+export { pca as fsspca } from "../pca/pca.ts";

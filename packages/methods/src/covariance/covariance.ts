@@ -1,0 +1,92 @@
+import { Matrix, multiply, projectAway, range, transposeMultiply } from "@fedspca/numerics";
+import { z } from "zod";
+import { LIMITS } from "../job/keys.ts";
+import { standardised } from "../preparation/standardise.ts";
+import { type Federation, matrixSchema, sumStep } from "../seam/step.ts";
+
+/** The pooled covariance S of the scaled variables, with divisor n - 1. */
+export interface Covariance {
+  readonly size: number;
+  /** S V: one round, however many columns V has. */
+  times(directions: Matrix): Promise<Matrix>;
+  /** Costs no round. */
+  diagonal(): Float64Array;
+  /** One round, for a method that declares `covarianceStep`. After it, products cost no round either. */
+  full(): Promise<Matrix>;
+}
+
+export const productStep = sumStep({
+  name: "product",
+  discloses: "updates",
+  sends: "its share of the covariance times the coordinator's directions",
+  needs: "summary",
+  units: "scaled",
+  input: z.strictObject({ directions: matrixSchema() }),
+  zero: ({ directions }) => ({ product: new Matrix(directions.rows, directions.columns) }),
+  run: (site, { directions }) => ({ product: standardised.get(site).times(directions) }),
+});
+
+export const covarianceStep = sumStep({
+  name: "covariance",
+  discloses: "pooledCovariance",
+  sends: "its share of the whole covariance matrix",
+  needs: "summary",
+  units: "scaled",
+  input: z.strictObject({ size: z.int().min(1).max(LIMITS.wholeCovariance) }),
+  zero: ({ size }) => ({ triangle: new Float64Array((size * (size + 1)) / 2) }),
+  run(site) {
+    const { size, block } = standardised.get(site);
+    return { triangle: lowerTriangle(block(range(size))) };
+  },
+});
+
+/** A symmetric matrix's lower triangle, row by row. */
+export function lowerTriangle(matrix: Matrix): Float64Array {
+  const triangle = new Float64Array((matrix.rows * (matrix.rows + 1)) / 2);
+  for (let i = 0; i < matrix.rows; i++) triangle.set(matrix.row(i).subarray(0, i + 1), (i * (i + 1)) / 2);
+  return triangle;
+}
+
+export function fromLowerTriangle(triangle: Float64Array, size: number): Matrix {
+  return Matrix.from(size, size, (i, j) => triangle[i < j ? (j * (j + 1)) / 2 + i : (i * (i + 1)) / 2 + j]);
+}
+
+export function federatedCovariance(sites: Federation, diagonal: Float64Array): Covariance {
+  const size = diagonal.length;
+  let whole: Matrix | undefined;
+  return {
+    size,
+    diagonal: () => diagonal,
+    times: async (directions) =>
+      whole ? multiply(whole, directions) : (await sites.sum(productStep, { directions })).product,
+    async full() {
+      whole ??= fromLowerTriangle((await sites.sum(covarianceStep, { size })).triangle, size);
+      return whole;
+    },
+  };
+}
+
+export function matrixCovariance(matrix: Matrix): Covariance {
+  return {
+    size: matrix.rows,
+    diagonal: () => matrix.diagonal(),
+    times: async (directions) => multiply(matrix, directions),
+    full: async () => matrix,
+  };
+}
+
+/** The products of a covariance, which is all that an eigensolver needs. */
+export type Products = Pick<Covariance, "size" | "times">;
+
+/** G S G with G = I - P P', for orthonormal columns P. */
+export function projectedAway(covariance: Products, basis: Matrix): Products {
+  return {
+    size: covariance.size,
+    times: async (directions) => projectAway(await covariance.times(projectAway(directions, basis)), basis),
+  };
+}
+
+/** V'SV, given S V. */
+export function quadraticForm(directions: Matrix, product: Matrix): Matrix {
+  return transposeMultiply(directions, product).symmetric();
+}

@@ -1,0 +1,18 @@
+export * from "./errors.ts";
+export { LIMITS } from "./job/keys.ts";
+export { METHOD_NAMES, type MethodName } from "./job/method-names.ts";
+export { parseJob, settingsOf } from "./job/parse.ts";
+export { commonKeys, type Job, type JobKey, type JobSettings, jobSchema } from "./job/schema.ts";
+export { declaredSteps, METHODS, methodOf } from "./methods.ts";
+export * from "./model/schema.ts";
+export * from "./names.ts";
+export { type RunHooks, runJob } from "./run-job.ts";
+export { atSite, inProcessFederation } from "./seam/in-process.ts";
+export * from "./seam/step.ts";
+export * from "./seam/totals.ts";
+export { loadSiteData, needsRows, planReading } from "./site/load.ts";
+export type { Selection } from "./site/selection.ts";
+export { type Site, type SiteData, sourcesOf } from "./site/site.ts";
+export type * from "./site/table.ts";
+export type { RowWitness } from "./site/usable-rows.ts";
+export * from "./transform/index.ts";

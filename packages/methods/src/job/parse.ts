@@ -1,0 +1,66 @@
+import { counted, describeIssue, FedspcaError } from "../errors.ts";
+import { METHODS, methodOf } from "../methods.ts";
+import { commonKeys, type Job, type JobKey, type JobSettings, jobSchema } from "./schema.ts";
+
+const ALL_KEYS = Object.keys(jobSchema.shape) as JobKey[];
+
+function wrong(message: string): FedspcaError {
+  return new FedspcaError("input", `job: ${message}`);
+}
+
+export function parseJob(settings: unknown): Job {
+  const parsed = jobSchema.safeParse(settings);
+  if (!parsed.success) {
+    const key = ALL_KEYS.find((name) => name === parsed.error.issues[0].path[0]);
+    const meaning = key ? `It means: ${jobSchema.shape[key].description}` : "`fedspca run --help` lists the keys";
+    throw wrong(`${describeIssue(parsed.error)}. ${meaning}.`);
+  }
+  const method = methodOf(parsed.data);
+  const job: Job = { ...parsed.data, scale: parsed.data.scale ?? method.defaultScale ?? "sd" };
+  requireKeysOfMethod(job);
+  if (job.components < 1 && !method.takesShare) {
+    throw wrong(`method ${job.method} needs a whole number of components, not a share of variance.`);
+  }
+  if (job.lambda !== undefined && job.nonzeros !== undefined) throw wrong("give lambda or nonzeros, not both.");
+  if (job.extend) requireExtendable(job, job.extend);
+  const fitted = job.components - (job.extend?.components.length ?? 0);
+  for (const key of ["lambda", "nonzeros"] as const) {
+    const values = job[key];
+    if (Array.isArray(values) && values.length !== 1 && values.length !== fitted) {
+      throw wrong(`${key} has ${values.length} values for ${counted(fitted, "component")}. Give one, or one for each.`);
+    }
+  }
+  method.check?.(job);
+  return job;
+}
+
+function appliesTo(job: Job, key: JobKey): boolean {
+  return key in commonKeys || methodOf(job).settings.includes(key);
+}
+
+/** A setting that the method would ignore is a misunderstanding, unless it only repeats the default. */
+function requireKeysOfMethod(job: Job): void {
+  const defaults: Partial<Job> = jobSchema.parse({});
+  const stray = ALL_KEYS.find((key) => !appliesTo(job, key) && job[key] !== defaults[key]);
+  if (!stray) return;
+  const owners = Object.entries(METHODS).filter(([, method]) => method.settings.includes(stray));
+  const names = owners.map(([name]) => name).join(", ");
+  throw wrong(`method ${job.method} has no setting ${stray}. Leave it out, or use a method that has it: ${names}.`);
+}
+
+function requireExtendable(job: Job, model: NonNullable<Job["extend"]>): void {
+  const lists = [model.center, model.scale, ...model.components.map((component) => component.loadings)];
+  if (lists.some((list) => list?.length !== model.variables.length)) {
+    throw wrong("extend needs a model with one shared loading for each variable; a multi-source model has none.");
+  }
+  const kept = model.components.length;
+  if (job.components <= kept) {
+    throw wrong(`the model to extend has ${counted(kept, "component")}. Give the new total: --components ${kept + 1}.`);
+  }
+}
+
+/** The settings that apply to the job's method: what is stored, sent, and can be submitted again. */
+export function settingsOf(job: Job): JobSettings {
+  const keys = ALL_KEYS.filter((key) => appliesTo(job, key) && job[key] !== undefined);
+  return Object.fromEntries(keys.map((key) => [key, job[key]]));
+}

@@ -1,0 +1,1 @@
+export { pca as multisource } from "../pca/pca.ts";

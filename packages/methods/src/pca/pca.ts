@@ -1,0 +1,19 @@
+import { sharedLoadings } from "../covariance/shared-loadings.ts";
+import type { Method } from "../method.ts";
+
+/** Plain principal components, from products alone. */
+export const pca: Method = sharedLoadings({
+  settings: [],
+  async solve({ job, principal, record }) {
+    const { tolerance = 1e-9, maxRounds = 1000 } = job;
+    const { vectors, converged } = await principal.leading(job.components, {
+      tolerance,
+      maxRounds,
+      onRound: (change) => record({ phase: "pca", change }),
+    });
+    return {
+      loadings: vectors.allColumns().map((vector) => ({ vector, converged })),
+      chosen: { tolerance, maxRounds },
+    };
+  },
+});

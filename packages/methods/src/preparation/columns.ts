@@ -1,0 +1,96 @@
+import { z } from "zod";
+import { counted, FedspcaError, quoted, quotedList } from "../errors.ts";
+import { columnList } from "../job/keys.ts";
+import type { Run } from "../method.ts";
+import { columnFinder } from "../names.ts";
+import { eachStep } from "../seam/step.ts";
+import type { Site } from "../site/site.ts";
+
+const description = z.strictObject({
+  variables: columnList,
+  leftOut: columnList,
+  excluded: columnList,
+  likelyIds: columnList,
+  hasMeans: z.boolean(),
+});
+type Description = z.infer<typeof description>;
+
+export const columnsStep = eachStep({
+  name: "columns",
+  discloses: "basics",
+  sends: "the names of its columns",
+  needs: "summary",
+  input: z.null(),
+  output: () => description,
+  run: ({ data: { selection, hasMeans } }): Description => ({
+    variables: [...selection.variables],
+    leftOut: [...selection.leftOut],
+    excluded: [...selection.excluded],
+    likelyIds: [...selection.likelyIds],
+    hasMeans,
+  }),
+});
+
+/** Where each agreed variable stands among the site's own columns; -1 for one that it lacks. */
+export function positionsAt(site: Site, variables: readonly string[]): number[] {
+  return variables.map(columnFinder(site.data.selection.variables));
+}
+
+/** The job's variables, in the first site's order and spelling. With `union`, a site may lack some. */
+export async function agreeOnColumns(run: Run, union: boolean): Promise<string[]> {
+  const { job, sites } = run;
+  const replies = await sites.each(columnsStep, () => null);
+  const fromAll = (part: (reply: Description) => string[]): string[] => [...new Set(replies.flatMap(part))];
+
+  const found = new Set(fromAll((reply) => reply.excluded));
+  const unknown = (job.exclude ?? []).filter((name) => !found.has(name));
+  if (unknown.length > 0) {
+    throw new FedspcaError("input", `No site has a column ${quotedList(unknown)}. Check the spelling in --exclude.`);
+  }
+  let variables = job.extend?.variables ?? replies[0].variables;
+  for (const [index, reply] of replies.entries()) {
+    const find = columnFinder(reply.variables);
+    const matched = new Set(variables.map(find));
+    const surplus = reply.variables.filter((_, position) => !matched.has(position));
+    const lacking = variables.filter((name) => find(name) < 0);
+    matched.delete(-1);
+    if (matched.size < variables.length - lacking.length) throw spelledAlike(sites.names[index]);
+    if (union) variables = [...variables, ...surplus];
+    else if (lacking.length > 0) throw differing(sites.names[index], reply, lacking, sites.names[0]);
+    else if (surplus.length > 0) throw differing(sites.names[0], replies[0], surplus, sites.names[index]);
+  }
+
+  const text = fromAll((reply) => reply.leftOut);
+  if (text.length > 0) run.warn(`Left out ${counted(text.length, "text column")}: ${quotedList(text)}.`);
+  for (const name of fromAll((reply) => reply.likelyIds)) {
+    run.warn(`Column ${quoted(name)} looks like an id, and is analysed as a variable. Leave it out with --exclude.`);
+  }
+  requireComparableMeans(run, replies);
+  return variables;
+}
+
+function differing(site: string, reply: Description, names: string[], other: string): FedspcaError {
+  const find = columnFinder(reply.leftOut);
+  const fault = names.every((name) => find(name) >= 0) ? "holds text in" : "has no numeric column";
+  return new FedspcaError(
+    "input",
+    `site ${quoted(site)} ${fault} ${quotedList(names)}, which site ${quoted(other)} has as numbers.\n` +
+      "Make the sites' columns agree, name the shared ones with --columns, or leave these out with --exclude.",
+  );
+}
+
+function spelledAlike(site: string): FedspcaError {
+  const cause = "has one column where another site has two that differ only in case or spacing";
+  return new FedspcaError("input", `site ${quoted(site)} ${cause}. Rename them, so that the sites agree.`);
+}
+
+function requireComparableMeans(run: Run, replies: readonly Description[]): void {
+  const without = run.sites.names.filter((_, index) => !replies[index].hasMeans);
+  if (without.length === 0) return;
+  if (without.length < replies.length) {
+    const cause = "gives a matrix without means, which cannot be pooled with the other sites' data";
+    throw new FedspcaError("input", `site ${quotedList(without)} ${cause}. Add the columns' means to it.`);
+  }
+  const pooling = replies.length > 1 ? ", and differences between the sites' means are ignored" : "";
+  run.warn(`The data is a matrix without means: the model's center is zero${pooling}.`);
+}

@@ -1,0 +1,91 @@
+import { gram, gramTimes, Matrix, multiply } from "@fedspca/numerics";
+import { z } from "zod";
+import { SiteError } from "../errors.ts";
+import { columnList } from "../job/keys.ts";
+import { sumStep, vectorSchema } from "../seam/step.ts";
+import { heldRows, type Site, siteMemory } from "../site/site.ts";
+import { positionsAt } from "./columns.ts";
+
+const scaling = z
+  .strictObject({
+    variables: columnList,
+    center: vectorSchema(),
+    scale: vectorSchema(),
+    /** What stands in for a missing cell. */
+    fill: vectorSchema(),
+    /** Pooled over all sites. */
+    rows: z.int().min(2),
+  })
+  .refine(({ variables, center, scale, fill }) =>
+    [center, scale, fill].every(({ length }) => length === variables.length),
+  )
+  .refine(({ scale }) => scale.every((value) => value > 0));
+export type Scaling = z.infer<typeof scaling>;
+
+/** A site's data in the agreed columns, centred and scaled. */
+export interface Standardised {
+  readonly size: number;
+  readonly pooledRows: number;
+  /** For each agreed variable, its column in the site's own data, or -1. */
+  readonly positions: readonly number[];
+  /** S_i V. The sites' shares S_i = A_i'A_i / (n - 1) add up to the pooled covariance. */
+  times(directions: Matrix): Matrix;
+  /** S_i on the given variables. */
+  block(indices: readonly number[]): Matrix;
+  /** A_i with its gaps filled, for a step that declares `needs: "rows"`. */
+  rows(): Matrix;
+}
+
+export const standardised = siteMemory<Standardised>();
+
+export const standardiseStep = sumStep({
+  name: "standardise",
+  discloses: "basics",
+  sends: "nothing: the site only takes note of the pooled centre and scale",
+  needs: "summary",
+  units: "counts",
+  input: scaling,
+  zero: () => ({}),
+  async run(site, input) {
+    const positions = positionsAt(site, input.variables);
+    const view = site.data.content.kind === "rows" ? fromRows : fromScatter;
+    const products = await view(site, input, positions);
+    standardised.set(site, { size: positions.length, pooledRows: input.rows, positions, ...products });
+    return {};
+  },
+});
+
+type Products = Pick<Standardised, "times" | "block" | "rows">;
+
+function fromRows(site: Site, { center, scale, fill, rows }: Scaling, positions: number[]): Products {
+  const raw = heldRows(site).rows;
+  const scaled = Matrix.from(raw.rows, positions.length, (row, column) => {
+    const value = positions[column] < 0 ? Number.NaN : raw.get(row, positions[column]);
+    return ((Number.isNaN(value) ? fill[column] : value) - center[column]) / scale[column];
+  });
+  return {
+    times: (directions) => gramTimes(scaled, directions).scaled(1 / (rows - 1)),
+    block: (indices) => gram(scaled.selectColumns(indices)).scaled(1 / (rows - 1)),
+    rows: () => scaled,
+  };
+}
+
+async function fromScatter(site: Site, { center, scale, fill, rows }: Scaling, positions: number[]): Promise<Products> {
+  const { content, rowCount } = site.data;
+  if (content.kind !== "scatter" || positions.includes(-1)) {
+    throw new SiteError("failed", "a step names a column that this job did not read.");
+  }
+  const ownFill = site.data.mean.slice();
+  for (const [index, position] of positions.entries()) ownFill[position] = fill[index];
+  const { mean, scatter } = await content.filled(ownFill);
+  const offset = positions.map((position, index) => mean[position] - center[index]);
+  const share = Matrix.from(positions.length, positions.length, (i, j) => {
+    const aboutCenter = scatter.get(positions[i], positions[j]) + rowCount * (offset[i] * offset[j]);
+    return aboutCenter / (scale[i] * scale[j] * (rows - 1));
+  });
+  return {
+    times: (directions) => multiply(share, directions),
+    block: (indices) => share.selectRows(indices).selectColumns(indices),
+    rows: () => heldRows(site).rows,
+  };
+}

@@ -1,0 +1,136 @@
+import { Matrix } from "@fedspca/numerics";
+import { quoted, SiteError } from "../errors.ts";
+import type { Job } from "../job/schema.ts";
+import { declaredSteps, methodOf } from "../methods.ts";
+import { columnFinder, groupIndices } from "../names.ts";
+import { RunningSummary } from "./moments.ts";
+import { type Selection, selectColumns } from "./selection.ts";
+import type { SiteData } from "./site.ts";
+import type { Summary, Table } from "./table.ts";
+import { type Reading, type RowWitness, readUsableRows, type UsableRows } from "./usable-rows.ts";
+
+/** Squares of anything smaller would fall below the resolution of the exact sums. */
+const SMALLEST_COLUMN = 1e-25;
+
+export function needsRows(job: Job): boolean {
+  return declaredSteps(job).some((step) => step.needs === "rows");
+}
+
+/** Which of the table's columns the job would read. */
+export async function planReading(table: Table, job: Job): Promise<Selection> {
+  if (table.kind === "rows") return selectColumns(await table.columns(), job, methodOf(job));
+  if (needsRows(job) || job.sourceColumn !== undefined) {
+    throw new SiteError(
+      "refused",
+      `this job (method ${job.method}, scale ${job.scale}) needs rows, and the site has only a summary of them. ` +
+        "Give the site its rows, or use a method that works from the covariance, with --scale sd or none.",
+    );
+  }
+  const columns = (await table.read()).columns.map((name) => ({ name, kind: "number" as const }));
+  return selectColumns(columns, job, methodOf(job));
+}
+
+/** Reads the table once. A tall site keeps only its summary, unless one of the job's steps needs the rows. */
+export async function loadSiteData(
+  table: Table,
+  job: Job,
+  selection: Selection,
+  witness?: () => RowWitness,
+): Promise<SiteData> {
+  const data =
+    table.kind === "summary"
+      ? fromSummary(await table.read(), selection)
+      : await fromRows({ table, selection, job, witness, keepsGaps: methodOf(job).keepsGaps ?? false });
+  if (data.rowCount === 0) {
+    const cause = data.droppedRows > 0 ? "every row has a missing cell. Try --missing mean" : "the data has no rows";
+    throw new SiteError("input", `${cause}. \`fedspca check\` shows how it is read.`);
+  }
+  for (const [index, name] of selection.variables.entries()) {
+    const size = Math.abs(data.mean[index]) + Math.sqrt(data.squares[index]);
+    if (size > 0 && size < SMALLEST_COLUMN) {
+      throw new SiteError("input", `column ${quoted(name)} is too small to sum exactly. Express it in smaller units.`);
+    }
+  }
+  return data;
+}
+
+function fromSummary(summary: Summary, selection: Selection): SiteData {
+  const indices = selection.variables.map(columnFinder(summary.columns));
+  const scatter = summary.covariance
+    .selectRows(indices)
+    .selectColumns(indices)
+    .scaled(summary.rows - 1);
+  const mean = Float64Array.from(indices, (index) => summary.mean?.[index] ?? 0);
+  return {
+    selection,
+    rowCount: summary.rows,
+    droppedRows: 0,
+    hasMeans: summary.mean !== undefined,
+    observed: mean.map(() => summary.rows),
+    mean,
+    squares: scatter.diagonal(),
+    content: { kind: "scatter", filled: async () => ({ mean, scatter }) },
+  };
+}
+
+async function fromRows(reading: Reading): Promise<SiteData> {
+  const { selection } = reading;
+  const width = selection.variables.length;
+  const keepRows = needsRows(reading.job);
+  const summary = new RunningSummary(width);
+  let held: UsableRows[] | undefined = [];
+  let rowCount = 0;
+  const droppedRows = await readUsableRows(reading, (batch) => {
+    rowCount += batch.rows.rows;
+    if (held && !keepRows && rowCount > width) {
+      for (const earlier of held) summary.add(earlier.rows, true);
+      held = undefined;
+    }
+    if (held) held.push({ ...batch, rows: batch.rows.copy(), extras: batch.extras.copy() });
+    else summary.add(batch.rows, true);
+  });
+  for (const batch of held ?? []) summary.add(batch.rows, false);
+  const content = held ? joined(held, selection) : scatterContent(reading, summary, rowCount);
+  held = undefined;
+  return { selection, rowCount, droppedRows, hasMeans: true, ...summary.moments, content };
+}
+
+function joined(batches: readonly UsableRows[], selection: Selection): SiteData["content"] {
+  const stacked = (part: "rows" | "extras", columns: number): Matrix => {
+    const whole = new Matrix(
+      batches.reduce((rows, batch) => rows + batch.rows.rows, 0),
+      columns,
+    );
+    let offset = 0;
+    for (const batch of batches) {
+      whole.data.set(batch[part].data, offset);
+      offset += batch[part].data.length;
+    }
+    return whole;
+  };
+  return {
+    kind: "rows",
+    rows: stacked("rows", selection.variables.length),
+    extras: stacked("extras", selection.extras.length),
+    sources: selection.source === undefined ? undefined : groupIndices(batches.flatMap((batch) => batch.sources)),
+  };
+}
+
+/** With gaps, the scatter depends on the pooled means that fill them, so the table is read again once they are known. */
+function scatterContent(reading: Reading, first: RunningSummary, rowCount: number): SiteData["content"] {
+  const filled = async (fill: Float64Array): Promise<{ mean: Float64Array; scatter: Matrix }> => {
+    let summary = first;
+    if (first.moments.observed.some((count) => count < rowCount)) {
+      summary = new RunningSummary(fill.length);
+      await readUsableRows(reading, ({ rows }) =>
+        summary.add(
+          rows.map((value, _, column) => (Number.isNaN(value) ? fill[column] : value)),
+          true,
+        ),
+      );
+    }
+    if (!summary.scatter) throw new SiteError("failed", "the data changed while it was read. Run the job again.");
+    return { mean: summary.moments.mean, scatter: summary.scatter };
+  };
+  return { kind: "scatter", filled };
+}
