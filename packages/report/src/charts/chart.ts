@@ -1,0 +1,32 @@
+// Loading Plot takes a while: the package's index must reach this file through a dynamic import only.
+import * as Plot from "@observablehq/plot";
+import { parseHTML } from "linkedom";
+import { Html } from "../page/html.ts";
+import { textWidth } from "../text.ts";
+
+/** The page's width in pixels, and that of one of two panels. */
+export const FULL = 960;
+export const HALF = 468;
+
+const { document } = parseHTML("<!doctype html><html><body></body></html>");
+
+/** A chart as inline SVG. `description` is what a screen reader says for it. */
+export function chart(description: string, options: Plot.PlotOptions): Html {
+  const svg = Plot.plot({ document, width: HALF, marginTop: 24, marginBottom: 42, marginLeft: 52, ...options });
+  svg.querySelector("style")?.remove();
+  svg.removeAttribute("class");
+  svg.removeAttribute("font-family");
+  svg.setAttribute("xmlns", "http://www.w3.org/2000/svg");
+  svg.setAttribute("font-size", "12");
+  svg.setAttribute("role", "img");
+  svg.setAttribute("aria-label", description);
+  // A hundredth of a pixel is enough. Only tags are touched: digits in users' text stay as they are.
+  const trimmed = (attribute: string): string => attribute.replace(/(\.\d\d)\d+(?![\de])/g, "$1");
+  return new Html(svg.outerHTML.replace(/ (?:c?[xy][12]?|d|width|height|transform)="[^"<>]*"(?=[^<>]*>)/g, trimmed));
+}
+
+/** The margin in pixels that an axis needs for these labels. Nothing can be measured without a browser. */
+export function marginFor(labels: readonly string[]): number {
+  const pixels = (label: string): number => 6.9 * textWidth(label) + 2.5 * (label.match(/[A-Zmw@%]/g)?.length ?? 0);
+  return Math.ceil(14 + labels.reduce((widest, label) => Math.max(widest, pixels(label)), 0));
+}

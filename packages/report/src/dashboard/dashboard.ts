@@ -1,0 +1,62 @@
+import { counted } from "@fedspca/methods";
+import { section, table } from "../page/blocks.ts";
+import { type Content, type Html, html } from "../page/html.ts";
+import { page } from "../page/page.ts";
+import { listed, shortened, whole } from "../text.ts";
+import type { CoordinatorStatus, JobStatus, SiteStatus } from "./status.ts";
+
+const MOST_JOBS = 200;
+
+function clockTime(iso: string): Html {
+  return html`<time class="term" datetime="${iso}">${iso.replace(/T(\d\d:\d\d:\d\d)(\.\d+)?Z$/, " $1 UTC")}</time>`;
+}
+
+function sitesOf(job: JobStatus): string {
+  const names = job.sites.map((name) => shortened(name, 30));
+  return listed(names, 4);
+}
+
+function outcome({ id, state, error, waiting }: JobStatus): Content {
+  if (state === "done") return html`done: <a href="reports/${encodeURIComponent(id)}">report</a>`;
+  const detail = state === "running" ? waiting : error;
+  const label = state === "failed" ? html`<span class="bad">failed</span>` : state;
+  return html`${label}${detail && html`<div class="quiet">${detail}</div>`}`;
+}
+
+function sitesTable(sites: readonly SiteStatus[]): Html {
+  if (sites.length === 0) return html`<p class="quiet">No site has been invited yet.</p>`;
+  return table(sites, [
+    { title: "Site", cell: ({ name }) => name },
+    { title: "State", cell: ({ online }) => (online ? "online" : html`<span class="bad">offline</span>`) },
+    { title: "Since", cell: ({ since }) => since && clockTime(since) },
+  ]);
+}
+
+function jobsTable(jobs: readonly JobStatus[]): Html {
+  if (jobs.length === 0) return html`<p class="quiet">No job has been submitted yet.</p>`;
+  const older = jobs.length - MOST_JOBS;
+  return html`${table(jobs.slice(0, MOST_JOBS), [
+    { title: "Job", cell: ({ id }) => html`<span class="term">${id}</span>` },
+    { title: "Submitted", cell: ({ submitted }) => clockTime(submitted) },
+    { title: "Analyst", cell: ({ analyst }) => analyst },
+    { title: "Method", cell: ({ method }) => method },
+    { title: "Sites", cell: sitesOf },
+    { title: "Rounds", numeric: true, cell: ({ round }) => whole(round) },
+    { title: "State", cell: outcome },
+  ])}${older > 0 && html`<p class="quiet">Not shown: ${counted(older, "older job")}.</p>`}`;
+}
+
+export function dashboardBody({ sites, jobs }: CoordinatorStatus): Html {
+  const online = sites.filter((site) => site.online).length;
+  const running = jobs.filter(({ state }) => state === "running");
+  return html`<h1>${online} of ${counted(sites.length, "site")} online, ${counted(running.length, "job")} running</h1>
+${section("sites", "Sites", sitesTable(sites))}
+${section("jobs", "Jobs", jobsTable(jobs))}`;
+}
+
+export function dashboardPage(status: CoordinatorStatus): string {
+  const body = html`<p class="kicker">fedspca coordinator</p>
+<p id="problem" class="notice" role="alert" hidden></p>
+<div id="live">${dashboardBody(status)}</div>`;
+  return page("fedspca dashboard", body, "dashboard.js");
+}
