@@ -1,1 +1,2 @@
-export {};
+export { type RowScore, type RowScorer, rowScorer } from "./row-scorer.ts";
+export { carriedColumns, type ScoredRow, type ScoreOptions, scoreTable } from "./score-table.ts";
