@@ -1,0 +1,38 @@
+import { quoted, SiteError } from "@fedspca/methods";
+
+export interface Place {
+  readonly table: string;
+  readonly row?: number;
+  /** A name, or a position from 1. */
+  readonly column?: string | number;
+}
+
+export interface Problem {
+  /** May be shared, so it holds no cell, path or query. */
+  readonly kind: string;
+  /** Takes the place of `kind` at the site, and may quote cells. */
+  readonly detail?: string;
+  readonly wayOut: string;
+}
+
+export function readFault(place: Place, { kind, detail = kind, wayOut }: Problem): SiteError {
+  const column = typeof place.column === "string" ? quoted(place.column) : place.column;
+  const shared = column === undefined ? [] : [`column ${column}`];
+  const local = [place.table, ...(place.row === undefined ? [] : [`row ${place.row}`]), ...shared];
+  return new SiteError(
+    "input",
+    `${[...shared, kind].join(": ")}.\n${wayOut}`,
+    `${local.join(", ")}: ${detail}.\n${wayOut}`,
+  );
+}
+
+/** A cell inside a message. */
+export function excerpt(cell: string): string {
+  return quoted(cell.length > 60 ? `${cell.slice(0, 57)}...` : cell);
+}
+
+/** Users' text without quotes, unless it holds something that a terminal would act on. */
+export function plain(text: string): string {
+  const safe = quoted(text);
+  return safe.slice(1, -1) === text.replace(/["\\]/g, "\\$&") ? text : safe;
+}

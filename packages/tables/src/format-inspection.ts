@@ -1,0 +1,56 @@
+import { counted } from "@fedspca/methods";
+import { plain } from "./faults.ts";
+import type { InspectedColumn, Inspection } from "./inspect.ts";
+
+const MOST_COLUMNS = 60;
+const MOST_FAULTS = 10;
+const KIND_NAMES = { number: "numeric", text: "text", empty: "empty", index: "of row names" } as const;
+
+/** For a terminal. Of a wide table it lists the first columns, and those with something to remark on. */
+export function formatInspection({ name, facts, rows, columns, faults }: Inspection): string {
+  const kinds = Object.entries(KIND_NAMES).flatMap(([kind, word]) => {
+    const count = columns.filter((column) => column.kind === kind).length;
+    return count === 0 ? [] : [`${count.toLocaleString("en-US")} ${word}`];
+  });
+  const gaps = columns.reduce((sum, column) => sum + column.gaps, 0);
+  const advice = gaps > 0 ? "; a job that reads them needs --missing drop or --missing mean" : "";
+  const overview = [
+    ...facts.map(([label, value]) => [label, plain(value)]),
+    ["rows", rows.toLocaleString("en-US")],
+    ["columns", `${columns.length.toLocaleString("en-US")} (${kinds.join(", ")})`],
+    ["missing cells", gaps.toLocaleString("en-US") + advice],
+  ];
+  const unlisted =
+    faults.length > MOST_FAULTS ? [`... and ${counted(faults.length - MOST_FAULTS, "more fault")}.`] : [];
+  const verdict = faults.length === 0 ? [] : ["A job would stop at:", ...faults.slice(0, MOST_FAULTS), ...unlisted];
+  return `${[`${name}\n${aligned(overview)}`, columnTable(columns), ...verdict].join("\n\n")}\n`;
+}
+
+function remark({ kind, looksLikeId, faults }: InspectedColumn): string {
+  if (faults > 0)
+    return kind === "text" ? `mixed with ${counted(faults, "number")}` : counted(faults, "unreadable cell");
+  if (looksLikeId) return "looks like an id: leave it out with --exclude";
+  return { number: "", text: "left out", index: "left out", empty: "has no values: leave it out with --exclude" }[kind];
+}
+
+function columnTable(columns: readonly InspectedColumn[]): string {
+  const notable = columns.filter((column, index) => index < 10 || column.gaps > 0 || remark(column) !== "");
+  const listed = columns.length <= MOST_COLUMNS ? columns : notable.slice(0, MOST_COLUMNS);
+  const lines = listed.map((column) => [
+    plain(column.name.length > 40 ? `${column.name.slice(0, 37)}...` : column.name),
+    column.kind,
+    column.gaps > 0 ? column.gaps.toLocaleString("en-US") : "",
+    column.range?.map((value) => Number(value.toPrecision(6))).join(" to ") ?? "",
+    remark(column),
+  ]);
+  const rest =
+    listed.length < columns.length ? `\n  ... and ${counted(columns.length - listed.length, "more column")}` : "";
+  return aligned([["column", "kind", "missing", "range", ""], ...lines]) + rest;
+}
+
+function aligned(lines: readonly string[][]): string {
+  const widths = lines[0].map((_, index) => Math.max(...lines.map((line) => line[index].length)));
+  return lines
+    .map((line) => `  ${line.map((cell, index) => cell.padEnd(widths[index])).join("  ")}`.trimEnd())
+    .join("\n");
+}

@@ -1,0 +1,84 @@
+import { excerpt, type Problem } from "../faults.ts";
+import type { ReadOptions } from "../options.ts";
+import {
+  isAmbiguous,
+  isInfinite,
+  isMeantAsNumber,
+  isNumber,
+  markName,
+  missingTest,
+  otherMark,
+  parseNumber,
+} from "./cells.ts";
+import type { Mark } from "./grid.ts";
+
+export interface NumberStyle {
+  /** Undefined when the data does not tell. */
+  readonly decimal?: Mark;
+  /** The mark was stated, or shown by a cell. Only then does the other mark in 1,234 group thousands. */
+  readonly certain: boolean;
+}
+
+const EXCLUDE = "leave the column out with --exclude";
+
+/** Judges the cells that are not plainly numbers. */
+export class CellReader {
+  readonly isMissing: (text: string) => boolean;
+  /** Numbers that stand for a gap, such as -999. */
+  readonly codes: readonly number[];
+  private readonly style: NumberStyle;
+  private readonly groups: boolean;
+
+  constructor(style: NumberStyle, options: ReadOptions) {
+    this.style = style;
+    this.groups = options.thousands !== "none";
+    this.isMissing = missingTest(options);
+    this.codes = (options.missingValues ?? [])
+      .map((text) => parseNumber(text.trim(), style.decimal ?? "."))
+      .filter(Number.isFinite);
+  }
+
+  /** The cell's number, NaN for a gap, or what is wrong with it. */
+  read(text: string): number | Problem {
+    if (this.isMissing(text)) return Number.NaN;
+    const { decimal = ".", certain } = this.style;
+    const grouped = text.includes(otherMark(decimal));
+    if (!certain && (grouped || this.style.decimal === undefined) && isAmbiguous(text)) return ambiguous(text);
+    const value = grouped && !this.groups ? Number.NaN : parseNumber(text, decimal);
+    return Number.isFinite(value) ? value : unreadable(text, decimal, value);
+  }
+}
+
+function ambiguous(text: string): Problem {
+  const mark = text.includes(",") ? "," : ".";
+  return {
+    kind: `a number is ambiguous: its ${markName(mark)} may mark decimals or thousands`,
+    detail: `${excerpt(text)} is ambiguous: it may be ${parseNumber(text, mark)} or ${parseNumber(text, otherMark(mark))}`,
+    wayOut: `Say which with --decimal ${markName(mark)} or --thousands ${markName(mark)}.`,
+  };
+}
+
+function unreadable(text: string, decimal: Mark, value: number): Problem {
+  const problem = (cause: string, wayOut: string): Problem => ({
+    kind: `a cell ${cause}`,
+    detail: `${excerpt(text)} ${cause}`,
+    wayOut,
+  });
+  if (isInfinite(text) || !Number.isNaN(value)) {
+    return problem("is infinite", `Correct the cell, list it in --missing-values, or ${EXCLUDE}.`);
+  }
+  if (isNumber(text)) {
+    const other = markName(otherMark(decimal));
+    return problem(
+      `has a decimal ${other}, and the data is read with a decimal ${markName(decimal)}`,
+      `Write all numbers one way, say --decimal ${other}, or ${EXCLUDE}.`,
+    );
+  }
+  if (isMeantAsNumber(text)) {
+    return problem(
+      "is a percentage, an amount of money or an accountant's negative, not a plain number",
+      `Save the column as plain numbers, or ${EXCLUDE}.`,
+    );
+  }
+  return problem("is not a number", `Correct the cell, list it in --missing-values if it marks a gap, or ${EXCLUDE}.`);
+}

@@ -1,0 +1,38 @@
+export type Mark = "." | ",";
+
+/** One line of how the data is read, such as ["encoding", "UTF-8"]. */
+export type Fact = readonly [string, string];
+
+/** Valid only until the next row is asked for. */
+export interface Row {
+  /** From 1, as a spreadsheet would show it. */
+  readonly number: number;
+  readonly length: number;
+  /** The cells that are plainly finite numbers. NaN says: look at the text. */
+  readonly values: Float64Array;
+  /** Trimmed. */
+  text(column: number): string;
+}
+
+/** What every format is reduced to: rows of cells, which can be read again. */
+export interface Grid {
+  readonly name: string;
+  readonly facts: readonly Fact[];
+  /** Given by formats that store the names apart. Otherwise the names are somewhere among the rows. */
+  readonly names?: readonly string[];
+  /** What the text 1.234 is when no other cell tells. */
+  readonly points: "decimal" | "probably decimal" | "unknown";
+  /** Without `decimal`, text with a mark in it is left as text. */
+  rows(decimal?: Mark): AsyncIterable<Iterable<Row>>;
+}
+
+export function numberedNames(count: number): string[] {
+  return Array.from({ length: count }, (_, index) => `x${index + 1}`);
+}
+
+/** A cell of a typed format as text. Dates, booleans and structures come out as text that is no number. */
+export function cellText(cell: unknown): string {
+  if (cell === null || cell === undefined || Number.isNaN(cell)) return "";
+  if (cell instanceof Date) return Number.isNaN(cell.getTime()) ? "" : cell.toISOString().replace("T00:00:00.000Z", "");
+  return typeof cell === "object" || typeof cell === "function" ? "[structure]" : String(cell).trim();
+}

@@ -1,0 +1,93 @@
+import { type ColumnInfo, SiteError } from "@fedspca/methods";
+import { readFault } from "./faults.ts";
+import type { Fact } from "./grid/grid.ts";
+import type { GridTable, OpenTable } from "./grid/table.ts";
+
+export interface InspectedColumn extends ColumnInfo {
+  /** Missing cells. Counted in numeric and empty columns only. */
+  readonly gaps: number;
+  /** Cells that a job would stop at. */
+  readonly faults: number;
+  /** The least and the greatest number. */
+  readonly range?: readonly [number, number];
+}
+
+export interface Inspection {
+  readonly name: string;
+  /** How the data is read: format, encoding, delimiter and so on. */
+  readonly facts: readonly Fact[];
+  readonly rows: number;
+  readonly columns: readonly InspectedColumn[];
+  /** What would stop a job on all columns: the first fault of each column, and the first faults of whole rows. */
+  readonly faults: readonly string[];
+}
+
+const MOST_ROW_FAULTS = 3;
+
+/** Reads the whole table once, and keeps none of it. */
+export async function inspect(table: OpenTable): Promise<Inspection> {
+  const { name, facts } = table;
+  if (table.kind === "rows") return { name, facts, ...(await inspectRows(table)) };
+  const { rows, columns } = await table.read();
+  const described = columns.map((column) => ({ name: column, kind: "number" as const, gaps: 0, faults: 0 }));
+  return { name, facts, rows, columns: described, faults: [] };
+}
+
+async function inspectRows(table: GridTable): Promise<Pick<Inspection, "rows" | "columns" | "faults">> {
+  const columns = await table.columns();
+  const named = (...kinds: ColumnInfo["kind"][]): string[] =>
+    columns.filter(({ kind }) => kinds.includes(kind)).map(({ name }) => name);
+  const numbers = named("number", "empty");
+  const tally = new Tally(numbers.length);
+  const faults: string[] = [];
+  const faultCounts = new Map<string | undefined, number>();
+  const note = (fault: SiteError, column?: string): void => {
+    const earlier = faultCounts.get(column) ?? 0;
+    if (earlier < (column === undefined ? MOST_ROW_FAULTS : 1)) faults.push(fault.message);
+    faultCounts.set(column, earlier + 1);
+  };
+  try {
+    for await (const { values } of table.blocks({ numbers, leftOut: named("text") }, note)) {
+      for (let row = 0; row < values.rows; row++) tally.add(values.row(row));
+    }
+  } catch (error) {
+    if (!(error instanceof SiteError)) throw error;
+    faults.push(error.message);
+  }
+  if (faults.length === 0 && named("number").length === 0) {
+    const kind = tally.rows === 0 ? "there are no rows of data" : "no column holds numbers";
+    note(readFault({ table: table.name }, { kind, wayOut: "Check --delimiter and --header-row." }));
+  }
+
+  const positions = new Map(numbers.map((name, index) => [name, index]));
+  const described = columns.map((column): InspectedColumn => {
+    const [index, count] = [positions.get(column.name), faultCounts.get(column.name) ?? 0];
+    if (index === undefined) return { ...column, gaps: 0, faults: count };
+    const range = tally.unread[index] < tally.rows ? ([tally.least[index], tally.greatest[index]] as const) : undefined;
+    return { ...column, gaps: tally.unread[index] - count, faults: count, range };
+  });
+  return { rows: tally.rows, columns: described, faults };
+}
+
+class Tally {
+  rows = 0;
+  readonly unread: Float64Array;
+  readonly least: Float64Array;
+  readonly greatest: Float64Array;
+
+  constructor(width: number) {
+    this.unread = new Float64Array(width);
+    this.least = new Float64Array(width).fill(Number.POSITIVE_INFINITY);
+    this.greatest = new Float64Array(width).fill(Number.NEGATIVE_INFINITY);
+  }
+
+  add(row: Float64Array): void {
+    this.rows++;
+    for (let column = 0; column < row.length; column++) {
+      const value = row[column];
+      if (Number.isNaN(value)) this.unread[column]++;
+      if (value < this.least[column]) this.least[column] = value;
+      if (value > this.greatest[column]) this.greatest[column] = value;
+    }
+  }
+}

@@ -1,0 +1,34 @@
+import { basename, resolve } from "node:path";
+import { describeIssue, FedspcaError } from "@fedspca/methods";
+import type { DataInput } from "./input.ts";
+import { type ReadOptions, readOptionsSchema } from "./options.ts";
+import { type Packed, pack } from "./sources/pack.ts";
+
+/** Where a site's data is and how to read it. Plain data, so it can be posted to a thread or a child process. */
+export type DataSpec = { readonly options: ReadOptions } & (
+  | { readonly kind: "file"; readonly path: string }
+  | { readonly kind: "postgres"; readonly url: string }
+  | Packed
+);
+
+/** Checks the options, and data that is given in memory. Files and databases are not touched. */
+export function describeData(input: DataInput, given: ReadOptions = {}): DataSpec {
+  const parsed = readOptionsSchema.safeParse(given);
+  if (!parsed.success) throw new FedspcaError("input", `how to read the data: ${describeIssue(parsed.error)}.`);
+  const options = parsed.data;
+  if (options.noHeader && options.headerRow !== undefined) {
+    throw new FedspcaError("input", "--no-header and --header-row contradict each other. Give one of them.");
+  }
+  if (typeof input !== "string") return { ...pack(input, "the data"), options };
+  if (/^postgres(ql)?:\/\//i.test(input)) return { kind: "postgres", url: input, options };
+  if (/^[a-z][a-z\d+.-]+:\/\//i.test(input)) {
+    throw new FedspcaError("input", "the only URLs that are read begin with postgres://. Save the data as a file.");
+  }
+  return { kind: "file", path: resolve(input), options };
+}
+
+/** A file's name without its folder and extensions. */
+export function siteNameOf(spec: DataSpec): string | undefined {
+  if (spec.kind !== "file") return undefined;
+  return basename(spec.path).replace(/(?<=.)(\.[a-z][a-z\d]*)?(\.gz)?$/i, "");
+}
