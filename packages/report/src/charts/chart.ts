@@ -9,10 +9,22 @@ export const FULL = 960;
 export const HALF = 468;
 
 const { document } = parseHTML("<!doctype html><html><body></body></html>");
+const COORDINATES = / (?:c?[xy][12]?|d|width|height|transform)="[^"<>]*"(?=[^<>]*>)/g;
 
 /** A chart as inline SVG. `description` is what a screen reader says for it. */
-export function chart(description: string, options: Plot.PlotOptions): Html {
-  const svg = Plot.plot({ document, width: HALF, marginTop: 24, marginBottom: 42, marginLeft: 52, ...options });
+export function chart(description: string, { x, y, ...options }: Plot.PlotOptions): Html {
+  const svg = Plot.plot({
+    document,
+    width: HALF,
+    height: 250,
+    marginTop: 26,
+    marginRight: 20,
+    marginBottom: 42,
+    marginLeft: 54,
+    x: { labelAnchor: "center", labelArrow: "none", tickSize: 4, ...x },
+    y: { labelAnchor: "top", labelArrow: "none", tickSize: 0, tickPadding: 6, ...y },
+    ...options,
+  });
   svg.querySelector("style")?.remove();
   svg.removeAttribute("class");
   svg.removeAttribute("font-family");
@@ -21,12 +33,11 @@ export function chart(description: string, options: Plot.PlotOptions): Html {
   svg.setAttribute("role", "img");
   svg.setAttribute("aria-label", description);
   // A hundredth of a pixel is enough. Only tags are touched: digits in users' text stay as they are.
-  const trimmed = (attribute: string): string => attribute.replace(/(\.\d\d)\d+(?![\de])/g, "$1");
-  return new Html(svg.outerHTML.replace(/ (?:c?[xy][12]?|d|width|height|transform)="[^"<>]*"(?=[^<>]*>)/g, trimmed));
+  return new Html(svg.outerHTML.replace(COORDINATES, (attribute) => attribute.replace(/(\.\d\d)\d+\b/g, "$1")));
 }
 
-/** The margin in pixels that an axis needs for these labels. Nothing can be measured without a browser. */
+/** The room in pixels that an axis needs for these labels. It is generous, since fonts differ between readers. */
 export function marginFor(labels: readonly string[]): number {
-  const pixels = (label: string): number => 6.9 * textWidth(label) + 2.5 * (label.match(/[A-Zmw@%]/g)?.length ?? 0);
-  return Math.ceil(14 + labels.reduce((widest, label) => Math.max(widest, pixels(label)), 0));
+  const pixels = (label: string): number => 7.2 * textWidth(label) + 2.5 * (label.match(/[A-Zmw@%…]/g)?.length ?? 0);
+  return Math.ceil(12 + labels.reduce((widest, label) => Math.max(widest, pixels(label)), 0));
 }

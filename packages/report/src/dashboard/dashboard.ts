@@ -1,5 +1,6 @@
 import { counted } from "@fedspca/methods";
-import { section, table } from "../page/blocks.ts";
+import { convergenceFigure } from "../charts/convergence.ts";
+import { notice, section, table } from "../page/blocks.ts";
 import { type Content, type Html, html } from "../page/html.ts";
 import { page } from "../page/page.ts";
 import { listed, shortened, whole } from "../text.ts";
@@ -46,11 +47,21 @@ function jobsTable(jobs: readonly JobStatus[]): Html {
   ])}${older > 0 && html`<p class="quiet">Not shown: ${counted(older, "older job")}.</p>`}`;
 }
 
+function runningJob(job: JobStatus): Html {
+  const { id, method, analyst, round, waiting, history } = job;
+  return section(`job-${id}`, `Job ${id} is ${round > 0 ? `in round ${whole(round)}` : "starting"}`, [
+    html`<p>${method} for ${analyst}${job.sites.length > 0 && `, at ${sitesOf(job)}`}.</p>`,
+    waiting && notice(waiting),
+    convergenceFigure(history) ?? html`<p class="quiet">No iteration to draw yet.</p>`,
+  ]);
+}
+
 export function dashboardBody({ sites, jobs }: CoordinatorStatus): Html {
   const online = sites.filter((site) => site.online).length;
   const running = jobs.filter(({ state }) => state === "running");
   return html`<h1>${online} of ${counted(sites.length, "site")} online, ${counted(running.length, "job")} running</h1>
 ${section("sites", "Sites", sitesTable(sites))}
+${running.map(runningJob)}
 ${section("jobs", "Jobs", jobsTable(jobs))}`;
 }
 

@@ -9,10 +9,25 @@ export function figure(content: Content, caption: Content): Html {
   return html`<figure>${content}<figcaption>${caption}</figcaption></figure>\n`;
 }
 
-/** Small charts side by side, each under its title. */
-export function panels(items: readonly { title: Content; content: Content }[]): Html {
-  const each = items.map(({ title, content }) => html`<div><h3>${title}</h3>${content}</div>`);
-  return html`<div class="panels">${each}</div>`;
+export interface Panel {
+  readonly title: string;
+  /** Follows the title, in lighter type. */
+  readonly note?: string;
+  readonly content: Content;
+}
+
+export function panel({ title, note, content }: Panel): Html {
+  return html`<div class="panel"><h3>${title} <small>${note}</small></h3>${content}</div>\n`;
+}
+
+/** Charts of half the page's width, side by side. */
+export function panels(items: readonly Panel[]): Html {
+  return html`<div class="panels">${items.map(panel)}</div>`;
+}
+
+/** A key for colours that run from one end to the other. */
+export function ramp(colours: readonly string[], from: string, to: string): Html {
+  return html`<p class="ramp">${from}<i style="background:linear-gradient(90deg,${colours.join(",")})"></i>${to}</p>`;
 }
 
 export function legend(entries: readonly { label: string; colour: string }[]): Html {

@@ -42,11 +42,13 @@ a{color:${blue}}
 figure{margin:12px 0 24px}
 figcaption{margin-top:6px;max-width:62em}
 svg{display:block;max-width:100%;height:auto}
-.panels{display:grid;grid-template-columns:repeat(auto-fill,minmax(290px,1fr));gap:0 24px}
+.panels{display:grid;gap:0 24px}
 @media (min-width:700px){.panels{grid-template-columns:1fr 1fr}}
-.panels>div{min-width:0}
+.panel{min-width:0}
 .legend{display:flex;flex-wrap:wrap;gap:2px 18px;list-style:none;margin:4px 0;padding:0;font-size:13px}
 .legend i{display:inline-block;width:11px;height:11px;margin-right:6px;border-radius:2px;vertical-align:-1px}
+.ramp{font-size:13px}
+.ramp i{display:inline-block;width:180px;height:11px;margin:0 8px;vertical-align:-1px}
 .wide{overflow-x:auto}
 table{width:100%;border-collapse:collapse;font-size:14px}
 th{color:${muted};font-size:12px;font-weight:600;text-align:left;vertical-align:bottom}
@@ -64,6 +66,6 @@ td{vertical-align:baseline}
   .panels{grid-template-columns:1fr 1fr}
   h2,h3{break-after:avoid}
   figcaption{break-before:avoid}
-  svg,tr,.panels>div{break-inside:avoid}
+  svg,tr,.panel{break-inside:avoid}
 }
 `;

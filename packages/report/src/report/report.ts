@@ -1,9 +1,41 @@
 import type { Model } from "@fedspca/methods";
+import { convergenceFigure } from "../charts/convergence.ts";
+import { type Finding, findingsOf } from "../findings.ts";
+import { section } from "../page/blocks.ts";
 import { html } from "../page/html.ts";
 import { page } from "../page/page.ts";
-import { renderSummary } from "../summary.ts";
+import { listed } from "../text.ts";
+import { disclosure } from "./disclosure.ts";
+import { ellipsesFigure } from "./ellipses.ts";
+import { headline, headlineOf } from "./headline.ts";
+import { loadingBars } from "./loading-bars.ts";
+import { loadingMaps } from "./loading-map.ts";
+import { runDetails } from "./run-details.ts";
+import { spreadFigure } from "./spread.ts";
+import { tuningFigure } from "./tuning.ts";
+import { varianceFigure } from "./variance.ts";
+
+function verdict(findings: readonly Finding[]): string {
+  const unsettled = findings.filter(({ converged }) => !converged).map(({ number }) => String(number));
+  if (unsettled.length === 0) return "Every component converged.";
+  return `Component${unsettled.length > 1 ? "s" : ""} ${listed(unsettled, 10)} did not converge: treat the loadings as provisional.`;
+}
 
 export function reportPage(model: Model): string {
-  const lines = renderSummary(model).split("\n");
-  return page("fedspca report", html`<pre>${lines.map((line) => html`${line}\n`)}</pre>`);
+  const findings = findingsOf(model);
+  const { sources } = model;
+  return page(`fedspca: ${headlineOf(model, findings)}`, [
+    headline(model, findings),
+    section("loadings", "Loadings", sources ? loadingMaps(model, sources, findings) : loadingBars(model, findings)),
+    section("variance", "Variance against plain PCA", varianceFigure(findings)),
+    sources && [
+      section("spread", "Spread of variance across sources", spreadFigure(model, sources)),
+      model.variables.length > 1 &&
+        section("ellipses", "Covariance ellipses", ellipsesFigure(model, sources, findings)),
+    ],
+    section("tuning", "Tuning", tuningFigure(model.tuning) ?? html`<p>This fit has no tuning curve.</p>`),
+    section("convergence", "Convergence", [html`<p>${verdict(findings)}</p>`, convergenceFigure(model.history)]),
+    section("disclosed", "What was disclosed", disclosure(model)),
+    section("run", "The run", runDetails(model)),
+  ]);
 }

@@ -1,0 +1,40 @@
+import { range } from "@fedspca/numerics";
+import type { ScaleOptions } from "@observablehq/plot";
+import { rounded } from "../text.ts";
+
+export function extent(values: readonly number[]): [number, number] {
+  return values.reduce<[number, number]>(
+    ([low, high], value) => [Math.min(low, value), Math.max(high, value)],
+    [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY],
+  );
+}
+
+/** A linear axis round the values, with some room even where they are all the same. */
+export function linearAxis(values: readonly number[]): ScaleOptions {
+  const [low, high] = extent(values);
+  const size = Math.max(Math.abs(low), Math.abs(high));
+  // Ticks have four digits, so a narrower axis would repeat one label.
+  const room = Math.max(0.04 * (high - low), 0.003 * size - (high - low) / 2) || 1;
+  return { type: "linear", domain: [low - room, high + room], ticks: 5, tickFormat: rounded };
+}
+
+/** A logarithmic axis over whole powers of ten, for values that are all positive. */
+export function logAxis(values: readonly number[]): ScaleOptions {
+  const [low, high] = extent(values).map((value) => Math.max(Math.log10(value), -300));
+  const first = Math.floor(low);
+  const decades = Math.max(Math.ceil(high) - first, 1);
+  const step = Math.ceil(decades / 6);
+  const power = (exponent: number): number => Number(`1e${first + exponent}`);
+  const ticks = range(Math.floor(decades / step) + 1).map((index) => power(index * step));
+  return { type: "log", domain: [power(0), power(decades)], ticks, tickFormat: rounded };
+}
+
+/** An axis for 1, 2, ..., `count`, with ticks at whole numbers only. */
+export function countingAxis(count: number, room: number = 0.5): ScaleOptions {
+  const ticks = count <= 10 ? range(count).map((index) => index + 1) : 6;
+  return { type: "linear", domain: [1 - room, count + room], ticks, tickFormat: ",d" };
+}
+
+export function percentTick(share: number): string {
+  return `${rounded(100 * share)}%`;
+}

@@ -1,0 +1,34 @@
+import { counted, DISCLOSURES, type Model } from "@fedspca/methods";
+import { table } from "../page/blocks.ts";
+import { type Content, html } from "../page/html.ts";
+import { whole } from "../text.ts";
+
+const MEANINGS = new Map<string, string>(Object.entries(DISCLOSURES));
+
+function maskingNote({ run: { masked, sites } }: Model): string {
+  if (sites.length === 1) return "With one site, every total is that site's own figure.";
+  if (!masked) return "Sums were not masked in this run, so the coordinator could see each site's part of them.";
+  const pair = sites.length === 2 ? " With two sites, either can work out the other's part from a total." : "";
+  return `Each site's part of a sum was masked, so the coordinator saw only the total.${pair}`;
+}
+
+export function disclosure(model: Model): Content {
+  const { disclosed, run } = model;
+  const hidden = run.masked && run.sites.length > 1;
+  const kinds = [...new Set(disclosed.map(({ kind }) => kind))].filter((kind) => MEANINGS.has(kind));
+  return [
+    html`<p>The sites sent no rows. Over ${counted(run.rounds, "round")} they sent the summaries below.
+${maskingNote(model)}</p>`,
+    html`<ul>${kinds.map((kind) => html`<li><b>${kind}</b>: ${MEANINGS.get(kind)}</li>`)}</ul>`,
+    table(disclosed, [
+      { title: "Step", cell: ({ step }) => step },
+      { title: "What each site sent", cell: ({ sends }) => sends },
+      { title: "Kind", cell: ({ kind }) => kind },
+      {
+        title: "Visible as",
+        cell: ({ summed }) => html`<span class="term">${summed && hidden ? "a total" : "each site's own"}</span>`,
+      },
+      { title: "Rounds", numeric: true, cell: ({ rounds }) => whole(rounds) },
+    ]),
+  ];
+}

@@ -1,0 +1,56 @@
+import { counted, type Model } from "@fedspca/methods";
+import { extentOf, type Finding, ofVariables, overall, type UsedVariable } from "../findings.ts";
+import { type Column, notice, table } from "../page/blocks.ts";
+import { type Content, type Html, html } from "../page/html.ts";
+import { percent, shortened, signed, whole } from "../text.ts";
+
+const LEADING = 8;
+
+export function headlineOf(model: Model, findings: readonly Finding[]): string {
+  const { share, variables } = overall(findings);
+  const subject = `${counted(findings.length, "component")} ${findings.length === 1 ? "explains" : "explain"}`;
+  return `${subject} ${percent(share)} of the variance with ${ofVariables(variables, model)}`;
+}
+
+function againstPca(model: Model, findings: readonly Finding[]): string {
+  if (model.method === "pca") return "This is plain PCA: no loading was pushed to zero.";
+  const { share, pcaShare } = overall(findings);
+  if (!pcaShare) return "";
+  const kept = `${Math.floor((100 * share) / pcaShare + 1e-6)}%`;
+  return `Plain PCA, free to use every variable, explains ${percent(pcaShare)}. This model keeps ${kept} of that.`;
+}
+
+function chip(model: Model, { name, loading, sources }: UsedVariable): Html {
+  const value = html`<b class="${loading < 0 ? "negative" : "positive"}">${signed(loading)}</b>`;
+  const where = model.sources && sources < model.sources.length && html` <span class="quiet">in ${sources}</span>`;
+  return html`<span class="chip" title="${name}"><bdi>${shortened(name, 40)}</bdi> ${value}${where}</span>`;
+}
+
+function leading(model: Model, { used }: Finding): Content {
+  const rest = used.length - LEADING;
+  const more = rest > 0 && html`<span class="quiet term">and ${whole(rest)} more</span>`;
+  return [used.slice(0, LEADING).map((variable) => chip(model, variable)), more];
+}
+
+function componentName({ number, converged }: Finding): Html {
+  return html`<b>${number}</b>${!converged && html`<div class="bad term">did not converge</div>`}`;
+}
+
+/** The finding in plain words, then a line for each component. */
+export function headline(model: Model, findings: readonly Finding[]): Html {
+  const values = model.sources ? "mean loadings, and in how many sources if not in all" : "loadings";
+  const columns: Column<Finding>[] = [
+    { title: "Component", cell: componentName },
+    { title: "Variance", numeric: true, cell: ({ share }) => html`<b>${percent(share)}</b>` },
+    { title: "Plain PCA", numeric: true, cell: ({ pcaShare }) => pcaShare !== undefined && percent(pcaShare) },
+    { title: "Variables", numeric: true, cell: ({ used }) => whole(used.length) },
+    { title: `Leading variables, with their ${values}`, cell: (finding) => leading(model, finding) },
+  ];
+  return html`<header>
+<p class="kicker">fedspca report · ${model.method} on ${extentOf(model)}</p>
+<h1>${headlineOf(model, findings)}</h1>
+<p class="lead">${againstPca(model, findings)}</p>
+${table(findings, columns)}
+${model.warnings.map(notice)}
+</header>\n`;
+}

@@ -1,0 +1,111 @@
+import { counted, type Model, type Source } from "@fedspca/methods";
+import { range, sum } from "@fedspca/numerics";
+import * as Plot from "@observablehq/plot";
+import { chart, FULL, marginFor } from "../charts/chart.ts";
+import { type Finding, loadingsOf, ofVariables } from "../findings.ts";
+import { figure, type Panel, panel, panels, ramp } from "../page/blocks.ts";
+import { type Html, html } from "../page/html.ts";
+import { COLOURS } from "../page/style.ts";
+import { shortened, signed } from "../text.ts";
+import { MOST_CHARTED, unchartedNote } from "./limits.ts";
+
+const MOST_COLUMNS = 100;
+const MOST_LABELS = 66;
+/** Over all components: it bounds the file's size and the time to draw it. */
+const MOST_CELLS = 12_000;
+/** So few sources leave room for the figures in the cells, and for two maps side by side. */
+const FEW = 5;
+
+// The palest shades are still told from the white of an exact zero.
+const SHADES = {
+  domain: [-1, -0.4, -1e-9, 1e-9, 0.4, 1],
+  range: ["#8a3a04", "#e58a45", "#fbe6d4", "#dce9f6", "#5f9bd0", "#123f6b"],
+};
+
+/** One source, or a run of consecutive ones where there are too many to draw. */
+interface MapColumn {
+  readonly label: string;
+  readonly members: readonly number[];
+}
+
+function columnsOf(sources: readonly Source[]): MapColumn[] {
+  const length = Math.ceil(sources.length / MOST_COLUMNS);
+  return range(Math.ceil(sources.length / length)).map((column) => ({
+    label: shortened(sources[column * length].name, 20),
+    members: range(Math.min(length, sources.length - column * length)).map((offset) => column * length + offset),
+  }));
+}
+
+function heatMap(model: Model, { number, used }: Finding, columns: readonly MapColumn[], mostRows: number): Panel {
+  const vectors = loadingsOf(model, number - 1);
+  const shown = used.slice(0, mostRows);
+  const names = shown.map(({ name }) => shortened(name, 24));
+  const cells = shown.flatMap(({ index }, row) =>
+    columns.flatMap(({ members }, column) => {
+      const loadings = members.map((source) => vectors[source][index]);
+      return loadings.some((loading) => loading !== 0)
+        ? [{ row, column, loading: sum(loadings) / loadings.length }]
+        : [];
+    }),
+  );
+  const marginLeft = marginFor(names);
+  const width = columns.length <= FEW ? undefined : FULL;
+  const cellWidth = Math.min(90, ((width ?? FULL / 2 - 12) - marginLeft - 8) / columns.length);
+  const labelRoom = marginFor(columns.map(({ label }) => label));
+  const upright = labelRoom - 8 <= cellWidth;
+  const marginBottom = upright ? 26 : labelRoom;
+  const step = Math.ceil(columns.length / MOST_LABELS);
+  const place = { x: "column", y: "row" };
+  const content = chart(`Loadings of component ${number} in each source`, {
+    ...(width && { width }),
+    height: 18 * Math.max(shown.length, 1) + 4 + marginBottom,
+    marginTop: 4,
+    marginLeft,
+    marginBottom,
+    marginRight: (width ?? FULL / 2 - 12) - marginLeft - cellWidth * columns.length,
+    x: { type: "band", domain: range(columns.length), padding: 0, round: false },
+    y: { type: "band", domain: range(shown.length), padding: 0, tickFormat: (row: number) => names[row], label: null },
+    color: { type: "linear", clamp: true, ...SHADES },
+    marks: [
+      Plot.axisX(
+        range(columns.length).filter((column) => column % step === 0),
+        {
+          tickFormat: (column: number) => columns[column].label,
+          tickRotate: upright ? 0 : -90,
+          tickSize: 0,
+          tickPadding: 6,
+          fontSize: 11,
+          label: null,
+        },
+      ),
+      Plot.cell(cells, { ...place, fill: "loading", inset: 0.5 }),
+      cellWidth >= 44
+        ? Plot.text(cells, {
+            ...place,
+            text: ({ loading }) => signed(loading),
+            fill: { value: ({ loading }) => (Math.abs(loading) > 0.55 ? "white" : COLOURS.ink), scale: false },
+            fontSize: 11,
+          })
+        : null,
+      Plot.frame({ stroke: COLOURS.rule }),
+    ],
+  });
+  const cut = used.length > shown.length ? `; the largest ${shown.length} are drawn` : "";
+  return { title: `Component ${number}`, note: ofVariables(used.length, model) + cut, content };
+}
+
+/** Each source's own loadings, as a heat map of variables by sources. */
+export function loadingMaps(model: Model, sources: readonly Source[], findings: readonly Finding[]): Html {
+  const charted = findings.slice(0, MOST_CHARTED);
+  const columns = columnsOf(sources);
+  const mostRows = Math.min(30, Math.floor(MOST_CELLS / (columns.length * charted.length)));
+  const maps = charted.map((finding) => heatMap(model, finding, columns, mostRows));
+  const run = columns[0].members.length;
+  const merged = run > 1 && ` Each column is the mean of up to ${counted(run, "source")}, named after the first.`;
+  return figure(
+    [ramp(SHADES.range, "-1", "+1"), columns.length <= FEW ? panels(maps) : maps.map(panel)],
+    html`A row is a variable, a column a source, and the colour the variable's weight there. White is exactly zero. An
+even row is a pattern that all sources share; a patchy one is local to some. Variables that no source uses are left
+out.${merged}${unchartedNote(model)}`,
+  );
+}
