@@ -67,9 +67,10 @@ export function overall(findings: readonly Finding[]): { share: number; pcaShare
   };
 }
 
-/** `7 of 30 variables` */
+/** `7 of 30 variables`, or `all 30 variables` */
 export function ofVariables(count: number, model: Model): string {
-  return `${whole(count)} of ${counted(model.variables.length, "variable")}`;
+  const all = counted(model.variables.length, "variable");
+  return count === model.variables.length && count > 1 ? `all ${all}` : `${whole(count)} of ${all}`;
 }
 
 /** `569 rows at 3 sites` */

@@ -2,7 +2,7 @@
 import * as Plot from "@observablehq/plot";
 import { parseHTML } from "linkedom";
 import { Html } from "../page/html.ts";
-import { textWidth } from "../text.ts";
+import { shortened, textWidth } from "../text.ts";
 
 /** The page's width in pixels, and that of one of two panels. */
 export const FULL = 960;
@@ -36,8 +36,18 @@ export function chart(description: string, { x, y, ...options }: Plot.PlotOption
   return new Html(svg.outerHTML.replace(COORDINATES, (attribute) => attribute.replace(/(\.\d\d)\d+\b/g, "$1")));
 }
 
-/** The room in pixels that an axis needs for these labels. It is generous, since fonts differ between readers. */
+/** A user's name as it stands in a chart. */
+export function labelOf(name: string): string {
+  return shortened(name, 26);
+}
+
+/** A label's width in pixels. It is a generous guess, since fonts differ between readers. */
+export function labelWidth(label: string): number {
+  const count = (letters: RegExp): number => label.match(letters)?.length ?? 0;
+  return 7.4 * textWidth(label) + 1.5 * count(/[\p{Lu}<>=+#&]/gu) + 4 * count(/[MWmw@%…]/g) - 3 * count(/[ijlrtf .]/g);
+}
+
+/** The room that an axis needs for these labels. */
 export function marginFor(labels: readonly string[]): number {
-  const pixels = (label: string): number => 7.2 * textWidth(label) + 2.5 * (label.match(/[A-Zmw@%…]/g)?.length ?? 0);
-  return Math.ceil(12 + labels.reduce((widest, label) => Math.max(widest, pixels(label)), 0));
+  return Math.ceil(12 + labels.reduce((widest, label) => Math.max(widest, labelWidth(label)), 0));
 }

@@ -28,7 +28,7 @@ export const STYLE = `
 body{margin:0;background:#fff;color:${ink};font:15px/1.5 system-ui,"Segoe UI",Helvetica,Arial,sans-serif;
   overflow-wrap:break-word;print-color-adjust:exact}
 main{max-width:1008px;margin:0 auto;padding:36px 24px 64px}
-h1{font-size:27px;line-height:1.25;margin:4px 0 8px;font-weight:650;letter-spacing:-.01em}
+h1{font-size:25px;text-wrap:balance;line-height:1.25;margin:4px 0 8px;font-weight:650;letter-spacing:-.01em}
 h2{font-size:19px;margin:40px 0 12px;padding-top:16px;border-top:1px solid ${rule};font-weight:650}
 h3{font-size:14px;margin:14px 0 4px;font-weight:650}
 h3 small{font:inherit;font-weight:400;color:${muted}}

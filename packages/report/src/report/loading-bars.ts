@@ -1,12 +1,12 @@
 import type { Model } from "@fedspca/methods";
 import * as Plot from "@observablehq/plot";
 import { countingAxis } from "../charts/axes.ts";
-import { chart, FULL, marginFor } from "../charts/chart.ts";
+import { chart, FULL, labelOf, marginFor } from "../charts/chart.ts";
 import { type Finding, ofVariables, type UsedVariable } from "../findings.ts";
 import { figure, type Panel, panel, panels } from "../page/blocks.ts";
 import { type Content, html } from "../page/html.ts";
 import { COLOURS } from "../page/style.ts";
-import { printable, shortened, signed } from "../text.ts";
+import { printable, signed } from "../text.ts";
 import { MOST_CHARTED, unchartedNote } from "./limits.ts";
 
 const MOST_BARS = 30;
@@ -23,7 +23,7 @@ function loadingRange(findings: readonly Finding[]): [number, number] {
 
 function bars(model: Model, { number, used }: Finding, domain: [number, number]): Panel {
   const shown = used.slice(0, MOST_BARS);
-  const labels = shown.map(({ name }) => shortened(name, 26));
+  const labels = shown.map(({ name }) => labelOf(name));
   const y = (_: UsedVariable, rank: number): number => rank;
   const content = chart(`Loadings of component ${number}`, {
     height: 18 * Math.max(shown.length, 1) + 46,
@@ -31,7 +31,15 @@ function bars(model: Model, { number, used }: Finding, domain: [number, number])
     marginRight: 62,
     marginLeft: marginFor(labels),
     x: { domain, ticks: 4, grid: true, label: "Loading" },
-    y: { type: "band", domain: shown.map(y), padding: 0.22, tickFormat: (rank: number) => labels[rank], label: null },
+    y: {
+      type: "band",
+      domain: shown.map(y),
+      padding: 0.22,
+      round: false,
+      grid: true,
+      tickFormat: (rank: number) => labels[rank],
+      label: null,
+    },
     marks: [
       Plot.barX(shown, { x: "loading", y, fill: colourOf, title: ({ name }) => printable(name) }),
       Plot.ruleX([0]),
@@ -39,7 +47,8 @@ function bars(model: Model, { number, used }: Finding, domain: [number, number])
         y,
         text: ({ loading }) => signed(loading),
         frameAnchor: "right",
-        dx: 52,
+        dx: 54,
+        textAnchor: "end",
         fill: COLOURS.muted,
         fontVariant: "tabular-nums",
       }),

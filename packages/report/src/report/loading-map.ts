@@ -1,20 +1,18 @@
 import { counted, type Model, type Source } from "@fedspca/methods";
 import { range, sum } from "@fedspca/numerics";
 import * as Plot from "@observablehq/plot";
-import { chart, FULL, marginFor } from "../charts/chart.ts";
+import { chart, FULL, labelOf, marginFor } from "../charts/chart.ts";
 import { type Finding, loadingsOf, ofVariables } from "../findings.ts";
-import { figure, type Panel, panel, panels, ramp } from "../page/blocks.ts";
+import { figure, type Panel, panel, ramp } from "../page/blocks.ts";
 import { type Html, html } from "../page/html.ts";
 import { COLOURS } from "../page/style.ts";
-import { shortened, signed } from "../text.ts";
+import { signed } from "../text.ts";
 import { MOST_CHARTED, unchartedNote } from "./limits.ts";
 
 const MOST_COLUMNS = 100;
 const MOST_LABELS = 66;
 /** Over all components: it bounds the file's size and the time to draw it. */
 const MOST_CELLS = 12_000;
-/** So few sources leave room for the figures in the cells, and for two maps side by side. */
-const FEW = 5;
 
 // The palest shades are still told from the white of an exact zero.
 const SHADES = {
@@ -31,7 +29,7 @@ interface MapColumn {
 function columnsOf(sources: readonly Source[]): MapColumn[] {
   const length = Math.ceil(sources.length / MOST_COLUMNS);
   return range(Math.ceil(sources.length / length)).map((column) => ({
-    label: shortened(sources[column * length].name, 20),
+    label: labelOf(sources[column * length].name),
     members: range(Math.min(length, sources.length - column * length)).map((offset) => column * length + offset),
   }));
 }
@@ -39,7 +37,7 @@ function columnsOf(sources: readonly Source[]): MapColumn[] {
 function heatMap(model: Model, { number, used }: Finding, columns: readonly MapColumn[], mostRows: number): Panel {
   const vectors = loadingsOf(model, number - 1);
   const shown = used.slice(0, mostRows);
-  const names = shown.map(({ name }) => shortened(name, 24));
+  const names = shown.map(({ name }) => labelOf(name));
   const cells = shown.flatMap(({ index }, row) =>
     columns.flatMap(({ members }, column) => {
       const loadings = members.map((source) => vectors[source][index]);
@@ -49,22 +47,28 @@ function heatMap(model: Model, { number, used }: Finding, columns: readonly MapC
     }),
   );
   const marginLeft = marginFor(names);
-  const width = columns.length <= FEW ? undefined : FULL;
-  const cellWidth = Math.min(90, ((width ?? FULL / 2 - 12) - marginLeft - 8) / columns.length);
   const labelRoom = marginFor(columns.map(({ label }) => label));
+  const cellWidth = Math.min(Math.max(130, labelRoom), (FULL - marginLeft - 8) / columns.length);
   const upright = labelRoom - 8 <= cellWidth;
   const marginBottom = upright ? 26 : labelRoom;
   const step = Math.ceil(columns.length / MOST_LABELS);
   const place = { x: "column", y: "row" };
   const content = chart(`Loadings of component ${number} in each source`, {
-    ...(width && { width }),
+    width: FULL,
     height: 18 * Math.max(shown.length, 1) + 4 + marginBottom,
     marginTop: 4,
     marginLeft,
     marginBottom,
-    marginRight: (width ?? FULL / 2 - 12) - marginLeft - cellWidth * columns.length,
+    marginRight: FULL - marginLeft - cellWidth * columns.length,
     x: { type: "band", domain: range(columns.length), padding: 0, round: false },
-    y: { type: "band", domain: range(shown.length), padding: 0, tickFormat: (row: number) => names[row], label: null },
+    y: {
+      type: "band",
+      domain: range(shown.length),
+      padding: 0,
+      round: false,
+      tickFormat: (row: number) => names[row],
+      label: null,
+    },
     color: { type: "linear", clamp: true, ...SHADES },
     marks: [
       Plot.axisX(
@@ -100,10 +104,11 @@ export function loadingMaps(model: Model, sources: readonly Source[], findings: 
   const columns = columnsOf(sources);
   const mostRows = Math.min(30, Math.floor(MOST_CELLS / (columns.length * charted.length)));
   const maps = charted.map((finding) => heatMap(model, finding, columns, mostRows));
+  const stops = SHADES.range.map((colour, index) => `${colour} ${Math.round(50 + 50 * SHADES.domain[index])}%`);
   const run = columns[0].members.length;
   const merged = run > 1 && ` Each column is the mean of up to ${counted(run, "source")}, named after the first.`;
   return figure(
-    [ramp(SHADES.range, "-1", "+1"), columns.length <= FEW ? panels(maps) : maps.map(panel)],
+    [ramp(stops, "-1", "+1"), maps.map(panel)],
     html`A row is a variable, a column a source, and the colour the variable's weight there. White is exactly zero. An
 even row is a pattern that all sources share; a patchy one is local to some. Variables that no source uses are left
 out.${merged}${unchartedNote(model)}`,
