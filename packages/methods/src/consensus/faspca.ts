@@ -1,1 +1,32 @@
-export { pca as faspca } from "../pca/pca.ts";
+import { Matrix, normalized, sumOfMagnitudes } from "@fedspca/numerics";
+import { sharedLoadings } from "../covariance/shared-loadings.ts";
+import type { Method } from "../method.ts";
+import { reachConsensus } from "./admm.ts";
+import { type ComponentStart, startComponent } from "./component-start.ts";
+import { type Remainder, remainderAfter, setUp } from "./setup.ts";
+import { solutionOf } from "./solution.ts";
+import { beginStep, faspcaStep } from "./steps.ts";
+
+/** FASPCA: one component at a time, each orthogonal to the earlier ones. */
+export const faspca: Method = sharedLoadings({
+  settings: ["lambda", "nonzeros", "rho", "start", "extend"],
+  steps: () => [beginStep, faspcaStep],
+  async solve(problem) {
+    const setup = setUp(problem);
+    const loadings = [...setup.kept];
+    const starts: ComponentStart[] = [];
+    let remainder: Remainder | undefined;
+    while (loadings.length < setup.job.components) {
+      remainder = await remainderAfter(setup, loadings, 1, remainder);
+      const start = await startComponent(setup, remainder, starts.length);
+      const from = setup.job.start === "pooled" ? start.pooled : remainder.start;
+      // The duals add up to a subgradient of the penalty, whose part along z is lambda |z|_1.
+      const normal = Matrix.identity(1).scaled(start.sparsity.penalty * sumOfMagnitudes(from.data));
+      const begin = { loadings: from, normal, sparsities: [start.sparsity] };
+      const result = await reachConsensus(setup, faspcaStep, remainder, begin, loadings.length + 1);
+      loadings.push({ vector: normalized(result.loadings.data), converged: result.converged });
+      starts.push(start);
+    }
+    return solutionOf(setup, loadings, starts);
+  },
+});

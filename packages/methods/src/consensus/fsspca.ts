@@ -1,1 +1,80 @@
-export { pca as fsspca } from "../pca/pca.ts";
+import { dot, Matrix, normalized, orthonormalWithinPattern, range, varimax } from "@fedspca/numerics";
+import { sharedLoadings } from "../covariance/shared-loadings.ts";
+import type { Method } from "../method.ts";
+import { type AdmmStart, reachConsensus, requireNoneEmpty } from "./admm.ts";
+import { type ComponentStart, startComponent } from "./component-start.ts";
+import { solveJointly } from "./joint-start.ts";
+import { SMOOTHING_WIDTH, totalLocalPenalty } from "./objective.ts";
+import { emptied, type Remainder, remainderAfter, type Setup, setUp } from "./setup.ts";
+import { solutionOf } from "./solution.ts";
+import { beginStep, fsspcaStep } from "./steps.ts";
+
+/** FSSPCA: all components together, on the Stiefel manifold. */
+export const fsspca: Method = sharedLoadings({
+  settings: ["lambda", "nonzeros", "localLambda", "rho", "start", "extend"],
+  steps: () => [beginStep, fsspcaStep],
+  async solve(problem) {
+    const setup = setUp(problem);
+    const { job, kept } = setup;
+    const count = job.components - kept.length;
+    const remainder = await remainderAfter(setup, kept, count);
+    // Penalties or counts of their own belong to the components in PCA's order, which a rotation would mix.
+    const { lambda } = job;
+    const starts = typeof lambda === "number" ? [] : await startsInTurn(setup, remainder);
+    const first = typeof lambda === "number" ? await rotatedStart(setup, remainder, lambda) : joined(starts);
+    const begin =
+      job.start === "pooled" ? await solveJointly(setup, remainder, first.loadings, first.sparsities) : first;
+
+    const result = await reachConsensus(setup, fsspcaStep, remainder, begin);
+    // Inside the smoothing band, a loading is as near zero as the local penalty can bring it.
+    const band = job.localLambda > 0 && job.nonzeros === undefined ? SMOOTHING_WIDTH / 2 : 0;
+    const zeroed = result.loadings.map((value) => (Math.abs(value) < band ? 0 : value));
+    requireNoneEmpty(setup, zeroed, begin.sparsities, kept.length);
+    const unit = Matrix.fromColumns(zeroed.allColumns().map(normalized));
+    const final = orthonormalWithinPattern(unit, remainder.earlier);
+
+    const order = typeof lambda === "number" ? byVariance(remainder, final) : range(count);
+    const added = order.map((k) => ({ vector: final.column(k), converged: result.converged }));
+    return solutionOf(setup, [...kept, ...added], starts);
+  },
+});
+
+/** The PCA start, turned by varimax towards simple structure. With no penalty, nothing would turn it back. */
+async function rotatedStart(setup: Setup, remainder: Remainder, lambda: number): Promise<AdmmStart> {
+  const { earlier, solver, start } = remainder;
+  const penalty = lambda / setup.paperUnit;
+  const total = penalty + totalLocalPenalty(setup);
+  const accuracy = { tolerance: setup.tolerance / 100, maxRounds: setup.maxRounds };
+  const loadings = total > 0 ? varimax(start) : (await solver.leading(start.columns, accuracy)).vectors;
+  const pulls = solver.sketch.times(loadings).allColumns();
+  const empty = pulls.findIndex((pull) => pull.every((value) => 2 * Math.abs(value) <= total));
+  if (empty >= 0) throw emptied(earlier.columns + empty + 1, total * setup.paperUnit);
+  const normal = new Matrix(start.columns, start.columns);
+  return { loadings, normal, sparsities: pulls.map(() => ({ penalty })) };
+}
+
+/** Each component's own pooled solution, one after another, as FASPCA would start. */
+async function startsInTurn(setup: Setup, joint: Remainder): Promise<ComponentStart[]> {
+  const starts: ComponentStart[] = [];
+  let remainder: Remainder = { ...joint, start: joint.start.selectColumns([0]) };
+  for (let index = 0; index < joint.start.columns; index++) {
+    const found = starts.map(({ pooled }) => ({ vector: pooled.data, converged: true }));
+    if (index > 0) remainder = await remainderAfter(setup, [...setup.kept, ...found], 1, remainder);
+    starts.push(await startComponent(setup, remainder, index));
+  }
+  return starts;
+}
+
+function joined(starts: readonly ComponentStart[]): AdmmStart {
+  return {
+    loadings: Matrix.fromColumns(starts.map(({ pooled }) => pooled.data)),
+    normal: new Matrix(starts.length, starts.length),
+    sparsities: starts.map(({ sparsity }) => sparsity),
+  };
+}
+
+function byVariance({ solver }: Remainder, loadings: Matrix): number[] {
+  const products = solver.sketch.times(loadings);
+  const variances = range(loadings.columns).map((k) => dot(loadings.column(k), products.column(k)));
+  return range(loadings.columns).sort((left, right) => variances[right] - variances[left]);
+}

@@ -5,6 +5,7 @@ import {
   Matrix,
   multiply,
   newDirection,
+  norm,
   normalized,
   orthonormalBasis,
   projectAway,
@@ -43,7 +44,9 @@ export async function describeLoadings(
   loadings: readonly Loading[],
 ): Promise<Pick<Fit, "components" | "outlierRule">> {
   const vectors = loadings.map(({ vector }, index) => {
-    if (vector.some((value) => value !== 0)) return withPositiveLargest(normalized(vector));
+    // A loading that an extended model keeps must keep its bits.
+    if (Math.abs(norm(vector) - 1) < 1e-14) return withPositiveLargest(vector);
+    if (norm(vector) > 0) return withPositiveLargest(normalized(vector));
     throw new FedspcaError("input", `Component ${index + 1} is empty. Ask for less sparsity, or fewer components.`);
   });
   const basis = spanBasis(vectors);

@@ -54,6 +54,13 @@ export class Sketch {
     return gramTimes(this.factor.rowRange(0, this.known), directions).accumulate(directions, -this.shift);
   }
 
+  /** The true S V, for any number of directions. When all of S fits in the sketch, this soon costs no rounds. */
+  async exactTimes(directions: Matrix): Promise<Matrix> {
+    if (this.capacity < this.covariance.size) return this.covariance.times(directions);
+    await this.learn(directions);
+    return this.times(directions);
+  }
+
   /** Makes the sketch exact on these directions. Returns false, and spends no round, when it already is. */
   async learn(directions: Matrix): Promise<boolean> {
     let fresh = this.newParts(directions);

@@ -16,7 +16,8 @@ export function parseJob(settings: unknown): Job {
     throw wrong(`${describeIssue(parsed.error)}. ${meaning}.`);
   }
   const method = methodOf(parsed.data);
-  const job: Job = { ...parsed.data, scale: parsed.data.scale ?? method.defaultScale ?? "sd" };
+  const { scale, extend } = parsed.data;
+  const job: Job = { ...parsed.data, scale: scale ?? extend?.job.scale ?? method.defaultScale ?? "sd" };
   requireKeysOfMethod(job);
   if (job.components < 1 && !method.takesShare) {
     throw wrong(`method ${job.method} needs a whole number of components, not a share of variance.`);
@@ -52,6 +53,9 @@ function requireExtendable(job: Job, model: NonNullable<Job["extend"]>): void {
   const lists = [model.center, model.scale, ...model.components.map((component) => component.loadings)];
   if (lists.some((list) => list?.length !== model.variables.length)) {
     throw wrong("extend needs a model with one shared loading for each variable; a multi-source model has none.");
+  }
+  if (job.scale !== (model.job.scale ?? job.scale)) {
+    throw wrong(`the model to extend keeps its own scaling (${model.job.scale}). Leave --scale out.`);
   }
   const kept = model.components.length;
   if (job.components <= kept) {

@@ -4,8 +4,11 @@ import { libraryKeys } from "./library-keys.ts";
 import { METHOD_NAMES } from "./method-names.ts";
 import { multisourceKeys } from "./multisource-keys.ts";
 
+const scale = z.enum(["sd", "mad", "none"]);
+
 /** What a job needs of the model that it extends. A whole model passes too; its other fields are dropped. */
 const extendedModel = z.object({
+  job: z.object({ scale: scale.optional() }),
   variables: columnList,
   center: z.array(z.number()),
   scale: z.array(z.number().positive()),
@@ -29,10 +32,7 @@ export const commonKeys = {
     .describe("how many; for multisource also a share of variance, such as 0.8"),
   columns: columnList.min(1).optional().describe("the columns to analyse; every numeric one if not given"),
   exclude: columnList.optional().describe("columns to leave out"),
-  scale: z
-    .enum(["sd", "mad", "none"])
-    .optional()
-    .describe("sd, mad or none, pooled over all sites; sd if not given, but mad for multisource"),
+  scale: scale.optional().describe("sd, mad or none, pooled over all sites; sd if not given, but mad for multisource"),
   missing: z.enum(["error", "drop", "mean"]).default("error").describe("for a missing cell: error, drop or mean"),
   sourceColumn: columnName.optional().describe("the column that names each row's source"),
   tolerance: z.number().min(1e-13).max(0.1).optional().describe("when to stop iterating; each method has its default"),
@@ -82,5 +82,5 @@ export const jobSchema = z.strictObject({
 /** A job as users write it. */
 export type JobSettings = z.input<typeof jobSchema>;
 /** A checked job, with its defaults filled in. */
-export type Job = z.output<typeof jobSchema> & { scale: "sd" | "mad" | "none" };
+export type Job = z.output<typeof jobSchema> & { scale: z.output<typeof scale> };
 export type JobKey = keyof Job;

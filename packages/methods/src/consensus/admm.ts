@@ -1,0 +1,78 @@
+import type { Matrix } from "@fedspca/numerics";
+import { paperObjective, totalLocalPenalty } from "./objective.ts";
+import { emptied, type Remainder, type Setup } from "./setup.ts";
+import { type Sparsity, shrinkColumns } from "./sparsity.ts";
+import { beginStep, type UpdateStep } from "./steps.ts";
+
+export interface AdmmStart {
+  readonly loadings: Matrix;
+  /** sym(Z'U) for the sum U of the duals. The sites can work out only its tangent part. */
+  readonly normal: Matrix;
+  /** One for each column. */
+  readonly sparsities: readonly Sparsity[];
+}
+
+/** Consensus ADMM (Ciou, Chen, Tseng and Lee, 2023). `component` is set when components are fitted one at a time. */
+export async function reachConsensus(
+  setup: Setup,
+  update: UpdateStep,
+  { earlier, variances }: Remainder,
+  { loadings, normal, sparsities }: AdmmStart,
+  component?: number,
+): Promise<{ loadings: Matrix; converged: boolean }> {
+  const { job, sites, tolerance, maxRounds } = setup;
+  const siteCount = sites.names.length;
+  let { rho } = await sites.sum(beginStep, { start: loadings, earlier, leastRho: (1e-3 * variances[0]) / siteCount });
+  const stiffeningAfter = stallWatch();
+  let consensus = loadings;
+  let stiffening = 1;
+
+  for (let round = 0; round < maxRounds; round++) {
+    const input = { consensus, stiffening, ...(round === 0 && { normal: normal.scaled(1 / rho) }) };
+    const { pull, distance, alignment, captured } = await sites.sum(update, input);
+    rho *= stiffening;
+    const next = shrinkColumns(pull.scaled(1 / rho), sparsities, 1 / rho, earlier);
+    requireNoneEmpty(setup, next, sparsities, earlier.columns);
+
+    const move = next.minus(consensus);
+    const [change, disagreement] = [move.norm(), Math.sqrt(distance / siteCount)];
+    const objective = paperObjective(setup, consensus, captured, sparsities);
+    const agreement = Math.min(1, alignment / siteCount / consensus.norm());
+    setup.record({ phase: "admm", ...(component && { component }), objective, change, disagreement, agreement });
+    if (Math.max(change, disagreement) <= tolerance) return { loadings: next, converged: true };
+    if (job.rho === undefined) stiffening = stiffeningAfter(move, disagreement);
+    consensus = next;
+  }
+  return { loadings: consensus, converged: false };
+}
+
+export function requireNoneEmpty(
+  setup: Setup,
+  loadings: Matrix,
+  sparsities: readonly Sparsity[],
+  before: number,
+): void {
+  const empty = loadings.allColumns().findIndex((column) => column.every((value) => value === 0));
+  if (empty < 0) return;
+  throw emptied(before + empty + 1, (sparsities[empty].penalty + totalLocalPenalty(setup)) * setup.paperUnit);
+}
+
+const WINDOW = 25;
+
+/**
+ * Gives the factor by which to raise rho after each round. A higher rho damps swings but slows a steady drift, so it
+ * rises only after a window in which the sites came no closer and the consensus mostly went back and forth.
+ */
+function stallWatch(): (move: Matrix, disagreement: number) => number {
+  let travelled: Matrix | undefined;
+  let [rounds, pathLength, best, earlierBest] = [0, 0, Number.POSITIVE_INFINITY, Number.POSITIVE_INFINITY];
+  return (move, disagreement) => {
+    travelled = travelled ? travelled.accumulate(move) : move.copy();
+    pathLength += Math.max(move.norm(), disagreement / 10);
+    best = Math.min(best, disagreement);
+    if (++rounds % WINDOW !== 0) return 1;
+    const stalled = best > 0.9 * earlierBest && travelled.norm() < pathLength / 2;
+    [travelled, pathLength, earlierBest, best] = [undefined, 0, best, Number.POSITIVE_INFINITY];
+    return stalled ? 1.5 : 1;
+  };
+}

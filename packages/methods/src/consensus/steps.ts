@@ -1,0 +1,134 @@
+import {
+  descend,
+  generalizedStiefel,
+  type Manifold,
+  Matrix,
+  multiply,
+  normalized,
+  type Objective,
+  projectAway,
+  seededRandom,
+  stiefel,
+} from "@fedspca/numerics";
+import { z } from "zod";
+import { standardised } from "../preparation/standardise.ts";
+import { matrixSchema, type SumStep, sumStep } from "../seam/step.ts";
+import { siteMemory } from "../site/site.ts";
+import { capturedVariance, smoothedMagnitude, smoothedSign } from "./objective.ts";
+
+/** rho_i over the largest eigenvalue of S_i. At 2 and below, the ADMM can oscillate. */
+const RHO_FACTOR = 2.6;
+const DESCENT_STEPS = 8;
+
+/** One site's side of the ADMM. */
+export interface LocalState {
+  /** G V, and G S_i G V, where G projects away the earlier loadings. */
+  project(vectors: Matrix): Matrix;
+  times(vectors: Matrix): Matrix;
+  readonly manifold: Manifold;
+  readonly localPenalty: number;
+  rho: number;
+  local: Matrix;
+  dual: Matrix;
+}
+
+const memory = siteMemory<LocalState>();
+
+export const beginStep = sumStep({
+  name: "admm-begin",
+  discloses: "updates",
+  sends: "its ADMM penalty, a multiple of the largest eigenvalue of its covariance",
+  needs: "summary",
+  units: "scaled",
+  input: z.strictObject({ start: matrixSchema(), earlier: matrixSchema(), leastRho: z.number().positive() }),
+  zero: () => ({ rho: 0 }),
+  run(site, { start, earlier, leastRho }) {
+    const data = standardised.get(site);
+    const unit = data.pooledRows - 1;
+    const project = (vectors: Matrix): Matrix => projectAway(vectors, earlier);
+    const times = (vectors: Matrix): Matrix => project(data.times(project(vectors)));
+    const manifold = earlier.columns > 0 ? generalizedStiefel(project) : stiefel;
+    const localPenalty = site.job.localLambda / unit;
+    const rho = site.job.rho ? site.job.rho / unit : Math.max(RHO_FACTOR * largestEigenvalue(times, start), leastRho);
+    // With this dual, the start is a stationary point of the site's own problem.
+    const pull = times(start).scaled(2).accumulate(start.map(smoothedSign), -localPenalty);
+    const dual = manifold.tangent(start, pull);
+    memory.set(site, { project, times, manifold, localPenalty, rho, local: start, dual });
+    return { rho };
+  },
+});
+
+/** By power iteration, from the start's first column and a random one, since the site's own leader may be elsewhere. */
+function largestEigenvalue(times: LocalState["times"], start: Matrix): number {
+  let vectors = start.selectColumns([0]).beside(seededRandom(0).normalMatrix(start.rows, 1));
+  for (let iteration = 0; iteration < 12; iteration++) {
+    vectors = times(Matrix.fromColumns(vectors.allColumns().map(normalized)));
+  }
+  return Math.max(...vectors.allColumns().map((column) => Matrix.column(column).norm()));
+}
+
+const updateInput = z.strictObject({
+  consensus: matrixSchema(),
+  /** Multiplies every site's rho. */
+  stiffening: z.number().positive(),
+  /** First round only: the duals' part along the consensus, for each unit of rho. */
+  normal: matrixSchema().optional(),
+});
+type Update = { pull: Matrix; distance: number; alignment: number; captured: number };
+export type UpdateStep = SumStep<z.infer<typeof updateInput>, Update>;
+
+function updateStep(name: string, solveLocally: (state: LocalState, consensus: Matrix) => Matrix): UpdateStep {
+  return sumStep({
+    name,
+    discloses: "updates",
+    sends: "its local loadings combined with their dual, their distance from the consensus, and the variance explained",
+    needs: "summary",
+    units: "scaled",
+    input: updateInput,
+    zero: ({ consensus }) => ({ pull: consensus.scaled(0), distance: 0, alignment: 0, captured: 0 }),
+    run(site, { consensus, stiffening, normal }) {
+      const state = memory.get(site);
+      state.dual.accumulate(normal ? multiply(consensus, normal) : state.local.minus(consensus), state.rho);
+      state.rho *= stiffening;
+      state.local = solveLocally(state, consensus);
+      return {
+        pull: state.dual.plus(state.local, state.rho),
+        distance: state.local.minus(consensus).norm() ** 2,
+        alignment: state.local.dot(consensus) / state.local.norm(),
+        captured: capturedVariance(consensus, state.times(consensus)),
+      };
+    },
+  });
+}
+
+/** w = G (2 S_i w - u_i + rho_i z), normalised. */
+export const faspcaStep = updateStep("faspca-update", ({ project, times, local, dual, rho }, consensus) => {
+  const direction = project(times(local).scaled(2).accumulate(dual, -1).accumulate(consensus, rho));
+  return Matrix.column(normalized(direction.data));
+});
+
+/** -trace(W'S_i W) + localLambda sum psi(W) + <U_i, W> + (rho_i / 2) |W - Z|^2 */
+export function localObjective(
+  { times, localPenalty, dual, rho }: Pick<LocalState, "times" | "localPenalty" | "dual" | "rho">,
+  consensus: Matrix,
+): Objective {
+  return (point) => {
+    const gradient = times(point);
+    const [entries, slopes, duals, agreed] = [point.data, gradient.data, dual.data, consensus.data];
+    let value = 0;
+    for (let index = 0; index < entries.length; index++) {
+      const entry = entries[index];
+      const gap = entry - agreed[index];
+      value += entry * (duals[index] - slopes[index]) + localPenalty * smoothedMagnitude(entry) + (rho / 2) * gap * gap;
+      slopes[index] = duals[index] - 2 * slopes[index] + localPenalty * smoothedSign(entry) + rho * gap;
+    }
+    return { value, gradient };
+  };
+}
+
+export const fsspcaStep = updateStep("fsspca-update", (state, consensus) =>
+  descend(state.manifold, localObjective(state, consensus), state.local, {
+    steps: DESCENT_STEPS,
+    firstLength: 1 / state.rho,
+  }),
+);
