@@ -1,17 +1,18 @@
 import type { Model } from "@fedspca/methods";
+import type { CoordinatorStatus } from "./dashboard/status.ts";
+import type { LocalScores } from "./local/scores.ts";
 
 export * from "./comparison.ts";
 export { dashboardScript } from "./dashboard/script.ts";
 export type { CoordinatorStatus } from "./dashboard/status.ts";
+export { type LocalScores, localScores } from "./local/scores.ts";
 export { renderSummary } from "./summary.ts";
-
-import type { CoordinatorStatus } from "./dashboard/status.ts";
 
 // Whatever draws a chart is imported on first use, so that commands which draw none do not wait for Plot to load.
 
-/** One HTML file that needs no script and no network. */
-export async function renderReport(model: Model): Promise<string> {
-  return (await import("./report/report.ts")).reportPage(model);
+/** One HTML file that needs no script and no network. With `local` it holds row-level data. */
+export async function renderReport(model: Model, local?: LocalScores): Promise<string> {
+  return (await import("./report/report.ts")).reportPage(model, local);
 }
 
 export async function renderDashboard(status: CoordinatorStatus): Promise<string> {

@@ -1,6 +1,8 @@
 import type { Model } from "@fedspca/methods";
 import { convergenceFigure } from "../charts/convergence.ts";
 import { type Finding, findingsOf } from "../findings.ts";
+import type { LocalScores } from "../local/scores.ts";
+import { localNotice, localSection } from "../local/section.ts";
 import { section } from "../page/blocks.ts";
 import { html } from "../page/html.ts";
 import { page } from "../page/page.ts";
@@ -21,10 +23,11 @@ function verdict(findings: readonly Finding[]): string {
   return `Component${unsettled.length > 1 ? "s" : ""} ${listed(unsettled, 10)} did not converge: treat the loadings as provisional.`;
 }
 
-export function reportPage(model: Model): string {
+export function reportPage(model: Model, local?: LocalScores): string {
   const findings = findingsOf(model);
   const { sources } = model;
-  return page(`fedspca: ${headlineOf(model, findings)}`, [
+  return page(`fedspca${local ? ", with row-level data" : ""}: ${headlineOf(model, findings)}`, [
+    local && localNotice(local),
     headline(model, findings),
     section("loadings", "Loadings", sources ? loadingMaps(model, sources, findings) : loadingBars(model, findings)),
     section("variance", "Variance against plain PCA", varianceFigure(findings)),
@@ -33,6 +36,7 @@ export function reportPage(model: Model): string {
       model.variables.length > 1 &&
         section("ellipses", "Covariance ellipses", ellipsesFigure(model, sources, findings)),
     ],
+    local && localSection(model, local),
     section("tuning", "Tuning", tuningFigure(model.tuning) ?? html`<p>This fit has no tuning curve.</p>`),
     section("convergence", "Convergence", [html`<p>${verdict(findings)}</p>`, convergenceFigure(model.history)]),
     section("disclosed", "What was disclosed", disclosure(model)),

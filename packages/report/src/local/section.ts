@@ -1,0 +1,58 @@
+import { counted, type Model } from "@fedspca/methods";
+import { type Column, legend, notice, section, table } from "../page/blocks.ts";
+import { type Content, type Html, html } from "../page/html.ts";
+import { COLOURS } from "../page/style.ts";
+import { percent, rounded, whole } from "../text.ts";
+import { distanceFigure, MOST_NAMED } from "./distance-plot.ts";
+import { biplotFigure, scoresFigure } from "./score-plots.ts";
+import type { LocalRow, LocalScores } from "./scores.ts";
+
+export function localNotice({ dataName }: LocalScores): Html {
+  return notice(html`<b>Keep this page at the site.</b> It holds row-level data from ${dataName}. For a report to share,
+leave out --data.`);
+}
+
+function overview({ rows, outliers, gaps, drawn, worst }: LocalScores): Html {
+  const sentences = [
+    `Beyond a cut-off: ${whole(outliers)} of ${counted(rows, "row")} (${percent(outliers / rows)}). `,
+    "About 5% of clean Gaussian rows would be, so a flag is a reason to look and no proof of an error. ",
+    gaps.dropped > 0 && `Left out for a missing cell: ${counted(gaps.dropped, "further row")}. `,
+    gaps.scored > 0 && `Scored in spite of a missing cell: ${counted(gaps.scored, "row")}. `,
+    drawn.length < rows &&
+      `The plots show ${counted(drawn.length, "row")}: a random sample, and the ${whole(worst.length)} worst outliers.`,
+  ];
+  return html`<p>${sentences}</p>`;
+}
+
+function worstTable({ worst, labelColumn, sources }: LocalScores): Content {
+  const distance = (title: string, axis: number): Column<LocalRow> => ({
+    title,
+    numeric: true,
+    cell: ({ distances, ratios }) =>
+      ratios[axis] > 1 ? html`<span class="bad">${rounded(distances[axis])}</span>` : rounded(distances[axis]),
+  });
+  const columns: Column<LocalRow>[] = [
+    { title: "Row", cell: ({ rowNumber }) => rowNumber },
+    ...(labelColumn === undefined ? [] : [{ title: labelColumn, cell: ({ label }: LocalRow) => label }]),
+    ...(sources.length > 1 ? [{ title: "Source", cell: ({ source }: LocalRow) => source }] : []),
+    distance("Score distance", 0),
+    distance("Orthogonal distance", 1),
+  ];
+  const caption = html`<p class="quiet">Bold distances are beyond their cut-off. fedspca transform gives every row.</p>`;
+  return worst.length > 0 && html`<h3>The worst outliers</h3>${table(worst.slice(0, MOST_NAMED), columns)}${caption}`;
+}
+
+export function localSection(model: Model, local: LocalScores): Html {
+  const key = legend([
+    { label: "Within both cut-offs", colour: COLOURS.blue },
+    { label: "Outlier", colour: COLOURS.orange },
+  ]);
+  return section("rows", `The rows of ${local.dataName}`, [
+    overview(local),
+    key,
+    scoresFigure(model, local),
+    model.components.length > 1 && biplotFigure(model, local),
+    distanceFigure(model, local),
+    worstTable(local),
+  ]);
+}
