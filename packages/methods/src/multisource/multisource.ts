@@ -1,1 +1,116 @@
-export { pca as multisource } from "../pca/pca.ts";
+import { Matrix, sum, support, timesVector } from "@fedspca/numerics";
+import { counted, FedspcaError } from "../errors.ts";
+import { multisourceKeys } from "../job/multisource-keys.ts";
+import type { Job, JobKey } from "../job/schema.ts";
+import type { Fit, Method, Run } from "../method.ts";
+import { columnKey } from "../names.ts";
+import { prepare } from "../preparation/prepare.ts";
+import { outlierRules } from "./cutoffs.ts";
+import { correlationOf, sandwich } from "./estimator/scatter.ts";
+import { ssmrcd } from "./estimator/ssmrcd.ts";
+import { checkTarget, findTarget, targetSteps } from "./estimator/target.ts";
+import { fitComponents } from "./loadings/components.ts";
+import { pivotBasis } from "./log-ratios.ts";
+import { gatherSources } from "./roster.ts";
+import { distanceCountsStep, distanceSumsStep, measureStep } from "./site/distance-steps.ts";
+import { searchAloneStep, searchSmoothedStep } from "./site/search-steps.ts";
+import { fewestRows } from "./site/source-search.ts";
+import { coordinateColumns, sourcesStep } from "./site/sources.ts";
+import { checkWeights, neighbourMeans } from "./weights.ts";
+
+/** Sparse outlier-robust PCA for multi-source data (Puchhammer, Wilms and Filzmoser, 2024). */
+export const multisource: Method = {
+  settings: Object.keys(multisourceKeys) as JobKey[],
+  defaultScale: "mad",
+  takesShare: true,
+  maxColumns: 1000,
+  extraColumns: coordinateColumns,
+  rowsBehindSource: fewestRows,
+  steps: (job) => [
+    sourcesStep,
+    ...targetSteps(job),
+    searchAloneStep,
+    ...(job.smoothing === undefined ? [distanceSumsStep] : []),
+    searchSmoothedStep,
+    measureStep,
+    distanceCountsStep,
+  ],
+  check(job) {
+    checkWeights(job.weights);
+    checkTarget(job.target);
+    if (job.compositional && job.scale === "sd") {
+      throw new FedspcaError("input", "job: the log-ratios of compositional data are not scaled. Leave out --scale.");
+    }
+    const coordinates = coordinateColumns(job);
+    if (new Set(coordinates.map(columnKey)).size < coordinates.length) {
+      throw new FedspcaError("input", "job: weights: a coordinate is named twice. Name each column once.");
+    }
+  },
+  fit,
+};
+
+async function fit(run: Run): Promise<Fit> {
+  const { job } = run;
+  const prepared = await prepare(run, { ownLocation: true });
+  // From the coordinates of the estimator to those of the variables.
+  const basis = (job.compositional ? pivotBasis : Matrix.identity)(prepared.variables.length);
+  requireRank(job, basis.columns);
+  const roster = await gatherSources(run);
+  const neighbours = neighbourMeans(job.weights, roster.sources);
+
+  const estimates = await ssmrcd(run, roster, neighbours, await findTarget(run, prepared, basis.columns));
+  const covariances = estimates.covariances.map((covariance) => sandwich(basis, covariance));
+  const matrices = job.correlation ? covariances.map(correlationOf) : covariances;
+  const { components, chosen, tuning } = fitComponents(run, matrices, basis.columns);
+
+  const rules = await outlierRules(
+    roster,
+    matrices.map((matrix, source) => ({
+      center: estimates.means[source],
+      toAnalysed: basis
+        .transpose()
+        .map((value, _, j) => (job.correlation ? value / Math.sqrt(covariances[source].get(j, j)) : value)),
+      matrix,
+      loadings: Matrix.fromColumns(components.map(({ loadings }) => loadings.row(source))),
+    })),
+  );
+  const totalVariance = sum(matrices.map((matrix) => matrix.trace()));
+  return {
+    variables: prepared.variables,
+    center: Array.from(prepared.center),
+    scale: Array.from(prepared.scale),
+    components: components.map(({ loadings, variances, converged, figures }) => ({
+      nonzeros: support(loadings.data).length,
+      explainedShare: sum(variances) / totalVariance,
+      converged,
+      figures,
+    })),
+    pcaShares: components.map(({ plainVariance }) => plainVariance / totalVariance),
+    totalVariance,
+    sources: roster.sources.map(({ name, rows }, source) => ({
+      name,
+      rows,
+      mean: Array.from(timesVector(basis, estimates.means[source])),
+      covariance: covariances[source].toArrays(),
+      components: components.map(({ loadings, variances }) => ({
+        loadings: Array.from(loadings.row(source)),
+        explainedShare: variances[source] / matrices[source].trace(),
+      })),
+      outlierRule: rules[source],
+    })),
+    figures: { logObjective: estimates.logObjective },
+    tuning: [...estimates.tuning, ...tuning],
+    rows: prepared.rows,
+    chosen: { ...chosen, smoothing: estimates.smoothing, ...(job.compositional && { scale: "none" }) },
+  };
+}
+
+function requireRank({ components, compositional }: Job, rank: number): void {
+  if (rank === 0) throw new FedspcaError("input", "job: a composition needs at least two parts. Check --columns.");
+  if (components <= rank) return;
+  const cause = `the data has only ${counted(rank, compositional ? "independent log-ratio" : "variable")}`;
+  throw new FedspcaError(
+    "input",
+    `job: ${components} components were asked for, but ${cause}. Use --components ${rank} or fewer.`,
+  );
+}

@@ -1,8 +1,10 @@
+import { quotedList } from "../errors.ts";
 import type { Job } from "../job/schema.ts";
 import type { Run } from "../method.ts";
 import type { Step } from "../seam/step.ts";
 import { agreeOnColumns, columnsStep } from "./columns.ts";
 import { type PooledMoments, pooledMoments, spreadStep, totalsStep, withoutConstantColumns } from "./moments.ts";
+import { medianAndMad, quantilesStep } from "./quantiles.ts";
 import { standardiseStep } from "./standardise.ts";
 
 export interface Prepared extends PooledMoments {
@@ -10,26 +12,56 @@ export interface Prepared extends PooledMoments {
   readonly scale: Float64Array;
 }
 
-export function preparationSteps(_job: Job): Step[] {
-  return [columnsStep, totalsStep, spreadStep, standardiseStep];
+export interface PreparationOptions {
+  readonly keepsGaps?: boolean;
+  /** The method estimates locations itself, so the centre only goes with the scale: mean, median or zero. */
+  readonly ownLocation?: boolean;
+}
+
+type Scaling = Pick<Prepared, "center" | "scale">;
+
+export function preparationSteps(job: Job): Step[] {
+  const findsMad = job.scale === "mad" && !job.extend && !job.compositional;
+  return [columnsStep, totalsStep, spreadStep, ...(findsMad ? [quantilesStep] : []), standardiseStep];
 }
 
 /** Agrees on the variables, and has every site centre and scale them alike. An extended model keeps its own scaling. */
-export async function prepare(run: Run, options: { keepsGaps?: boolean } = {}): Promise<Prepared> {
-  const { extend } = run.job;
+export async function prepare(run: Run, options: PreparationOptions = {}): Promise<Prepared> {
+  const { extend, compositional } = run.job;
   const names = await agreeOnColumns(run, options.keepsGaps ?? false);
-  const given = extend && Float64Array.from(extend.center);
-  const measured = await pooledMoments(run, names, given);
-  const moments = extend ? measured : withoutConstantColumns(run, measured);
-  const center = given ?? moments.mean;
-  const scale = extend ? Float64Array.from(extend.scale) : await scaleOf(run, moments);
+  const given = extend && { center: Float64Array.from(extend.center), scale: Float64Array.from(extend.scale) };
+  const measured = await pooledMoments(run, names, given?.center);
+  // A constant part of a composition still varies against the other parts.
+  const moments = given || compositional ? measured : withoutConstantColumns(run, measured);
+  const { center, scale } = given ?? (await scalingOf(run, moments, options));
   const { variables, rows, mean } = moments;
   await run.sites.sum(standardiseStep, { variables, center, scale, fill: mean, rows });
   return { ...moments, center, scale };
 }
 
-async function scaleOf({ job }: Run, { rows, observed, squares }: PooledMoments): Promise<Float64Array> {
-  if (job.scale === "none") return squares.map(() => 1);
+async function scalingOf(run: Run, moments: PooledMoments, { ownLocation }: PreparationOptions): Promise<Scaling> {
+  const { job, sites } = run;
+  const { variables, rows, observed, mean, squares } = moments;
+  if (job.scale === "none" || job.compositional) {
+    return { center: ownLocation ? mean.map(() => 0) : mean, scale: mean.map(() => 1) };
+  }
   // A cell filled with the mean counts as a row, as it would after imputing by hand.
-  return squares.map((total, index) => Math.sqrt(total / ((job.missing === "mean" ? rows : observed[index]) - 1)));
+  const filled = job.missing === "mean";
+  const cells = observed.map((count) => (filled ? rows : count));
+  const deviations = squares.map((total, index) => Math.sqrt(total / (cells[index] - 1)));
+  if (job.scale === "sd") return { center: mean, scale: deviations };
+
+  // Three quarters of any column lie within two standard deviations of its mean (Chebyshev).
+  const extents = variables.map((_, j) => ({ cells: cells[j], center: mean[j], reach: 2 * deviations[j] }));
+  const { median, mad } = await medianAndMad(extents, (query) =>
+    sites.sum(quantilesStep, { variables, query, ...(filled && { fill: mean }) }),
+  );
+  const tied = variables.filter((_, index) => mad[index] === 0);
+  if (tied.length > 0) {
+    run.warn(
+      `Most cells of column ${quotedList(tied)} hold one value, so the MAD is zero. ` +
+        "The standard deviation is used as the scale instead.",
+    );
+  }
+  return { center: ownLocation ? median : mean, scale: mad.map((value, index) => value || deviations[index]) };
 }

@@ -1,0 +1,114 @@
+import { type Matrix, range, sum, support, topIndices } from "@fedspca/numerics";
+import type { TuningCurve } from "../../model/schema.ts";
+import { solveComponent } from "./admm.ts";
+import {
+  lastVariables,
+  leadingVariance,
+  type Penalty,
+  type Problem,
+  plainLoadings,
+  startOf,
+  variancesOf,
+} from "./problem.ts";
+
+const GAMMAS = range(21).map((step) => step / 20);
+/** Multiples of the leading variance, from 0.004 to about 25. A path ends as soon as it is fully sparse. */
+const ETAS = range(64).map((step) => 0.004 * 1.15 ** step);
+/** Enough to tell which entries are zero. */
+const ROUGH = { tolerance: 1e-4, maxRounds: 500 };
+
+interface PathPoint {
+  readonly eta: number;
+  readonly nonzeros: number;
+  /** Each from 0 to 1: one variable is always left. */
+  readonly entrySparsity: number;
+  readonly groupSparsity: number;
+  /** 0 at the fully sparse extreme, and 1 for plain PCA. */
+  readonly variance: number;
+}
+
+/** Chooses whichever of gamma and eta is not given, on the first component. */
+export function tunePenalty(problem: Problem, given: Partial<Penalty>): { penalty: Penalty; tuning: TuningCurve[] } {
+  const { matrices } = problem;
+  if (matrices[0].rows === 1) return { penalty: { eta: given.eta ?? 0, gamma: given.gamma ?? 1 }, tuning: [] };
+  const tuning: TuningCurve[] = [];
+  const best = (curve: TuningCurve): number => {
+    const chosen =
+      curve.points[
+        topIndices(
+          curve.points.map(({ score }) => score),
+          1,
+        )[0]
+      ].value;
+    tuning.push({ ...curve, chosen });
+    return chosen;
+  };
+  // With one source the two penalties are the same.
+  const gammaMatters = matrices.length > 1 && given.eta !== 0;
+  const gamma = given.gamma ?? (gammaMatters ? best(gammaCurve(problem)) : 1);
+  const eta = given.eta ?? best(etaCurve(problem, gamma));
+  return { penalty: { eta, gamma }, tuning };
+}
+
+function gammaCurve(problem: Problem): TuningCurve {
+  const sparsity = (point: PathPoint): number => (point.entrySparsity + point.groupSparsity) / 2;
+  const area = (path: PathPoint[]): number =>
+    sum(
+      path
+        .slice(1)
+        .map((point, last) => ((sparsity(point) - sparsity(path[last])) * (point.variance + path[last].variance)) / 2),
+    );
+  return {
+    setting: "gamma",
+    component: 1,
+    criterion: "area under scaled variance against sparsity",
+    points: GAMMAS.map((value) => ({ value, score: area(followPath(problem, value, true)) })),
+  };
+}
+
+/** Each point is solved from the usual start, as the final fit will be. */
+function etaCurve(problem: Problem, gamma: number): TuningCurve {
+  const path = followPath(problem, gamma, false).slice(1);
+  return {
+    setting: "eta",
+    component: 1,
+    criterion: "entry sparsity times scaled variance",
+    logarithmic: true,
+    points: path.map(({ eta, entrySparsity, variance, nonzeros }) => ({
+      value: eta,
+      score: entrySparsity * variance,
+      nonzeros,
+    })),
+  };
+}
+
+/** From eta 0 to full sparsity. */
+function followPath(problem: Problem, gamma: number, warm: boolean): PathPoint[] {
+  const { matrices } = problem;
+  const [sources, size] = [matrices.length, matrices[0].rows];
+  const leading = leadingVariance(problem);
+  const least = sum(lastVariables(problem, gamma).map((variable, source) => matrices[source].get(variable, variable)));
+  const room = sources * leading - least;
+  const pointAt = (eta: number, loadings: Matrix): PathPoint => {
+    const nonzeros = support(loadings.data).length;
+    const unused = loadings.allColumns().filter((column) => column.every((value) => value === 0)).length;
+    return {
+      eta,
+      nonzeros,
+      entrySparsity: (sources * size - nonzeros) / (sources * (size - 1)),
+      groupSparsity: unused / (size - 1),
+      variance: room > 1e-12 * least ? (sum(variancesOf(problem, loadings)) - least) / room : 1,
+    };
+  };
+  // Zeros that plain PCA has anyway count towards the area, so the path begins before them.
+  const path = [{ ...pointAt(0, plainLoadings(problem)), entrySparsity: 0, groupSparsity: 0 }];
+  let start = startOf(problem, gamma);
+  for (const multiple of ETAS) {
+    const eta = Number((multiple * leading).toPrecision(3));
+    const { loadings } = solveComponent(problem, { eta, gamma }, start, ROUGH);
+    path.push(pointAt(eta, loadings));
+    if (path[path.length - 1].entrySparsity === 1) break;
+    if (warm) start = loadings;
+  }
+  return path;
+}

@@ -1,0 +1,87 @@
+import { Matrix, multiply, range, sum } from "@fedspca/numerics";
+import { z } from "zod";
+import { eachStep, matrixSchema, sumStep, vectorSchema } from "../../seam/step.ts";
+import { type Site, siteMemory } from "../../site/site.ts";
+import { whitened } from "../estimator/scatter.ts";
+import { addToHistogram, BINS } from "../histogram.ts";
+import { once, requireSizes } from "./memory.ts";
+import { localSources } from "./sources.ts";
+
+const MOST_DISTANCES = 21;
+
+/** A row x has coordinates y = (x - center)' axes, and for each column w of `weights` the distance sqrt(sum w y^2). */
+const ruler = z.strictObject({ center: vectorSchema(), axes: matrixSchema(), weights: matrixSchema() });
+export type Ruler = z.infer<typeof ruler>;
+
+/** For each kind of distance, its values in each source. */
+const measured = siteMemory<Float64Array[][]>();
+const cappedSums = siteMemory<Float64Array>();
+
+/** Rulers differ from site to site, and a sum's input cannot. So they travel in a round of their own. */
+export const measureStep = eachStep({
+  name: "measure",
+  discloses: "basics",
+  sends: "nothing: the site only measures its rows' distances from their sources' means",
+  needs: "rows",
+  input: z.strictObject({ rulers: z.array(ruler).min(1), kinds: z.int().min(1).max(MOST_DISTANCES) }),
+  output: () => z.strictObject({}),
+  run(site, { rulers, kinds }) {
+    const sources = localSources.get(site);
+    requireSizes([rulers.length], sources.length);
+    const squares = rulers.map(({ center, axes, weights }, index) => {
+      const { rows } = sources[index];
+      requireSizes([center.length, axes.rows], rows.columns);
+      requireSizes([weights.rows], axes.columns);
+      requireSizes([weights.columns], kinds);
+      const coordinates = whitened(rows, center, axes);
+      for (let cell = 0; cell < coordinates.data.length; cell++) coordinates.data[cell] **= 2;
+      return multiply(coordinates, weights);
+    });
+    measured.set(
+      site,
+      range(kinds).map((kind) => squares.map((table) => table.column(kind).map(Math.sqrt))),
+    );
+    return {};
+  },
+});
+
+function distancesAt(site: Site, kinds: number): Float64Array[][] {
+  const distances = measured.get(site);
+  requireSizes([kinds], distances.length);
+  return distances;
+}
+
+export const distanceCountsStep = sumStep({
+  name: "distanceCounts",
+  discloses: "pooledQuantiles",
+  sends: "histograms of its rows' distances from their sources' means",
+  needs: "rows",
+  units: "counts",
+  input: z.strictObject({ kinds: z.int().min(1).max(MOST_DISTANCES) }),
+  zero: ({ kinds }) => ({ counts: new Matrix(kinds, BINS) }),
+  run(site, { kinds }) {
+    const counts = new Matrix(kinds, BINS);
+    for (const [kind, sources] of distancesAt(site, kinds).entries()) {
+      for (const distances of sources) addToHistogram(counts.row(kind), distances);
+    }
+    return { counts };
+  },
+});
+
+/** Answered once in a job: moving a cap past a row would give that row's distance. */
+export const distanceSumsStep = sumStep({
+  name: "distanceSums",
+  discloses: "pooledQuantiles",
+  sends: "for each amount of smoothing, the sum of its rows' distances, each capped at their pooled quantile",
+  needs: "rows",
+  units: "raw",
+  input: z.strictObject({ caps: vectorSchema() }),
+  zero: ({ caps }) => ({ sums: new Float64Array(caps.length) }),
+  run: (site, { caps }) => ({
+    sums: once(cappedSums, site, () =>
+      Float64Array.from(distancesAt(site, caps.length), (sources, kind) =>
+        sum(sources.map((distances) => sum(distances.map((distance) => Math.min(distance, caps[kind]))))),
+      ),
+    ),
+  }),
+});

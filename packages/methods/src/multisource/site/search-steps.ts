@@ -1,0 +1,49 @@
+import { z } from "zod";
+import { eachStep, matrixSchema, vectorSchema } from "../../seam/step.ts";
+import { siteMemory } from "../../site/site.ts";
+import { once, requireSizes } from "./memory.ts";
+import { SourceSearch, type Summary } from "./source-search.ts";
+import { localSources } from "./sources.ts";
+
+/** Fixed for the job: rho rests on subsets that are not released, and a second target would ask about them anew. */
+const started = siteMemory<{ searches: SourceSearch[]; first: Summary[] }>();
+
+function summarySchema(size: number): z.ZodType<Summary> {
+  return z.strictObject({ mean: vectorSchema(size), covariance: matrixSchema(size, size) });
+}
+
+export const searchAloneStep = eachStep({
+  name: "searchAlone",
+  discloses: "sourceCovariance",
+  sends: "for each source, the mean and the regularised covariance of its most central rows",
+  needs: "rows",
+  input: z.strictObject({ whitening: matrixSchema(), sources: z.int().min(1) }),
+  output: ({ whitening, sources }) => z.array(summarySchema(whitening.rows)).length(sources),
+  run(site, { whitening }) {
+    const sources = localSources.get(site);
+    requireSizes([whitening.rows, whitening.columns], sources[0].rows.columns);
+    return once(started, site, () => {
+      const searches = sources.map((source) => new SourceSearch(source, whitening, site.job));
+      return { searches, first: searches.flatMap((search) => search.improve() ?? []) };
+    }).first;
+  },
+});
+
+export const searchSmoothedStep = eachStep({
+  name: "searchSmoothed",
+  discloses: "sourceCovariance",
+  sends: "the same again, for each source whose central rows change once it borrows from its neighbours",
+  needs: "rows",
+  input: z.strictObject({ neighbours: z.array(matrixSchema()).min(1), smoothing: z.number().min(0).max(1) }),
+  /** For each source, its new summary or none. */
+  output: ({ neighbours }) => z.array(z.array(summarySchema(neighbours[0].rows)).max(1)).length(neighbours.length),
+  run(site, { neighbours, smoothing }) {
+    const { searches, first } = started.get(site);
+    requireSizes([neighbours.length], searches.length);
+    requireSizes(
+      neighbours.flatMap(({ rows, columns }) => [rows, columns]),
+      first[0].mean.length,
+    );
+    return searches.map((search, index) => [search.improve(neighbours[index], smoothing) ?? []].flat());
+  },
+});

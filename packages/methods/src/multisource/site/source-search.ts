@@ -1,0 +1,134 @@
+import { type Matrix, median, multiply, range, selectInPlace, symmetricEigen } from "@fedspca/numerics";
+import type { Job } from "../../job/schema.ts";
+import {
+  columnMeans,
+  consistencyFactor,
+  meanAndScatter,
+  metricOf,
+  nearestRows,
+  regularisation,
+  type Subset,
+  smoothed,
+  squaredLengths,
+  subsetSize,
+  TIE,
+  towardsIdentity,
+  whitened,
+} from "../estimator/scatter.ts";
+import type { LocalSource } from "./sources.ts";
+import { deterministicStarts, lessMedians } from "./starts.ts";
+
+const MOST_C_STEPS = 200;
+/** A released subset may stand in while its rows' squared distances are within this multiple of the last one wanted. */
+const LEEWAY = 3;
+
+/**
+ * The fewest rows behind a source's covariance. To get clear of a released subset, the guard may trim three more than
+ * alpha asks for; but it keeps half of the rows, and does not go under ten, which is what site policies usually ask.
+ */
+export function fewestRows({ alpha }: Job, rows: number): number {
+  const size = subsetSize(alpha, rows);
+  if (size === rows) return rows;
+  return Math.max(size - 3, size >= 10 ? 10 : Math.min(size, 3), Math.ceil(rows / 2));
+}
+
+/** A subset with its whitened mean and K = rho I + (1 - rho) c S. */
+interface Estimate {
+  readonly subset: Subset;
+  readonly mean: Float64Array;
+  readonly covariance: Matrix;
+}
+
+/** An estimate as the smoothed covariance sees it. */
+interface Judged extends Estimate {
+  readonly distances: Float64Array;
+  readonly logDeterminant: number;
+}
+
+export interface Summary {
+  /** In the units of the source's rows. */
+  mean: Float64Array;
+  /** K, whitened by the target. */
+  covariance: Matrix;
+}
+
+/** One source's search for its subset, in coordinates where the target is the identity. */
+export class SourceSearch {
+  private readonly source: LocalSource;
+  private readonly rows: Matrix;
+  private readonly size: number;
+  private readonly fewest: number;
+  private readonly factors = new Map<number, number>();
+  private readonly rho: number;
+  /** Where each admissible start has got to. Going on from there spares most of the later rounds' C-steps. */
+  private paths: Estimate[];
+  private current?: Estimate;
+
+  constructor(source: LocalSource, whitening: Matrix, job: Job) {
+    this.source = source;
+    this.rows = multiply(lessMedians(source.rows), whitening);
+    this.size = subsetSize(job.alpha, this.rows.rows);
+    this.fewest = fewestRows(job, this.rows.rows);
+    const starts =
+      this.size === this.rows.rows ? [Int32Array.from(range(this.size))] : deterministicStarts(this.rows, this.size);
+    const needs = Float64Array.from(starts, (start) =>
+      regularisation(symmetricEigen(this.estimate(start, 0).covariance).values, job.maxCondition),
+    );
+    const admissible = Math.max(0.1, median(needs)) * (1 + TIE);
+    this.rho = Math.max(...needs.filter((need) => need <= admissible));
+    this.paths = starts.filter((_, index) => needs[index] <= admissible).map((start) => this.estimate(start, this.rho));
+  }
+
+  /**
+   * C-steps to convergence with the neighbours' covariance fixed, or alone without one. Returns the summary to release,
+   * or nothing when the source stays with its last one.
+   */
+  improve(neighbours?: Matrix, smoothing: number = 0): Summary | undefined {
+    const judge = (estimate: Estimate): Judged => {
+      const metric = metricOf(neighbours ? smoothed(estimate.covariance, neighbours, smoothing) : estimate.covariance);
+      const distances = squaredLengths(whitened(this.rows, estimate.mean, metric.whitening));
+      return { ...estimate, distances, logDeterminant: metric.logDeterminant };
+    };
+    const visited: Subset[] = [];
+    const ends = [...(this.current ? [this.current] : []), ...this.paths].flatMap((start) =>
+      this.descend(start, judge, visited),
+    );
+    this.paths = ends.map(({ subset, mean, covariance }) => ({ subset, mean, covariance }));
+    const { distances } = ends.reduce((best, end) => (end.logDeterminant < best.logDeterminant - TIE ? end : best));
+    const tolerated = LEEWAY * selectInPlace(distances.slice(), this.size - 1);
+    const subset = this.source.guard.admit({ distances, size: this.size, fewest: this.fewest, tolerated });
+    if (subset === this.current?.subset) return undefined;
+    this.current = this.estimate(subset, this.rho);
+    return { mean: columnMeans(this.source.rows.selectRows(subset)), covariance: this.current.covariance };
+  }
+
+  /** The fixed point that C-steps reach; none if they join the path of an earlier start. */
+  private descend(start: Estimate, judge: (estimate: Estimate) => Judged, visited: Subset[]): Judged[] {
+    const earlier = [...visited];
+    const isAmong = (subsets: Subset[], subset: Subset): boolean => subsets.some((other) => sameRows(other, subset));
+    if (isAmong(earlier, start.subset)) return [];
+    let judged = judge(start);
+    for (let step = 0; step < MOST_C_STEPS; step++) {
+      visited.push(judged.subset);
+      const next = nearestRows(judged.distances, this.size);
+      if (isAmong(earlier, next)) return [];
+      if (isAmong(visited, next)) break;
+      judged = judge(this.estimate(next, this.rho));
+    }
+    return [judged];
+  }
+
+  private estimate(subset: Subset, rho: number): Estimate {
+    const { mean, scatter } = meanAndScatter(this.rows.selectRows(subset));
+    const factor =
+      this.factors.get(subset.length) ?? consistencyFactor(subset.length / this.rows.rows, this.rows.columns);
+    this.factors.set(subset.length, factor);
+    return { subset, mean, covariance: towardsIdentity(scatter, rho, ((1 - rho) * factor) / (subset.length - 1)) };
+  }
+}
+
+function sameRows(left: Subset, right: Subset): boolean {
+  if (left.length !== right.length) return false;
+  for (let index = 0; index < left.length; index++) if (left[index] !== right[index]) return false;
+  return true;
+}

@@ -1,0 +1,91 @@
+import { addScaled, gram, type Matrix } from "@fedspca/numerics";
+import { z } from "zod";
+import { lowerTriangle } from "../../covariance/covariance.ts";
+import { countCells, countQuery, noCounts } from "../../preparation/quantiles.ts";
+import { matrixSchema, sumStep, vectorSchema } from "../../seam/step.ts";
+import type { Site } from "../../site/site.ts";
+import { columnMeans, squaredLengths, whitened } from "../estimator/scatter.ts";
+import { addToHistogram, BINS } from "../histogram.ts";
+import { requireSizes } from "./memory.ts";
+import { localSources } from "./sources.ts";
+
+/** A released subset may stand in while its rows' squared distances are within this multiple of the radius squared. */
+const LEEWAY = 2;
+
+const ellipsoid = z.strictObject({ center: vectorSchema(), whitening: matrixSchema() });
+export type Ellipsoid = z.infer<typeof ellipsoid>;
+
+function whitenedSources(site: Site, { center, whitening }: Ellipsoid): Matrix[] {
+  const sources = localSources.get(site);
+  requireSizes([center.length, whitening.rows, whitening.columns], sources[0].rows.columns);
+  return sources.map(({ rows }) => whitened(rows, center, whitening));
+}
+
+export const targetQuantilesStep = sumStep({
+  name: "targetQuantiles",
+  discloses: "pooledQuantiles",
+  sends: "for each scaled column or log-ratio, how many cells lie below each of the coordinator's thresholds",
+  needs: "rows",
+  units: "counts",
+  input: countQuery,
+  zero: noCounts,
+  run(site, query) {
+    const sources = localSources.get(site);
+    return countCells(query, (column) => {
+      const cells = new Float64Array(site.data.rowCount);
+      let offset = 0;
+      for (const { rows } of sources) {
+        cells.set(rows.column(column), offset);
+        offset += rows.rows;
+      }
+      return cells;
+    });
+  },
+});
+
+export const targetDistancesStep = sumStep({
+  name: "targetDistances",
+  discloses: "pooledQuantiles",
+  sends: "a histogram of its rows' distances from the pooled centre",
+  needs: "rows",
+  units: "counts",
+  input: ellipsoid,
+  zero: () => ({ counts: new Float64Array(BINS) }),
+  run(site, input) {
+    const counts = new Float64Array(BINS);
+    for (const rows of whitenedSources(site, input)) addToHistogram(counts, squaredLengths(rows).map(Math.sqrt));
+    return { counts };
+  },
+});
+
+function noMoments({ center: { length } }: Ellipsoid): { count: number; sums: Float64Array; products: Float64Array } {
+  return { count: 0, sums: new Float64Array(length), products: new Float64Array((length * (length + 1)) / 2) };
+}
+
+export const targetMomentsStep = sumStep({
+  name: "targetMoments",
+  discloses: "pooledCovariance",
+  sends: "the count, sums and cross-products of its rows near the pooled centre",
+  needs: "rows",
+  units: "raw",
+  /** Without a radius, every row is inside. */
+  input: ellipsoid.extend({ radius: z.number().positive().optional() }),
+  zero: (input) => noMoments(input),
+  run(site, input) {
+    const sources = localSources.get(site);
+    const edge = (input.radius ?? Number.POSITIVE_INFINITY) ** 2;
+    const moments = noMoments(input);
+    for (const [index, rows] of whitenedSources(site, input).entries()) {
+      const distances = squaredLengths(rows);
+      const size = distances.reduce((count, distance) => count + Number(distance <= edge), 0);
+      const inside = rows.selectRows(
+        sources[index].guard.admit({ distances, size, fewest: 0, tolerated: LEEWAY * edge }),
+      );
+      if (inside.rows === 0) continue;
+      moments.count += inside.rows;
+      addScaled(moments.sums, columnMeans(inside), inside.rows);
+      addScaled(moments.products, lowerTriangle(gram(inside)), 1);
+    }
+    return moments;
+  },
+});
