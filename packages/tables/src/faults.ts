@@ -1,4 +1,4 @@
-import { quoted, SiteError } from "@fedspca/methods";
+import { messageOf, quoted, SiteError } from "@fedspca/methods";
 
 export interface Place {
   readonly table: string;
@@ -15,6 +15,8 @@ export interface Problem {
   readonly wayOut: string;
 }
 
+export const NAME_THE_ENCODING = "Name the encoding with --encoding, such as windows-1252, or save the file as UTF-8.";
+
 export function readFault(place: Place, { kind, detail = kind, wayOut }: Problem): SiteError {
   const column = typeof place.column === "string" ? quoted(place.column) : place.column;
   const shared = column === undefined ? [] : [`column ${column}`];
@@ -24,6 +26,16 @@ export function readFault(place: Place, { kind, detail = kind, wayOut }: Problem
     `${[...shared, kind].join(": ")}.\n${wayOut}`,
     `${local.join(", ")}: ${detail}.\n${wayOut}`,
   );
+}
+
+export function cellProblem(cell: string, cause: string, wayOut: string): Problem {
+  return { kind: `a cell ${cause}`, detail: `${excerpt(cell)} ${cause}`, wayOut };
+}
+
+/** Turns a library's error, whose text may hold cells or paths, into a fault that shares none of it. */
+export function libraryFault(table: string, error: unknown, kind: string, wayOut: string): SiteError {
+  if (error instanceof SiteError) return error;
+  return readFault({ table }, { kind, detail: `${kind} (${plain(messageOf(error))})`, wayOut });
 }
 
 /** A cell inside a message. */

@@ -47,7 +47,7 @@ async function inspectRows(table: GridTable): Promise<Pick<Inspection, "rows" | 
     faultCounts.set(column, earlier + 1);
   };
   try {
-    for await (const { values } of table.blocks({ numbers, leftOut: named("text") }, note)) {
+    for await (const { values } of table.blocks({ numbers, leftOut: named("text") }, { onFault: note })) {
       for (let row = 0; row < values.rows; row++) tally.add(values.row(row));
     }
   } catch (error) {

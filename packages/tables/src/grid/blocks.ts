@@ -1,6 +1,6 @@
 import type { RowBlock, RowRequest } from "@fedspca/methods";
 import { Matrix } from "@fedspca/numerics";
-import { excerpt, type Problem, readFault } from "../faults.ts";
+import { cellProblem, excerpt, NAME_THE_ENCODING, type Problem, readFault } from "../faults.ts";
 import { type Body, bodyRows, type FaultHandler } from "./body.ts";
 import { CellReader, type NumberStyle } from "./cell-reader.ts";
 import { isNumber } from "./cells.ts";
@@ -8,16 +8,26 @@ import type { Row } from "./grid.ts";
 
 const BLOCK_CELLS = 1 << 16;
 
+export interface BlockOptions {
+  /** By default the first fault is thrown. */
+  readonly onFault?: FaultHandler;
+  readonly blockRows?: number;
+}
+
+const raise: FaultHandler = (fault) => {
+  throw fault;
+};
+
 /** Reads the requested columns of every row, in blocks of a bounded size. */
 export async function* readBlocks(
   body: Body,
   style: NumberStyle,
   request: RowRequest,
-  onFault: FaultHandler,
+  { onFault = raise, blockRows = 4096 }: BlockOptions = {},
 ): AsyncIterable<RowBlock> {
   const reader = new RowReader(body, style, request, onFault);
   const width = request.numbers.length + (request.loose?.length ?? 0);
-  const capacity = Math.min(4096, Math.ceil(BLOCK_CELLS / Math.max(width, 1)));
+  const capacity = Math.min(blockRows, Math.ceil(BLOCK_CELLS / Math.max(width, 1)));
   const emptyBlock = (): { values: Matrix; labels: string[][]; rowNumbers: number[] } => ({
     values: new Matrix(capacity, width),
     labels: (request.labels ?? []).map(() => []),
@@ -99,9 +109,7 @@ class RowReader {
 }
 
 function undecodable(label: string): Problem {
-  const cause = "holds bytes that are not text in the encoding of the rows before it";
-  const wayOut = "Name the encoding with --encoding, such as windows-1252.";
-  return { kind: `a cell ${cause}`, detail: `${excerpt(label)} ${cause}`, wayOut };
+  return cellProblem(label, "is not text in the encoding that is used", NAME_THE_ENCODING);
 }
 
 function mixed(text: string): Problem {

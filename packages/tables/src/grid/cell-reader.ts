@@ -1,4 +1,4 @@
-import { excerpt, type Problem } from "../faults.ts";
+import { cellProblem, excerpt, type Problem } from "../faults.ts";
 import type { ReadOptions } from "../options.ts";
 import {
   isAmbiguous,
@@ -59,26 +59,27 @@ function ambiguous(text: string): Problem {
 }
 
 function unreadable(text: string, decimal: Mark, value: number): Problem {
-  const problem = (cause: string, wayOut: string): Problem => ({
-    kind: `a cell ${cause}`,
-    detail: `${excerpt(text)} ${cause}`,
-    wayOut,
-  });
   if (isInfinite(text) || !Number.isNaN(value)) {
-    return problem("is infinite", `Correct the cell, list it in --missing-values, or ${EXCLUDE}.`);
+    return cellProblem(text, "is infinite", `Correct the cell, list it in --missing-values, or ${EXCLUDE}.`);
   }
   if (isNumber(text)) {
     const other = markName(otherMark(decimal));
-    return problem(
+    return cellProblem(
+      text,
       `has a decimal ${other}, and the data is read with a decimal ${markName(decimal)}`,
       `Write all numbers one way, say --decimal ${other}, or ${EXCLUDE}.`,
     );
   }
   if (isMeantAsNumber(text)) {
-    return problem(
+    return cellProblem(
+      text,
       "is a percentage, an amount of money or an accountant's negative, not a plain number",
       `Save the column as plain numbers, or ${EXCLUDE}.`,
     );
   }
-  return problem("is not a number", `Correct the cell, list it in --missing-values if it marks a gap, or ${EXCLUDE}.`);
+  return cellProblem(
+    text,
+    "is not a number",
+    `Correct the cell, list it in --missing-values if it marks a gap, or ${EXCLUDE}.`,
+  );
 }

@@ -36,3 +36,14 @@ export function cellText(cell: unknown): string {
   if (cell instanceof Date) return Number.isNaN(cell.getTime()) ? "" : cell.toISOString().replace("T00:00:00.000Z", "");
   return typeof cell === "object" || typeof cell === "function" ? "[structure]" : String(cell).trim();
 }
+
+/** A row of a format whose cells have types. */
+export function typedRow(number: number, cells: readonly unknown[]): Row {
+  const values = new Float64Array(cells.length);
+  for (let column = 0; column < cells.length; column++) {
+    const cell = cells[column];
+    const value = typeof cell === "number" || typeof cell === "bigint" ? Number(cell) : Number.NaN;
+    values[column] = Number.isFinite(value) ? value : Number.NaN;
+  }
+  return { number, length: cells.length, values, text: (column) => cellText(cells[column]) };
+}

@@ -7,6 +7,8 @@ const ID_COMPOUND =
 /** These may also be measurements, so their values must never repeat. */
 const ID_IF_DISTINCT =
   /^(#|no|nr|index|idx|key|row|obs|serial|code|patient|subject|sample|record|case|participant)\.?$/;
+/** These count up in a sorted table, and are variables all the same. */
+const TIME_WORD = /(^|[^a-z])(age|year|month|week|day|hour|minute|second|time|dose)s?($|[^a-z])/;
 const SHORTEST_COUNTER = 8;
 
 interface Candidate {
@@ -55,7 +57,7 @@ export class IdEvidence {
       if (!Number.isInteger(numberAt(row, column))) continue;
       const name = this.names[column].replace(/([a-z])(I[Dd])$/, "$1 $2").toLowerCase();
       const namedAsId = ID_WORD.test(name) || ID_COMPOUND.test(name);
-      this.candidates.set(column, { seen: new Set(), name, namedAsId, last: 0, counts: true });
+      this.candidates.set(column, { seen: new Set(), name, namedAsId, last: 0, counts: !TIME_WORD.test(name) });
     }
   }
 }

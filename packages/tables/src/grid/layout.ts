@@ -1,6 +1,9 @@
+import { readFault } from "../faults.ts";
 import type { ReadOptions } from "../options.ts";
-import type { Fact, Grid } from "./grid.ts";
+import { type Fact, type Grid, numberedNames } from "./grid.ts";
+import { HeaderFinder } from "./header.ts";
 import { checkedNames } from "./names.ts";
+import { cellsOfRow, median, type SampleRow, sampleRows } from "./sample.ts";
 
 export interface Layout {
   /** One for each position in a row; "" where there is no name. */
@@ -11,14 +14,84 @@ export interface Layout {
   readonly facts: readonly Fact[];
 }
 
+/** What pandas and readr call a column that had no name. */
+const STAND_IN = /^(Unnamed: \d+(\.\d+)?|\.\.\.\d+|__index_level_\d+__)$/;
+
+/** Where the names and the data are. */
 export async function findLayout(grid: Grid, options: ReadOptions): Promise<Layout> {
-  if (grid.names) return { names: grid.names, index: new Set(), firstRow: 1, facts: [] };
-  for await (const rows of grid.rows()) {
-    for (const row of rows) {
-      const cells = Array.from({ length: row.length }, (_, column) => row.text(column));
-      const names = checkedNames(cells, { table: grid.name }, options.renameDuplicates ?? false);
-      return { names, index: new Set(), firstRow: 2, facts: [] };
-    }
+  const table = grid.name;
+  const rename = options.renameDuplicates ?? false;
+  if (grid.names) {
+    const names = checkedNames(grid.names, { table }, rename);
+    const index = new Set([...names.keys()].filter((column) => STAND_IN.test(names[column])));
+    return { names, index, firstRow: options.firstRow ?? 1, facts: [] };
   }
-  return { names: [], index: new Set(), firstRow: 1, facts: [] };
+
+  const sample = await sampleRows(grid, options);
+  if (sample.length === 0) {
+    throw readFault(
+      { table },
+      { kind: "there are no rows", wayOut: "Check that it was saved in full, and any row flags." },
+    );
+  }
+  const finder = new HeaderFinder(table, sample, options);
+  const header = finder.header();
+  if (!header) {
+    const firstRow = sample[0].number;
+    const longest = Math.max(...sample.map(({ extent }) => extent));
+    const width = options.matrixRows ? longest : Math.min(longest, median(sample.map(({ length }) => length)));
+    return { names: numberedNames(width), index: new Set(), firstRow, facts: [["names", "none: x1, x2, ..."]] };
+  }
+  finder.refuseSecondHeader(header);
+  const place = { table, row: header.number };
+  const firstRow = options.firstRow ?? header.number + 1;
+  if (firstRow <= header.number) {
+    throw readFault(place, { kind: "the data cannot begin before the names end", wayOut: "Check --first-row." });
+  }
+
+  const data = sample.filter(({ number }) => number >= firstRow);
+  const cells = (await cellsOfRow(grid, header.number)).map(tidyName);
+  if (lacksFirstName(header, data)) cells.unshift("");
+  const index = indexColumns(cells, data);
+  for (const [count, column] of index.entries()) cells[column] = `(row names${count > 0 ? ` ${count + 1}` : ""})`;
+  const skipped = sample[0] === header ? "" : ", below rows that are skipped";
+  const facts: Fact[] = [["names", `row ${header.number}${skipped}`]];
+  return { names: checkedNames(cells, place, rename), index: new Set(index), firstRow, facts };
+}
+
+/** numpy puts "# " before the first name; a spreadsheet may wrap a name over lines. */
+function tidyName(cell: string, column: number): string {
+  const name = column === 0 ? cell.replace(/^# (?!of )/, "") : cell;
+  return STAND_IN.test(name) ? "" : name.replace(/\s*[\r\n]\s*/g, " ");
+}
+
+/** R's write.table gives its row names no header cell at all. They are distinct, and text or whole numbers. */
+function lacksFirstName(header: SampleRow, data: readonly SampleRow[]): boolean {
+  const labels = data.map(({ cells }) => cells[0]);
+  return (
+    data.some(({ extent }) => extent > header.length) &&
+    median(data.map(({ length }) => length)) === header.length + 1 &&
+    new Set(labels).size === labels.length &&
+    (data.every(({ kinds }) => kinds[0] === "text") ||
+      (header.length > 1 && labels.every((label) => /^\d+$/.test(label))))
+  );
+}
+
+/** The filled columns to the left of the first name. One that holds fractions is a measurement that lost its name. */
+function indexColumns(names: readonly string[], data: readonly SampleRow[]): number[] {
+  const unnamed = [
+    ...Array(
+      Math.max(
+        0,
+        names.findIndex((name) => name !== ""),
+      ),
+    ).keys(),
+  ];
+  return unnamed.filter((column) => {
+    const filled = data.filter(({ cells }) => cells[column]);
+    const fractions = filled.filter(
+      ({ cells, kinds }) => kinds[column] === "number" && /[.,]\d*[1-9]/.test(cells[column]),
+    );
+    return 2 * fractions.length < filled.length;
+  });
 }

@@ -1,7 +1,6 @@
 import type { RowBlock, RowRequest, RowTable, SummaryTable } from "@fedspca/methods";
 import type { ReadOptions } from "../options.ts";
-import { readBlocks } from "./blocks.ts";
-import type { FaultHandler } from "./body.ts";
+import { type BlockOptions, readBlocks } from "./blocks.ts";
 import { markName } from "./cells.ts";
 import type { Fact, Grid } from "./grid.ts";
 import { findLayout } from "./layout.ts";
@@ -9,15 +8,11 @@ import { survey } from "./survey.ts";
 
 export interface GridTable extends RowTable {
   readonly facts: readonly Fact[];
-  blocks(request: RowRequest, onFault?: FaultHandler): AsyncIterable<RowBlock>;
+  blocks(request: RowRequest, options?: BlockOptions): AsyncIterable<RowBlock>;
 }
 
 /** A table that can also say how it is read. */
 export type OpenTable = GridTable | (SummaryTable & { readonly facts: readonly Fact[] });
-
-const raise: FaultHandler = (fault) => {
-  throw fault;
-};
 
 export async function gridTable(grid: Grid, options: ReadOptions, version: RowTable["version"]): Promise<GridTable> {
   const body = { grid, layout: await findLayout(grid, options), options };
@@ -29,6 +24,6 @@ export async function gridTable(grid: Grid, options: ReadOptions, version: RowTa
     facts: [...grid.facts, ...mark, ...body.layout.facts],
     version,
     columns: async () => columns,
-    blocks: (request, onFault = raise) => readBlocks(body, style, request, onFault),
+    blocks: (request, how) => readBlocks(body, style, request, how),
   };
 }
