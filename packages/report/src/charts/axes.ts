@@ -2,6 +2,9 @@ import { range } from "@fedspca/numerics";
 import type { ScaleOptions } from "@observablehq/plot";
 import { rounded } from "../text.ts";
 
+/** Ticks cannot be computed for values near the limits of a double. Smaller ones count as zero. */
+export const TINY = 1e-200;
+
 export function extent(values: readonly number[]): [number, number] {
   return values.reduce<[number, number]>(
     ([low, high], value) => [Math.min(low, value), Math.max(high, value)],
@@ -14,13 +17,13 @@ export function linearAxis(values: readonly number[]): ScaleOptions {
   const [low, high] = extent(values);
   const size = Math.max(Math.abs(low), Math.abs(high));
   // Ticks have four digits, so a narrower axis would repeat one label.
-  const room = Math.max(0.04 * (high - low), 0.003 * size - (high - low) / 2) || 1;
+  const room = size < TINY ? 1 : Math.max(0.04 * (high - low), 0.003 * size - (high - low) / 2);
   return { type: "linear", domain: [low - room, high + room], ticks: 5, tickFormat: rounded };
 }
 
 /** A logarithmic axis over whole powers of ten, for values that are all positive. */
 export function logAxis(values: readonly number[]): ScaleOptions {
-  const [low, high] = extent(values).map((value) => Math.max(Math.log10(value), -300));
+  const [low, high] = extent(values).map((value) => Math.log10(Math.max(value, TINY)));
   const first = Math.floor(low);
   const decades = Math.max(Math.ceil(high) - first, 1);
   const step = Math.ceil(decades / 6);

@@ -38,23 +38,31 @@ function placesAround(point: Box, text: string): (Box & { tip: [number, number] 
 }
 
 /**
- * Labels beside their points, inside the frame and clear of each other and of the labelled points. Earlier ones choose
- * first; one that finds no place is left out. Both scales must have their `domain` and their `range`.
+ * Labels beside their points, inside the frame, clear of each other and, where possible, of the `obstacles`. Earlier
+ * ones choose first; one that finds no place is left out. Both scales must have their `domain` and their `range`.
  */
 export function callouts(
   items: readonly Callout[],
+  obstacles: readonly (readonly [number, number])[],
   scales: { x: Plot.ScaleOptions; y: Plot.ScaleOptions },
 ): Plot.Markish {
   const [x, y] = [Plot.scale({ x: scales.x }), Plot.scale({ y: scales.y })];
   const [[left, right], [bottom, top]] = [x, y].map((scale) => [...(scale.range ?? [])]);
   const fits = (box: Box): boolean =>
     box.x - box.across >= left && box.x + box.across <= right && box.y - box.down >= top && box.y + box.down <= bottom;
-  const points = items.map((item): Box => ({ x: x.apply(item.x), y: y.apply(item.y), across: 4, down: 4 }));
+  const dotAt = ([across, up]: readonly [number, number]): Box => ({
+    x: x.apply(across),
+    y: y.apply(up),
+    across: 4,
+    down: 4,
+  });
+  const clearOf = (boxes: readonly Box[]) => (place: Box) => !boxes.some((other) => collide(place, other));
+  const points = items.map((item) => dotAt([item.x, item.y]));
+  const avoided = obstacles.map(dotAt);
   const taken = [...points];
   const placed = items.flatMap((item, index) => {
-    const box = placesAround(points[index], item.text).find(
-      (place) => fits(place) && !taken.some((other) => collide(place, other)),
-    );
+    const free = placesAround(points[index], item.text).filter(fits).filter(clearOf(taken));
+    const box = free.slice(0, 2 * DIRECTIONS.length).find(clearOf(avoided)) ?? free.at(0);
     if (!box) return [];
     taken.push(box);
     const [labelX, tipX] = [box.x, box.tip[0]].map((pixel) => x.invert?.(pixel));

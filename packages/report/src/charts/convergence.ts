@@ -1,27 +1,15 @@
-import { groupIndices, type HistoryPoint } from "@fedspca/methods";
-import { range } from "@fedspca/numerics";
+import type { HistoryPoint } from "@fedspca/methods";
+import { sum } from "@fedspca/numerics";
 import * as Plot from "@observablehq/plot";
-import { figure, legend, type Panel, panels } from "../page/blocks.ts";
-import { type Html, html } from "../page/html.ts";
+import { type Column, figure, legend, type Panel, panels, table } from "../page/blocks.ts";
+import { type Content, type Html, html } from "../page/html.ts";
 import { COLOURS, SERIES } from "../page/style.ts";
-import { shortened } from "../text.ts";
-import { countingAxis, linearAxis, logAxis } from "./axes.ts";
+import { rounded, shortened, whole } from "../text.ts";
+import { countingAxis, extent, linearAxis, logAxis } from "./axes.ts";
 import { chart } from "./chart.ts";
-
-type Measure = "change" | "disagreement" | "objective" | "agreement";
-
-interface Trace {
-  readonly component?: number;
-  readonly points: readonly HistoryPoint[];
-}
-
-interface Sample {
-  readonly iteration: number;
-  readonly value: number;
-}
+import { type Measure, phasesOf, samplesOf, type Trace } from "./history.ts";
 
 const MOST_PHASES = 4;
-const RUNS = 200;
 
 const VIEWS: readonly { title: string; measures: Measure[]; logarithmic?: boolean }[] = [
   { title: "Change per iteration", measures: ["change", "disagreement"], logarithmic: true },
@@ -29,43 +17,18 @@ const VIEWS: readonly { title: string; measures: Measure[]; logarithmic?: boolea
   { title: "Sites' mean cosine with the consensus", measures: ["agreement"] },
 ];
 
-/** Both ends, and the lowest and highest sample of each run between them, so that no spike is lost. */
-export function thinned(samples: readonly Sample[]): readonly Sample[] {
-  if (samples.length <= 2 * RUNS) return samples;
-  const length = Math.ceil(samples.length / RUNS);
-  const extremes = range(Math.ceil(samples.length / length)).flatMap((run) => {
-    const sorted = samples.slice(run * length, (run + 1) * length).sort((left, right) => left.value - right.value);
-    return [sorted[0], sorted[sorted.length - 1]];
-  });
-  const kept = new Set([samples[0], ...extremes, samples[samples.length - 1]]);
-  return [...kept].sort((left, right) => left.iteration - right.iteration);
+function colourOf([{ component }]: Trace): string {
+  return component === undefined ? COLOURS.ink : SERIES[(component - 1) % SERIES.length];
 }
 
-function grouped(points: readonly HistoryPoint[], key: "phase" | "component"): HistoryPoint[][] {
-  const groups = groupIndices(points.map((point) => String(point[key])));
-  return [...groups.values()].map((indices) => indices.map((index) => points[index]));
-}
-
-function colourOf(component: number | undefined): string {
-  return component === undefined ? COLOURS.ink : (SERIES[component - 1] ?? COLOURS.grey);
-}
-
-function samplesOf({ points }: Trace, measure: Measure, logarithmic: boolean): readonly Sample[] {
-  const samples = points.map((point, index) => ({ iteration: index + 1, value: point[measure] ?? Number.NaN }));
-  return thinned(samples.filter(({ value }) => Number.isFinite(value) && (value > 0 || !logarithmic)));
-}
-
-function phasePanels(points: readonly HistoryPoint[]): Panel[] {
-  const traces = grouped(points, "component")
-    .slice(0, SERIES.length)
-    .map((own): Trace => ({ component: own[0].component, points: own }));
-  const iterations = Math.max(...traces.map((trace) => trace.points.length));
+function phasePanels(traces: readonly Trace[]): Panel[] {
+  const iterations = Math.max(...traces.map((trace) => trace.length));
   return VIEWS.flatMap(({ title, measures, logarithmic = false }) => {
     const lines = traces.flatMap((trace) =>
       measures.map((measure) => ({ trace, measure, samples: samplesOf(trace, measure, logarithmic) })),
     );
+    if (lines.every(({ samples }) => samples.length < 2)) return [];
     const values = lines.flatMap(({ samples }) => samples.map(({ value }) => value));
-    if (values.length === 0) return [];
     const content = chart(`${title}, by iteration`, {
       height: 200,
       marginTop: 12,
@@ -73,7 +36,7 @@ function phasePanels(points: readonly HistoryPoint[]): Panel[] {
       x: { ...countingAxis(iterations), label: "Iteration" },
       y: { ...(logarithmic ? logAxis(values) : linearAxis(values)), grid: true, label: null },
       marks: lines.flatMap(({ trace, measure, samples }) => {
-        const line = { x: "iteration", y: "value", stroke: colourOf(trace.component) };
+        const line = { x: "iteration", y: "value", stroke: colourOf(trace) };
         const dashed = measure === "disagreement";
         return [
           Plot.line([...samples], { ...line, strokeDasharray: dashed ? "4 3" : undefined }),
@@ -81,26 +44,48 @@ function phasePanels(points: readonly HistoryPoint[]): Panel[] {
         ];
       }),
     });
-    return [{ title, note: shortened(points[0].phase, 30), content }];
+    return [{ title, note: shortened(traces[0][0].phase, 30), content }];
   });
 }
 
-/** The solvers' progress, phase by phase. Undefined when the history holds nothing to draw. */
-export function convergenceFigure(history: readonly HistoryPoint[]): Html | undefined {
-  const phases = grouped(history, "phase");
-  const shown = phases.slice(-MOST_PHASES);
+function phaseTable(phases: readonly Trace[][]): Html {
+  const last = (title: string, measure: Measure): Column<Trace[]> => ({
+    title,
+    numeric: true,
+    cell(traces) {
+      const values = traces.flatMap((trace) => trace[trace.length - 1][measure] ?? []);
+      return values.length > 0 && rounded(Number(extent(values)[1].toPrecision(2)));
+    },
+  });
+  const disagrees = phases.flat().some(([{ disagreement }]) => disagreement !== undefined);
+  return table(phases, [
+    { title: "Phase", cell: ([[{ phase }]]) => phase },
+    { title: "Iterations", numeric: true, cell: (traces) => whole(sum(traces.map((trace) => trace.length))) },
+    last("Last change, at most", "change"),
+    ...(disagrees ? [last("Sites' last distance from the consensus, at most", "disagreement")] : []),
+  ]);
+}
+
+function curves(phases: readonly Trace[][]): Content {
+  const long = phases.filter((traces) => traces.some((trace) => trace.length > 1));
+  const shown = long.slice(-MOST_PHASES).map((traces) => traces.slice(0, SERIES.length));
   const charts = shown.flatMap(phasePanels);
   if (charts.length === 0) return undefined;
-  const components = [...new Set(shown.flat().flatMap(({ component }) => component ?? []))];
-  const key = components
-    .slice(0, SERIES.length)
-    .map((component) => ({ label: `Component ${component}`, colour: colourOf(component) }));
-  const disagrees = history.some(({ disagreement }) => disagreement !== undefined);
-  return figure(html`${legend(key)}${panels(charts)}`, [
+  const traces = shown.flat();
+  const name = ([{ component }]: Trace): string => (component ? `Component ${component}` : "All components");
+  const colours = new Map(traces.map((trace) => [name(trace), colourOf(trace)]));
+  const key = [...colours].map(([label, colour]) => ({ label, colour }));
+  return figure(html`${traces.some(([{ component }]) => component) && legend(key)}${panels(charts)}`, [
     "A fit has settled when the change has fallen by several powers of ten and the other curves are flat. ",
-    disagrees && "Dashed lines are the sites' distance from the consensus, which should fall too. ",
-    "A change of exactly zero has no place on a logarithmic axis and is left out. ",
-    components.length > key.length && `The first ${key.length} components are drawn. `,
-    phases.length > shown.length && `The last ${shown.length} of ${phases.length} phases are drawn.`,
+    traces.some(([{ disagreement }]) => disagreement !== undefined) &&
+      "Dashed lines are the sites' distance from the consensus, which should fall too. ",
+    traces.length < long.flat().length &&
+      `Of ${whole(long.flat().length)} runs of a solver, ${traces.length} are drawn.`,
   ]);
+}
+
+/** The solvers' progress: a line for each phase, and curves for those of more than one iteration. */
+export function convergence(history: readonly HistoryPoint[]): Html | undefined {
+  const phases = phasesOf(history);
+  return phases.length > 0 ? html`${phaseTable(phases)}${curves(phases)}` : undefined;
 }

@@ -1,5 +1,5 @@
 import { counted } from "@fedspca/methods";
-import { convergenceFigure } from "../charts/convergence.ts";
+import { convergence } from "../charts/convergence.ts";
 import { notice, section, table } from "../page/blocks.ts";
 import { type Content, type Html, html } from "../page/html.ts";
 import { page } from "../page/page.ts";
@@ -52,7 +52,7 @@ function runningJob(job: JobStatus): Html {
   return section(`job-${id}`, `Job ${id} is ${round > 0 ? `in round ${whole(round)}` : "starting"}`, [
     html`<p>${method} for ${analyst}${job.sites.length > 0 && `, at ${sitesOf(job)}`}.</p>`,
     waiting && notice(waiting),
-    convergenceFigure(history) ?? html`<p class="quiet">No iteration to draw yet.</p>`,
+    convergence(history) ?? html`<p class="quiet">No iteration to draw yet.</p>`,
   ]);
 }
 

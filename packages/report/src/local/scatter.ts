@@ -1,3 +1,4 @@
+import { range } from "@fedspca/numerics";
 import * as Plot from "@observablehq/plot";
 import { type Callout, callouts } from "../charts/callouts.ts";
 import { chart, labelOf } from "../charts/chart.ts";
@@ -17,11 +18,9 @@ export interface Scatter {
   place(row: LocalRow): readonly [number, number];
   /** The rows to label. */
   readonly named?: readonly LocalRow[];
-  /** Further labels, and marks that are drawn over the rows. */
-  readonly labels?: readonly Callout[];
+  /** Labelled arrows from the origin. The rows are then a grey backdrop. */
+  readonly arrows?: readonly Callout[];
   readonly marks?: Plot.Markish;
-  /** Draws every row in grey, as a backdrop. */
-  readonly faint?: boolean;
 }
 
 /** The size in pixels of what lies within the axes. */
@@ -30,15 +29,17 @@ export function frameOf(width: number, height: number): [number, number] {
 }
 
 /** A dot for each row, with the outliers in orange. */
-export function scatter({ description, width, height, rows, place, named = [], labels = [], ...rest }: Scatter): Html {
+export function scatter({ description, width, height, rows, place, named = [], arrows = [], ...rest }: Scatter): Html {
   const x = { ...rest.x, range: [MARGINS.marginLeft, width - MARGINS.marginRight], grid: true };
   const y = { ...rest.y, range: [height - MARGINS.marginBottom, MARGINS.marginTop], grid: true };
   const dots = (outlier: boolean, style: Plot.DotOptions): Plot.Markish =>
     Plot.dot(rows.filter((row) => row.outlier === outlier).map(place), {
       ...style,
-      ...(rest.faint && { fill: COLOURS.grey, fillOpacity: 0.5, r: 2.2 }),
+      ...(arrows.length > 0 && { fill: COLOURS.grey, fillOpacity: 0.5, r: 2.2 }),
     });
   const names = named.map((row): Callout => ({ x: place(row)[0], y: place(row)[1], text: labelOf(row.label) }));
+  const shafts = arrows.flatMap((tip) => range(30).map((step) => [(tip.x * step) / 30, (tip.y * step) / 30] as const));
+  const obstacles = arrows.length > 0 ? shafts : rows.filter((row) => row.outlier).map(place);
   return chart(description, {
     width,
     height,
@@ -48,8 +49,10 @@ export function scatter({ description, width, height, rows, place, named = [], l
     marks: [
       dots(false, { r: 2.2, fill: COLOURS.blue, fillOpacity: rows.length > 200 ? 0.4 : 0.75 }),
       dots(true, { r: 2.8, fill: COLOURS.orange, fillOpacity: 0.85 }),
+      Plot.dot(named.map(place), { r: 3.4, stroke: COLOURS.ink, strokeWidth: 1 }),
       rest.marks,
-      callouts([...names, ...labels], { x, y }),
+      Plot.arrow([...arrows], { x1: 0, y1: 0, x2: "x", y2: "y", stroke: COLOURS.blue }),
+      callouts([...names, ...arrows], obstacles, { x, y }),
     ],
   });
 }

@@ -1,17 +1,16 @@
 import type { Model } from "@fedspca/methods";
-import * as Plot from "@observablehq/plot";
+import type { ScaleOptions } from "@observablehq/plot";
 import { extent, linearAxis } from "../charts/axes.ts";
 import { FULL, HALF, labelOf } from "../charts/chart.ts";
 import { findingsOf } from "../findings.ts";
 import { figure, type Panel, panel, panels } from "../page/blocks.ts";
 import { type Html, html } from "../page/html.ts";
-import { COLOURS } from "../page/style.ts";
 import { percent } from "../text.ts";
 import { frameOf, scatter } from "./scatter.ts";
 import type { LocalRow, LocalScores } from "./scores.ts";
 
 const MOST_ARROWS = 14;
-const BIPLOT_HEIGHT = 600;
+const BIPLOT_HEIGHT = 540;
 
 interface Quantity {
   readonly label: string;
@@ -24,7 +23,7 @@ function scoreOn(model: Model, component: number): Quantity {
 }
 
 function scorePanel(local: LocalScores, title: string, across: Quantity, up: Quantity): Panel {
-  const axis = ({ label, of }: Quantity): Plot.ScaleOptions => ({ ...linearAxis(local.drawn.map(of)), label });
+  const axis = ({ label, of }: Quantity): ScaleOptions => ({ ...linearAxis(local.drawn.map(of)), label });
   const content = scatter({
     description: `Scores: ${title}`,
     width: HALF,
@@ -74,18 +73,22 @@ function arrowsOf(model: Model, local: LocalScores): { name: string; x: number; 
 
 /** Needs two components. */
 export function biplotFigure(model: Model, local: LocalScores): Html {
-  const frame = frameOf(FULL, BIPLOT_HEIGHT);
-  const reach = [0, 1].map((axis) => extent(local.drawn.map(({ scores }) => Math.abs(scores[axis])))[1]);
+  const scores = [0, 1].map((axis) => local.drawn.map((row) => row.scores[axis]));
+  const loadings = arrowsOf(model, local);
+  const reach = Math.min(...scores.map((values) => extent(values.map(Math.abs))[1])) || 1;
+  const stretch = (0.8 * reach) / (Math.max(0, ...loadings.map((arrow) => Math.hypot(arrow.x, arrow.y))) || 1);
+  const arrows = loadings.map((arrow) => ({ x: stretch * arrow.x, y: stretch * arrow.y, text: labelOf(arrow.name) }));
+  const spans = (["x", "y"] as const).map((key, axis) =>
+    extent([0, ...scores[axis], ...arrows.map((tip) => tip[key])]),
+  );
   // One unit has the same length on both axes, so that angles can be read.
-  const perPixel = 2.08 * Math.max(reach[0] / frame[0], reach[1] / frame[1]) || 1;
-  const [x, y] = frame.map((pixels, axis) => ({
-    ...linearAxis([0]),
-    domain: [(-perPixel * pixels) / 2, (perPixel * pixels) / 2],
+  const frame = frameOf(FULL, BIPLOT_HEIGHT);
+  const perPixel = 1.15 * Math.max(...spans.map(([low, high], axis) => (high - low) / frame[axis]));
+  const [x, y] = spans.map(([low, high], axis) => ({
+    ...linearAxis([low, high]),
+    domain: [-1, 1].map((side) => (low + high + side * perPixel * frame[axis]) / 2),
     label: scoreOn(model, axis).label,
   }));
-  const loadings = arrowsOf(model, local);
-  const stretch = (0.42 * frame[1] * perPixel) / Math.max(...loadings.map((arrow) => Math.hypot(arrow.x, arrow.y)));
-  const arrows = loadings.map((arrow) => ({ x: stretch * arrow.x, y: stretch * arrow.y, text: labelOf(arrow.name) }));
   const content = scatter({
     description: "Biplot of the first two components",
     width: FULL,
@@ -93,10 +96,8 @@ export function biplotFigure(model: Model, local: LocalScores): Html {
     x,
     y,
     rows: local.drawn,
-    place: ({ scores }) => [scores[0], scores[1]],
-    faint: true,
-    labels: arrows,
-    marks: Plot.arrow(arrows, { x1: 0, y1: 0, x2: "x", y2: "y", stroke: COLOURS.blue }),
+    place: (row) => [row.scores[0], row.scores[1]],
+    arrows,
   });
   return figure(
     panel({ title: "Biplot", content }),

@@ -24,12 +24,16 @@ function overview({ rows, outliers, gaps, drawn, worst }: LocalScores): Html {
   return html`<p>${sentences}</p>`;
 }
 
+function reason({ ratios: [along, across] }: LocalRow): string {
+  if (along <= 1) return "does not fit the pattern";
+  return across <= 1 ? "extreme along the components" : "extreme, and does not fit the pattern";
+}
+
 function worstTable({ worst, labelColumn, sources }: LocalScores): Content {
   const distance = (title: string, axis: number): Column<LocalRow> => ({
     title,
     numeric: true,
-    cell: ({ distances, ratios }) =>
-      ratios[axis] > 1 ? html`<span class="bad">${rounded(distances[axis])}</span>` : rounded(distances[axis]),
+    cell: ({ distances }) => (distances[axis] < 1e6 ? distances[axis].toFixed(2) : rounded(distances[axis])),
   });
   const columns: Column<LocalRow>[] = [
     { title: "Row", cell: ({ rowNumber }) => rowNumber },
@@ -37,8 +41,9 @@ function worstTable({ worst, labelColumn, sources }: LocalScores): Content {
     ...(sources.length > 1 ? [{ title: "Source", cell: ({ source }: LocalRow) => source }] : []),
     distance("Score distance", 0),
     distance("Orthogonal distance", 1),
+    { title: "Why it stands out", cell: reason },
   ];
-  const caption = html`<p class="quiet">Bold distances are beyond their cut-off. fedspca transform gives every row.</p>`;
+  const caption = html`<p class="quiet">fedspca transform gives the distances of every row.</p>`;
   return worst.length > 0 && html`<h3>The worst outliers</h3>${table(worst.slice(0, MOST_NAMED), columns)}${caption}`;
 }
 

@@ -55,6 +55,7 @@ th{color:${muted};font-size:12px;font-weight:600;text-align:left;vertical-align:
 th,td{padding:7px 18px 7px 0;border-bottom:1px solid ${rule}}
 td{vertical-align:baseline}
 .number{text-align:right;white-space:nowrap;font-variant-numeric:tabular-nums}
+.number+:not(.number){padding-left:14px}
 .term{white-space:nowrap}
 .chip{display:inline-block;margin:2px 5px 2px 0;padding:0 7px;border-radius:4px;background:${wash};font-size:13px}
 .chip b{font-weight:500;font-variant-numeric:tabular-nums;color:${blue}}

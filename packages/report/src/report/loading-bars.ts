@@ -21,7 +21,7 @@ function loadingRange(findings: readonly Finding[]): [number, number] {
   return [low, loadings.reduce((most, loading) => Math.max(most, loading), 0) || -low || 1];
 }
 
-function bars(model: Model, { number, used }: Finding, domain: [number, number]): Panel {
+function bars(model: Model, { number, used }: Finding, domain: [number, number], marginLeft: number): Panel {
   const shown = used.slice(0, MOST_BARS);
   const labels = shown.map(({ name }) => labelOf(name));
   const y = (_: UsedVariable, rank: number): number => rank;
@@ -29,7 +29,7 @@ function bars(model: Model, { number, used }: Finding, domain: [number, number])
     height: 18 * Math.max(shown.length, 1) + 46,
     marginTop: 4,
     marginRight: 62,
-    marginLeft: marginFor(labels),
+    marginLeft,
     x: { domain, ticks: 4, grid: true, label: "Loading" },
     y: {
       type: "band",
@@ -84,11 +84,13 @@ function stems(model: Model, { number, used }: Finding, domain: [number, number]
 export function loadingBars(model: Model, findings: readonly Finding[]): Content {
   const charted = findings.slice(0, MOST_CHARTED);
   const domain = loadingRange(charted);
+  // One scale and one margin, so that bars can be compared between components.
+  const margin = marginFor(charted.flatMap(({ used }) => used.slice(0, MOST_BARS).map(({ name }) => labelOf(name))));
   const long = charted.filter(({ used }) => used.length > MOST_BARS);
   const overview = long.map((finding) => panel(stems(model, finding, domain)));
   return [
     figure(
-      panels(charted.map((finding) => bars(model, finding, domain))),
+      panels(charted.map((finding) => bars(model, finding, domain, margin))),
       html`A loading is a variable's weight in a component. Variables of the same colour rise together; blue and orange
 ones move against each other. A loading of exactly zero is not drawn.${unchartedNote(model)}`,
     ),

@@ -1,5 +1,5 @@
 import type { Model } from "@fedspca/methods";
-import { convergenceFigure } from "../charts/convergence.ts";
+import { convergence } from "../charts/convergence.ts";
 import { type Finding, findingsOf } from "../findings.ts";
 import type { LocalScores } from "../local/scores.ts";
 import { localNotice, localSection } from "../local/section.ts";
@@ -38,7 +38,7 @@ export function reportPage(model: Model, local?: LocalScores): string {
     ],
     local && localSection(model, local),
     section("tuning", "Tuning", tuningFigure(model.tuning) ?? html`<p>This fit has no tuning curve.</p>`),
-    section("convergence", "Convergence", [html`<p>${verdict(findings)}</p>`, convergenceFigure(model.history)]),
+    section("convergence", "Convergence", [html`<p>${verdict(findings)}</p>`, convergence(model.history)]),
     section("disclosed", "What was disclosed", disclosure(model)),
     section("run", "The run", runDetails(model)),
   ]);

@@ -1,6 +1,6 @@
 import type { TuningCurve } from "@fedspca/methods";
 import * as Plot from "@observablehq/plot";
-import { extent, linearAxis, logAxis } from "../charts/axes.ts";
+import { extent, linearAxis, logAxis, TINY } from "../charts/axes.ts";
 import { chart } from "../charts/chart.ts";
 import { figure, type Panel, panels } from "../page/blocks.ts";
 import { type Html, html } from "../page/html.ts";
@@ -10,7 +10,7 @@ import { MOST_CHARTED } from "./limits.ts";
 
 /** A geometric grid often starts at zero. Then the axis is linear up to the smallest other value. */
 function settingAxis(values: readonly number[], logarithmic: boolean): Plot.ScaleOptions {
-  const positive = values.filter((value) => value > 0);
+  const positive = values.filter((value) => value > TINY);
   const [smallest, largest] = extent(positive);
   if (!logarithmic || !(largest >= 10 * smallest) || values.some((value) => value < 0)) return linearAxis(values);
   const axis = logAxis(positive);

@@ -56,6 +56,7 @@ export function varianceFigure(findings: readonly Finding[]): Html {
   return figure(
     [legend(series), panels(findings.length > 1 ? charts : charts.slice(0, 1))],
     html`A component's share is what it adds to the variance that the earlier ones explain, so nothing counts twice.
-Plain PCA has the highest possible running total; the gap to it is the price of using fewer variables.`,
+Plain PCA has the highest possible running total; the gap to it is the price of using fewer variables. A later
+component can exceed PCA's by taking up what an earlier one left.`,
   );
 }
