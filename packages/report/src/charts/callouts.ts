@@ -37,6 +37,16 @@ function placesAround(point: Box, text: string): (Box & { tip: [number, number] 
   );
 }
 
+/** The line from a point to its label, as a row of specks. */
+function leader({ x, y }: Box, tip: readonly [number, number]): Box[] {
+  return range(10).map((step) => ({
+    x: x + ((tip[0] - x) * step) / 10,
+    y: y + ((tip[1] - y) * step) / 10,
+    across: 0,
+    down: 0,
+  }));
+}
+
 /**
  * Labels beside their points, inside the frame, clear of each other and, where possible, of the `obstacles`. Earlier
  * ones choose first; one that finds no place is left out. Both scales must have their `domain` and their `range`.
@@ -60,11 +70,15 @@ export function callouts(
   const points = items.map((item) => dotAt([item.x, item.y]));
   const avoided = obstacles.map(dotAt);
   const taken = [...points];
+  const labels: Box[] = [];
   const placed = items.flatMap((item, index) => {
-    const free = placesAround(points[index], item.text).filter(fits).filter(clearOf(taken));
+    const free = placesAround(points[index], item.text).filter(
+      (place) => fits(place) && clearOf(taken)(place) && leader(points[index], place.tip).every(clearOf(labels)),
+    );
     const box = free.slice(0, 2 * DIRECTIONS.length).find(clearOf(avoided)) ?? free.at(0);
     if (!box) return [];
-    taken.push(box);
+    labels.push(box);
+    taken.push(box, ...leader(points[index], box.tip));
     const [labelX, tipX] = [box.x, box.tip[0]].map((pixel) => x.invert?.(pixel));
     const [labelY, tipY] = [box.y, box.tip[1]].map((pixel) => y.invert?.(pixel));
     return [{ ...item, labelX, labelY, tipX, tipY }];

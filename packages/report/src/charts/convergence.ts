@@ -4,7 +4,7 @@ import * as Plot from "@observablehq/plot";
 import { type Column, figure, legend, type Panel, panels, table } from "../page/blocks.ts";
 import { type Content, type Html, html } from "../page/html.ts";
 import { COLOURS, SERIES } from "../page/style.ts";
-import { rounded, shortened, whole } from "../text.ts";
+import { shortened, whole } from "../text.ts";
 import { countingAxis, extent, linearAxis, logAxis } from "./axes.ts";
 import { chart } from "./chart.ts";
 import { type Measure, phasesOf, samplesOf, type Trace } from "./history.ts";
@@ -14,7 +14,7 @@ const MOST_PHASES = 4;
 const VIEWS: readonly { title: string; measures: Measure[]; logarithmic?: boolean }[] = [
   { title: "Change per iteration", measures: ["change", "disagreement"], logarithmic: true },
   { title: "Objective", measures: ["objective"] },
-  { title: "Sites' mean cosine with the consensus", measures: ["agreement"] },
+  { title: "Agreement (mean cosine)", measures: ["agreement"] },
 ];
 
 function colourOf([{ component }]: Trace): string {
@@ -49,21 +49,22 @@ function phasePanels(traces: readonly Trace[]): Panel[] {
 }
 
 function phaseTable(phases: readonly Trace[][]): Html {
-  const last = (title: string, measure: Measure): Column<Trace[]> => ({
-    title,
-    numeric: true,
-    cell(traces) {
-      const values = traces.flatMap((trace) => trace[trace.length - 1][measure] ?? []);
-      return values.length > 0 && rounded(Number(extent(values)[1].toPrecision(2)));
-    },
-  });
-  const disagrees = phases.flat().some(([{ disagreement }]) => disagreement !== undefined);
-  return table(phases, [
+  const lastValues = (traces: readonly Trace[], measure: Measure): number[] =>
+    traces.flatMap((trace) => trace[trace.length - 1][measure] ?? []);
+  const last = (title: string, measure: Measure): Column<Trace[]>[] => {
+    const cell = (traces: readonly Trace[]): Content => {
+      const values = lastValues(traces, measure);
+      return values.length > 0 && extent(values)[1].toExponential(1);
+    };
+    return lastValues(phases.flat(), measure).length > 0 ? [{ title, numeric: true, cell }] : [];
+  };
+  const columns: Column<Trace[]>[] = [
     { title: "Phase", cell: ([[{ phase }]]) => phase },
     { title: "Iterations", numeric: true, cell: (traces) => whole(sum(traces.map((trace) => trace.length))) },
-    last("Last change, at most", "change"),
-    ...(disagrees ? [last("Sites' last distance from the consensus, at most", "disagreement")] : []),
-  ]);
+    ...last("Last change", "change"),
+    ...last("Last disagreement", "disagreement"),
+  ];
+  return html`<div class="narrow">${table(phases, columns)}</div>`;
 }
 
 function curves(phases: readonly Trace[][]): Content {
@@ -72,13 +73,14 @@ function curves(phases: readonly Trace[][]): Content {
   const charts = shown.flatMap(phasePanels);
   if (charts.length === 0) return undefined;
   const traces = shown.flat();
+  const has = (measure: Measure): boolean => traces.some((trace) => trace.some((point) => measure in point));
   const name = ([{ component }]: Trace): string => (component ? `Component ${component}` : "All components");
   const colours = new Map(traces.map((trace) => [name(trace), colourOf(trace)]));
   const key = [...colours].map(([label, colour]) => ({ label, colour }));
   return figure(html`${traces.some(([{ component }]) => component) && legend(key)}${panels(charts)}`, [
-    "A fit has settled when the change has fallen by several powers of ten and the other curves are flat. ",
-    traces.some(([{ disagreement }]) => disagreement !== undefined) &&
-      "Dashed lines are the sites' distance from the consensus, which should fall too. ",
+    "A fit has settled when its objective is flat. ",
+    has("change") && "The change, which is how far the loadings moved, should fall by several powers of ten. ",
+    has("disagreement") && "So should the dashed disagreement, which is the sites' distance from the consensus. ",
     traces.length < long.flat().length &&
       `Of ${whole(long.flat().length)} runs of a solver, ${traces.length} are drawn.`,
   ]);

@@ -48,7 +48,7 @@ it.each(HOSTILE_NAMES)("keeps %s as text in every field", async (name) => {
     };
     const jobs = ["running", "failed", "done"].map((state) => ({ ...job, ...fields, state, history }));
     const { document } = parseHTML(await renderDashboard({ sites: [{ name: text, online: true, since: text }], jobs }));
-    expect(document.querySelector("#sites td").textContent).toBe(text);
+    expect(document.querySelector("#sites b").textContent).toBe(text);
     return [...document.querySelectorAll("*")].map((node) => [node.tagName, ...node.getAttributeNames()]);
   };
   expect(await elements(name)).toEqual(await elements("plain"));

@@ -1,6 +1,6 @@
 import { counted } from "@fedspca/methods";
 import { convergence } from "../charts/convergence.ts";
-import { notice, section, table } from "../page/blocks.ts";
+import { lines, notice, section, table } from "../page/blocks.ts";
 import { type Content, type Html, html } from "../page/html.ts";
 import { page } from "../page/page.ts";
 import { listed, shortened, whole } from "../text.ts";
@@ -21,16 +21,17 @@ function outcome({ id, state, error, waiting }: JobStatus): Content {
   if (state === "done") return html`done: <a href="reports/${encodeURIComponent(id)}">report</a>`;
   const detail = state === "running" ? waiting : error;
   const label = state === "failed" ? html`<span class="bad">failed</span>` : state;
-  return html`${label}${detail && html`<div class="quiet">${detail}</div>`}`;
+  return html`${label}${detail && html`<div class="quiet">${lines(detail)}</div>`}`;
 }
 
-function sitesTable(sites: readonly SiteStatus[]): Html {
+function siteCard({ name, online, since }: SiteStatus): Html {
+  const state = online ? "online" : "offline";
+  return html`<li class="${state}"><b>${name}</b><div class="quiet">${state}${since && [" since ", clockTime(since)]}</div></li>`;
+}
+
+function siteCards(sites: readonly SiteStatus[]): Html {
   if (sites.length === 0) return html`<p class="quiet">No site has been invited yet.</p>`;
-  return table(sites, [
-    { title: "Site", cell: ({ name }) => name },
-    { title: "State", cell: ({ online }) => (online ? "online" : html`<span class="bad">offline</span>`) },
-    { title: "Since", cell: ({ since }) => since && clockTime(since) },
-  ]);
+  return html`<ul class="sites">${sites.map(siteCard)}</ul>`;
 }
 
 function jobsTable(jobs: readonly JobStatus[]): Html {
@@ -51,7 +52,7 @@ function runningJob(job: JobStatus): Html {
   const { id, method, analyst, round, waiting, history } = job;
   return section(`job-${id}`, `Job ${id} is ${round > 0 ? `in round ${whole(round)}` : "starting"}`, [
     html`<p>${method} for ${analyst}${job.sites.length > 0 && `, at ${sitesOf(job)}`}.</p>`,
-    waiting && notice(waiting),
+    waiting && notice(lines(waiting)),
     convergence(history) ?? html`<p class="quiet">No iteration to draw yet.</p>`,
   ]);
 }
@@ -60,7 +61,7 @@ export function dashboardBody({ sites, jobs }: CoordinatorStatus): Html {
   const online = sites.filter((site) => site.online).length;
   const running = jobs.filter(({ state }) => state === "running");
   return html`<h1>${online} of ${counted(sites.length, "site")} online, ${counted(running.length, "job")} running</h1>
-${section("sites", "Sites", sitesTable(sites))}
+${section("sites", "Sites", siteCards(sites))}
 ${running.map(runningJob)}
 ${section("jobs", "Jobs", jobsTable(jobs))}`;
 }

@@ -1,26 +1,14 @@
 import type { Model } from "@fedspca/methods";
 import * as Plot from "@observablehq/plot";
-import { extent } from "../charts/axes.ts";
 import { FULL } from "../charts/chart.ts";
 import { figure, panel } from "../page/blocks.ts";
 import { type Html, html } from "../page/html.ts";
 import { COLOURS } from "../page/style.ts";
-import { rounded } from "../text.ts";
+import { outlierAxis } from "./outlier-axis.ts";
 import { scatter } from "./scatter.ts";
 import type { LocalRow, LocalScores } from "./scores.ts";
 
 export const MOST_NAMED = 15;
-
-/** A gross outlier would squeeze all other rows into a corner, so then the axis is logarithmic beyond the cut-off. */
-function distanceAxis(values: readonly number[], cutoff: number, label: string): Plot.ScaleOptions {
-  const top = 1.06 * Math.max(extent(values)[1], cutoff) || 1;
-  const axis = { domain: [0, top], tickFormat: rounded };
-  if (!(top > 10 * cutoff && cutoff > 0)) return { ...axis, type: "linear", ticks: 6, label };
-  const step = Math.ceil(Math.log10(top / cutoff) / 6);
-  const ticks = [0];
-  for (let tick = 10 ** Math.round(Math.log10(cutoff)); tick <= top; tick *= 10 ** step) ticks.push(tick);
-  return { ...axis, type: "symlog", constant: cutoff / 2, ticks, label: `${label}, on a logarithmic scale` };
-}
 
 /** The distance-distance plot, or outlier map, of Hubert, Rousseeuw and Vanden Branden (2005). */
 export function distanceFigure(model: Model, local: LocalScores): Html {
@@ -31,7 +19,7 @@ export function distanceFigure(model: Model, local: LocalScores): Html {
   const place = (row: LocalRow): readonly [number, number] => (mixed ? row.ratios : row.distances);
   const [x, y] = ["Score distance", "Orthogonal distance"].map((name, axis) => {
     const values = local.drawn.map((row) => place(row)[axis]);
-    return distanceAxis(values, cutoffs[axis], mixed ? `${name} over its source's cut-off` : name);
+    return outlierAxis([...values, cutoffs[axis]], cutoffs[axis], mixed ? `${name} over its source's cut-off` : name);
   });
   const dashed = { stroke: COLOURS.ink, strokeDasharray: "5 4" };
   const content = scatter({

@@ -1,6 +1,6 @@
 import { carriedColumns, type Model, type RowTable } from "@fedspca/methods";
 
-export interface LabelColumn {
+interface LabelColumn {
   readonly name: string;
   /** Its place among a scored row's carried cells. */
   readonly index: number;

@@ -7,8 +7,9 @@ import { COLOURS } from "../page/style.ts";
 import type { LocalRow } from "./scores.ts";
 
 const MARGINS = { marginTop: 26, marginRight: 24, marginBottom: 42, marginLeft: 58 };
+const BACKDROP = { r: 2.2, fill: COLOURS.grey, fillOpacity: 0.5 };
 
-export interface Scatter {
+interface Scatter {
   readonly description: string;
   readonly width: number;
   readonly height: number;
@@ -32,11 +33,8 @@ export function frameOf(width: number, height: number): [number, number] {
 export function scatter({ description, width, height, rows, place, named = [], arrows = [], ...rest }: Scatter): Html {
   const x = { ...rest.x, range: [MARGINS.marginLeft, width - MARGINS.marginRight], grid: true };
   const y = { ...rest.y, range: [height - MARGINS.marginBottom, MARGINS.marginTop], grid: true };
-  const dots = (outlier: boolean, style: Plot.DotOptions): Plot.Markish =>
-    Plot.dot(rows.filter((row) => row.outlier === outlier).map(place), {
-      ...style,
-      ...(arrows.length > 0 && { fill: COLOURS.grey, fillOpacity: 0.5, r: 2.2 }),
-    });
+  const dots = (keep: (row: LocalRow) => boolean, style: Plot.DotOptions): Plot.Markish =>
+    Plot.dot(rows.filter(keep).map(place), arrows.length > 0 ? BACKDROP : style);
   const names = named.map((row): Callout => ({ x: place(row)[0], y: place(row)[1], text: labelOf(row.label) }));
   const shafts = arrows.flatMap((tip) => range(30).map((step) => [(tip.x * step) / 30, (tip.y * step) / 30] as const));
   const obstacles = arrows.length > 0 ? shafts : rows.filter((row) => row.outlier).map(place);
@@ -47,8 +45,9 @@ export function scatter({ description, width, height, rows, place, named = [], a
     x,
     y,
     marks: [
-      dots(false, { r: 2.2, fill: COLOURS.blue, fillOpacity: rows.length > 200 ? 0.4 : 0.75 }),
-      dots(true, { r: 2.8, fill: COLOURS.orange, fillOpacity: 0.85 }),
+      dots((row) => !row.outlier, { r: 2.2, fill: COLOURS.blue, fillOpacity: rows.length > 200 ? 0.4 : 0.75 }),
+      dots((row) => row.outlier && row.sampled, { r: 2.4, fill: COLOURS.orange, fillOpacity: 0.75 }),
+      dots((row) => !row.sampled, { r: 2.4, stroke: COLOURS.orange, strokeWidth: 0.8 }),
       Plot.dot(named.map(place), { r: 3.4, stroke: COLOURS.ink, strokeWidth: 1 }),
       rest.marks,
       Plot.arrow([...arrows], { x1: 0, y1: 0, x2: "x", y2: "y", stroke: COLOURS.blue }),

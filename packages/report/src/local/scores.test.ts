@@ -23,11 +23,11 @@ it("keeps the worst outliers and an even sample of many rows, in a small page", 
     .sort((left, right) => right.excess - left.excess);
   const numbers = (list) => list.map(({ rowNumber }) => rowNumber);
   expect([local.rows, local.outliers]).toEqual([60_000, outliers.length]);
-  expect(numbers(local.worst)).toEqual(numbers(outliers.slice(0, 200)));
+  expect(numbers(local.worst)).toEqual(numbers(outliers.slice(0, 100)));
   expect(numbers(local.drawn)).toEqual(expect.arrayContaining(numbers(local.worst)));
   expect(sum(numbers(local.drawn)) / local.drawn.length / 60_000).toBeCloseTo(0.5, 1);
   const page = await renderReport(axesModel(), local);
-  expect(page).toContain("a random sample, and the 200 worst outliers");
+  expect(page).toContain("a random sample, and the 100 worst outliers");
   expect(page.length).toBeLessThan(600_000);
 });
 
@@ -69,4 +69,15 @@ it("judges each row by its own source's cut-offs", async () => {
   const local = await localScores(model, matrixTable(rows, undefined, { ward: ["a", "b"] }));
   expect(local.drawn.map(({ ratios }) => ratios[1])).toEqual([2, 0.5]);
   expect(await renderReport(model, local)).toContain("Orthogonal distance over its source's cut-off");
+});
+
+it("draws a row whose distances overflow", async () => {
+  const rows = Matrix.fromRows([
+    [0, 1, 0],
+    [1e308, -1e308, 1e308],
+    [1, 1, 1],
+  ]);
+  const page = await renderReport(axesModel(), await localScores(axesModel(), matrixTable(rows)));
+  expect(page).toContain(">row 2</text>");
+  expect(page).not.toMatch(/NaN|Infinity/);
 });

@@ -1,9 +1,18 @@
-import { FedspcaError, type Model, type RowTable, type ScoreOptions, scoreTable } from "@fedspca/methods";
+import {
+  FedspcaError,
+  type Model,
+  type OutlierRule,
+  type RowTable,
+  type ScoredRow,
+  type ScoreOptions,
+  scoreTable,
+} from "@fedspca/methods";
 import { seededRandom } from "@fedspca/numerics";
-import { type LabelColumn, labelColumns, namingColumn } from "./row-labels.ts";
+import { labelColumns, namingColumn } from "./row-labels.ts";
 
 const SAMPLE = 1500;
-const WORST = 200;
+const WORST = 100;
+const FARTHEST = 1e150;
 
 export interface LocalRow {
   readonly rowNumber: number;
@@ -16,6 +25,8 @@ export interface LocalRow {
   /** Each distance over its cut-off. */
   readonly ratios: readonly [number, number];
   readonly outlier: boolean;
+  /** False for a row that is drawn only because it is among the worst. */
+  readonly sampled: boolean;
 }
 
 /** What the report needs of a site's rows. Its size does not grow with their number. */
@@ -34,17 +45,28 @@ export interface LocalScores {
   readonly worst: readonly LocalRow[];
 }
 
-type KeptRow = Omit<LocalRow, "label"> & { readonly cells: readonly string[] };
+type KeptRow = Omit<LocalRow, "label" | "sampled"> & { readonly cells: readonly string[] };
 
 const excess = ({ ratios }: Pick<LocalRow, "ratios">): number => Math.max(...ratios);
 const worstOf = (rows: readonly KeptRow[]): KeptRow[] =>
   rows.toSorted((left, right) => excess(right) - excess(left)).slice(0, WORST);
 
-function labelled(kept: Iterable<KeptRow>, column: LabelColumn | undefined): LocalRow[] {
-  return [...kept].map(({ cells, ...row }) => ({
-    ...row,
-    label: column ? cells[column.index] : `row ${row.rowNumber}`,
-  }));
+/** A cell near the largest double overflows when it is squared. Its row is then drawn at the edge of the plot. */
+function bounded(value: number): number {
+  return Number.isNaN(value) ? FARTHEST : Math.max(-FARTHEST, Math.min(value, FARTHEST));
+}
+
+function keptRow(row: ScoredRow, { scoreCutoff = 0, orthogonalCutoff = 0 }: Partial<OutlierRule> = {}): KeptRow {
+  const [along, across] = [bounded(row.scoreDistance), bounded(row.orthogonalDistance)];
+  return {
+    rowNumber: row.rowNumber,
+    source: row.source,
+    scores: row.scores.map(bounded),
+    distances: [along, across],
+    ratios: [bounded(along / scoreCutoff || 0), bounded(across / orthogonalCutoff || 0)],
+    outlier: row.outlier,
+    cells: row.carried,
+  };
 }
 
 /** Scores a table in one pass. */
@@ -65,12 +87,8 @@ export async function localScores(
   let worst: KeptRow[] = [];
   let [rows, outliers] = [0, 0];
   for await (const scored of scoreTable(model, table, { ...options, onGap })) {
-    const { rowNumber, source, scores, scoreDistance, orthogonalDistance, outlier, carried } = scored;
-    const { scoreCutoff = 0, orthogonalCutoff = 0 } =
-      (source === undefined ? model.outlierRule : rules.get(source)) ?? {};
-    const ratios = [scoreDistance / scoreCutoff || 0, orthogonalDistance / orthogonalCutoff || 0] as const;
-    const distances = [scoreDistance, orthogonalDistance] as const;
-    const row: KeptRow = { rowNumber, source, scores, distances, ratios, outlier, cells: carried };
+    const { source, outlier } = scored;
+    const row = keptRow(scored, source === undefined ? model.outlierRule : rules.get(source));
     rows += 1;
     if (source !== undefined) sources.add(source);
     // Reservoir sampling (Vitter, 1985): each row is in the sample with the same chance.
@@ -90,6 +108,11 @@ export async function localScores(
     candidates,
     drawn.map(({ cells }) => cells),
   );
+  const sampled = new Set(sample);
+  const labelled = (kept: KeptRow): LocalRow => {
+    const { cells, ...row } = kept;
+    return { ...row, sampled: sampled.has(kept), label: column ? cells[column.index] : `row ${row.rowNumber}` };
+  };
   return {
     dataName: table.name,
     rows,
@@ -97,7 +120,7 @@ export async function localScores(
     outliers,
     sources: [...sources],
     labelColumn: column?.name,
-    drawn: labelled(drawn, column),
-    worst: labelled(worst, column),
+    drawn: drawn.map(labelled),
+    worst: worst.map(labelled),
   };
 }

@@ -3,8 +3,9 @@ import { type Column, legend, notice, section, table } from "../page/blocks.ts";
 import { type Content, type Html, html } from "../page/html.ts";
 import { COLOURS } from "../page/style.ts";
 import { percent, rounded, whole } from "../text.ts";
+import { biplotFigure } from "./biplot.ts";
 import { distanceFigure, MOST_NAMED } from "./distance-plot.ts";
-import { biplotFigure, scoresFigure } from "./score-plots.ts";
+import { scoresFigure } from "./score-plots.ts";
 import type { LocalRow, LocalScores } from "./scores.ts";
 
 export function localNotice({ dataName }: LocalScores): Html {
@@ -19,7 +20,7 @@ function overview({ rows, outliers, gaps, drawn, worst }: LocalScores): Html {
     gaps.dropped > 0 && `Left out for a missing cell: ${counted(gaps.dropped, "further row")}. `,
     gaps.scored > 0 && `Scored in spite of a missing cell: ${counted(gaps.scored, "row")}. `,
     drawn.length < rows &&
-      `The plots show ${counted(drawn.length, "row")}: a random sample, and the ${whole(worst.length)} worst outliers.`,
+      `The plots show ${counted(drawn.length, "row")}: a random sample, and the ${whole(worst.length)} worst outliers, which are hollow unless they are in the sample too.`,
   ];
   return html`<p>${sentences}</p>`;
 }

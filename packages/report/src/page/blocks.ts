@@ -52,3 +52,8 @@ export function table<Row>(rows: readonly Row[], columns: readonly Column<Row>[]
 export function notice(content: Content): Html {
   return html`<p class="notice">${content}</p>`;
 }
+
+/** A message that may run over several lines. */
+export function lines(message: string): Content {
+  return message.split("\n").map((line, index) => [index > 0 && html`<br>`, line]);
+}

@@ -50,6 +50,7 @@ svg{display:block;max-width:100%;height:auto}
 .ramp{font-size:13px}
 .ramp i{display:inline-block;width:180px;height:11px;margin:0 8px;vertical-align:-1px}
 .wide{overflow-x:auto}
+.narrow table{width:auto;min-width:min(100%,468px)}
 table{width:100%;border-collapse:collapse;font-size:14px}
 th{color:${muted};font-size:12px;font-weight:600;text-align:left;vertical-align:bottom}
 th,td{padding:7px 18px 7px 0;border-bottom:1px solid ${rule}}
@@ -60,6 +61,9 @@ td{vertical-align:baseline}
 .chip{display:inline-block;margin:2px 5px 2px 0;padding:0 7px;border-radius:4px;background:${wash};font-size:13px}
 .chip b{font-weight:500;font-variant-numeric:tabular-nums;color:${blue}}
 .chip b.negative{color:#a84a06}
+.sites{display:grid;grid-template-columns:repeat(auto-fill,minmax(290px,1fr));gap:10px;list-style:none;padding:0}
+.sites li{padding:6px 12px;border-left:4px solid ${blue};background:${wash}}
+.sites .offline{border-color:${orange};background:#fdf3ea}
 @page{margin:16mm}
 @media print{
   body{font-size:13px}

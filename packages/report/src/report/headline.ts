@@ -1,6 +1,6 @@
 import { counted, type Model } from "@fedspca/methods";
 import { extentOf, type Finding, ofVariables, overall, type UsedVariable } from "../findings.ts";
-import { type Column, notice, table } from "../page/blocks.ts";
+import { type Column, lines, notice, table } from "../page/blocks.ts";
 import { type Content, type Html, html } from "../page/html.ts";
 import { percent, shortened, signed, whole } from "../text.ts";
 
@@ -51,6 +51,6 @@ export function headline(model: Model, findings: readonly Finding[]): Html {
 <h1>${headlineOf(model, findings)}</h1>
 <p class="lead">${againstPca(model, findings)}</p>
 ${table(findings, columns)}
-${model.warnings.map(notice)}
+${model.warnings.map((warning) => notice(lines(warning)))}
 </header>\n`;
 }

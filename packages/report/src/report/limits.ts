@@ -1,4 +1,6 @@
 import type { Model } from "@fedspca/methods";
+import { labelOf, marginFor } from "../charts/chart.ts";
+import { type Finding, ofVariables } from "../findings.ts";
 
 /** More components than this are listed in the first table, but get no chart of their own. */
 export const MOST_CHARTED = 12;
@@ -6,4 +8,14 @@ export const MOST_CHARTED = 12;
 /** The end of a caption, where some components are not drawn. */
 export function unchartedNote({ components }: Model): string | false {
   return components.length > MOST_CHARTED && ` The first ${MOST_CHARTED} of ${components.length} components are drawn.`;
+}
+
+/** Follows the title of a chart that shows `shown` of a component's `used` variables. */
+export function leadingNote(model: Model, used: number, shown: number): string {
+  return ofVariables(used, model) + (used > shown ? `; the largest ${shown} are drawn` : "");
+}
+
+/** Room for the names of each component's `count` leading variables. */
+export function marginForLeading(findings: readonly Finding[], count: number): number {
+  return marginFor(findings.flatMap(({ used }) => used.slice(0, count).map(({ name }) => labelOf(name))));
 }

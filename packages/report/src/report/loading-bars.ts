@@ -1,13 +1,13 @@
 import type { Model } from "@fedspca/methods";
 import * as Plot from "@observablehq/plot";
 import { countingAxis } from "../charts/axes.ts";
-import { chart, FULL, labelOf, marginFor } from "../charts/chart.ts";
-import { type Finding, ofVariables, type UsedVariable } from "../findings.ts";
+import { chart, FULL, labelOf } from "../charts/chart.ts";
+import type { Finding, UsedVariable } from "../findings.ts";
 import { figure, type Panel, panel, panels } from "../page/blocks.ts";
 import { type Content, html } from "../page/html.ts";
 import { COLOURS } from "../page/style.ts";
 import { printable, signed } from "../text.ts";
-import { MOST_CHARTED, unchartedNote } from "./limits.ts";
+import { leadingNote, MOST_CHARTED, marginForLeading, unchartedNote } from "./limits.ts";
 
 const MOST_BARS = 30;
 const SLOTS = 450;
@@ -54,8 +54,7 @@ function bars(model: Model, { number, used }: Finding, domain: [number, number],
       }),
     ],
   });
-  const cut = used.length > shown.length ? `; the largest ${shown.length} are drawn` : "";
-  return { title: `Component ${number}`, note: ofVariables(used.length, model) + cut, content };
+  return { title: `Component ${number}`, note: leadingNote(model, used.length, shown.length), content };
 }
 
 /** Where variables share a slot of about two pixels, the largest of each sign stands for them. */
@@ -85,7 +84,7 @@ export function loadingBars(model: Model, findings: readonly Finding[]): Content
   const charted = findings.slice(0, MOST_CHARTED);
   const domain = loadingRange(charted);
   // One scale and one margin, so that bars can be compared between components.
-  const margin = marginFor(charted.flatMap(({ used }) => used.slice(0, MOST_BARS).map(({ name }) => labelOf(name))));
+  const margin = marginForLeading(charted, MOST_BARS);
   const long = charted.filter(({ used }) => used.length > MOST_BARS);
   const overview = long.map((finding) => panel(stems(model, finding, domain)));
   return [

@@ -2,12 +2,12 @@ import { counted, type Model, type Source } from "@fedspca/methods";
 import { range, sum } from "@fedspca/numerics";
 import * as Plot from "@observablehq/plot";
 import { chart, FULL, labelOf, marginFor } from "../charts/chart.ts";
-import { type Finding, loadingsOf, ofVariables } from "../findings.ts";
+import { type Finding, loadingsOf } from "../findings.ts";
 import { figure, type Panel, panel, ramp } from "../page/blocks.ts";
 import { type Html, html } from "../page/html.ts";
 import { COLOURS } from "../page/style.ts";
 import { signed } from "../text.ts";
-import { MOST_CHARTED, unchartedNote } from "./limits.ts";
+import { leadingNote, MOST_CHARTED, marginForLeading, unchartedNote } from "./limits.ts";
 
 const MOST_COLUMNS = 100;
 const MOST_LABELS = 66;
@@ -26,6 +26,13 @@ interface MapColumn {
   readonly members: readonly number[];
 }
 
+/** The same for every component, so that a source's cells stand under each other. */
+interface Layout {
+  readonly columns: readonly MapColumn[];
+  readonly mostRows: number;
+  readonly marginLeft: number;
+}
+
 function columnsOf(sources: readonly Source[]): MapColumn[] {
   const length = Math.ceil(sources.length / MOST_COLUMNS);
   return range(Math.ceil(sources.length / length)).map((column) => ({
@@ -34,7 +41,7 @@ function columnsOf(sources: readonly Source[]): MapColumn[] {
   }));
 }
 
-function heatMap(model: Model, { number, used }: Finding, columns: readonly MapColumn[], mostRows: number): Panel {
+function heatMap(model: Model, { number, used }: Finding, { columns, mostRows, marginLeft }: Layout): Panel {
   const vectors = loadingsOf(model, number - 1);
   const shown = used.slice(0, mostRows);
   const names = shown.map(({ name }) => labelOf(name));
@@ -46,7 +53,6 @@ function heatMap(model: Model, { number, used }: Finding, columns: readonly MapC
         : [];
     }),
   );
-  const marginLeft = marginFor(names);
   const labelRoom = marginFor(columns.map(({ label }) => label));
   const cellWidth = Math.min(Math.max(130, labelRoom), (FULL - marginLeft - 8) / columns.length);
   const upright = labelRoom - 8 <= cellWidth;
@@ -94,8 +100,7 @@ function heatMap(model: Model, { number, used }: Finding, columns: readonly MapC
       Plot.frame({ stroke: COLOURS.rule }),
     ],
   });
-  const cut = used.length > shown.length ? `; the largest ${shown.length} are drawn` : "";
-  return { title: `Component ${number}`, note: ofVariables(used.length, model) + cut, content };
+  return { title: `Component ${number}`, note: leadingNote(model, used.length, shown.length), content };
 }
 
 /** Each source's own loadings, as a heat map of variables by sources. */
@@ -103,7 +108,8 @@ export function loadingMaps(model: Model, sources: readonly Source[], findings: 
   const charted = findings.slice(0, MOST_CHARTED);
   const columns = columnsOf(sources);
   const mostRows = Math.min(30, Math.floor(MOST_CELLS / (columns.length * charted.length)));
-  const maps = charted.map((finding) => heatMap(model, finding, columns, mostRows));
+  const marginLeft = marginForLeading(charted, mostRows);
+  const maps = charted.map((finding) => heatMap(model, finding, { columns, mostRows, marginLeft }));
   const stops = SHADES.range.map((colour, index) => `${colour} ${Math.round(50 + 50 * SHADES.domain[index])}%`);
   const run = columns[0].members.length;
   const merged = run > 1 && ` Each column is the mean of up to ${counted(run, "source")}, named after the first.`;
