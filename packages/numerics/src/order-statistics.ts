@@ -1,25 +1,29 @@
-/** The value at `rank` (from 0) in ascending order, by Hoare's selection. Reorders `values`, the smaller ones first. */
+import { sortInto } from "./sort.ts";
+
+/** The value at `rank` (from 0) in ascending order, by quickselect. Reorders `values`, the smaller ones first. */
 export function selectInPlace(values: Float64Array, rank: number): number {
-  let left = 0;
-  let right = values.length - 1;
-  for (let passes = 0; left < right; passes++) {
+  for (let passes = 0, from = 0, to = values.length; ; passes++) {
     // An order that defeats the pivots costs no more than a sort.
-    if (passes > 64) return values.subarray(left, right + 1).sort()[rank - left];
-    const pivot = values[rank];
-    let i = left;
-    let j = right;
-    while (i <= j) {
-      while (values[i] < pivot) i++;
-      while (pivot < values[j]) j--;
-      if (i > j) break;
-      const held = values[i];
-      values[i++] = values[j];
-      values[j--] = held;
-    }
-    if (j < rank) left = i;
-    if (rank < i) right = j;
+    if (passes > 64) return values.subarray(from, to).sort()[rank - from];
+    const pivot = values[(from + to) >>> 1];
+    const smaller = partition(values, from, to, pivot, false);
+    if (rank < smaller) to = smaller;
+    else if (smaller > from) from = smaller;
+    else from = partition(values, from, to, pivot, true);
+    if (rank < from) return pivot;
   }
-  return values[rank];
+}
+
+/** Moves the values below the pivot to the front, and returns where they end. No branch hangs on a value. */
+function partition(values: Float64Array, from: number, to: number, pivot: number, orEqual: boolean): number {
+  let end = from;
+  for (let index = from; index < to; index++) {
+    const value = values[index];
+    values[index] = values[end];
+    values[end] = value;
+    end += orEqual ? Number(value <= pivot) : Number(value < pivot);
+  }
+  return end;
 }
 
 export function median(values: Float64Array): number {
@@ -43,7 +47,7 @@ export function countAtMost(sorted: Float64Array, threshold: number): number {
 
 /** Ranks from 1. Values within `slack` of each other are tied, and share their mean rank. */
 export function averageRanks(values: Float64Array, slack: number): Float64Array {
-  const sorted = values.slice().sort();
+  const sorted = sortInto(values, new Float64Array(values.length));
   const ranks = new Float64Array(values.length);
   for (let first = 0, last = 0; first < sorted.length; first = ++last) {
     while (last + 1 < sorted.length && sorted[last + 1] - sorted[last] <= slack) last++;

@@ -1,4 +1,5 @@
 import { selectInPlace } from "./order-statistics.ts";
+import { sortInto } from "./sort.ts";
 
 /** The finite-sample factors of the R package robustbase, for n = 2 to 12. */
 const SMALL_SAMPLE = [
@@ -6,6 +7,22 @@ const SMALL_SAMPLE = [
 ];
 /** Interpolation nearly always ends the search within this many passes. */
 const INTERPOLATED_PASSES = 8;
+
+/** A bound on the gaps: for each sorted value, the first one that lies within `gap` below it; and how many pairs do. */
+interface Bound {
+  gap: number;
+  pairs: number;
+  readonly firsts: Int32Array;
+}
+
+function workspaceFor(n: number): { sorted: Float64Array; gaps: Float64Array; bounds: Bound[] } {
+  const bounds = [0, 1, 2].map(() => ({ gap: Number.NaN, pairs: 0, firsts: new Int32Array(n) }));
+  // `countGaps` looks one value past the end.
+  return { sorted: new Float64Array(n + 1).fill(Number.POSITIVE_INFINITY), gaps: new Float64Array(n), bounds };
+}
+
+/** Kept between calls: allocating costs as much as the search itself. */
+let workspace = workspaceFor(0);
 
 function sampleFactor(n: number): number {
   if (n <= 12) return SMALL_SAMPLE[n - 2];
@@ -15,61 +32,71 @@ function sampleFactor(n: number): number {
 
 /** The scale estimator Qn of Rousseeuw and Croux (1993): about the first quartile of the pairwise distances. */
 export function qn(values: Float64Array): number {
-  if (values.length < 2) return 0;
-  const half = (values.length >> 1) + 1;
-  return 2.21914 * sampleFactor(values.length) * rankedGap(values.slice().sort(), (half * (half - 1)) / 2);
+  const n = values.length;
+  if (n < 2) return 0;
+  if (workspace.gaps.length !== n) workspace = workspaceFor(n);
+  sortInto(values, workspace.sorted.subarray(0, n));
+  const half = (n >> 1) + 1;
+  return 2.21914 * sampleFactor(n) * rankedGap(n, (half * (half - 1)) / 2);
 }
 
 /**
  * The gap of the given rank (from 1) among all pairs, in expected O(n log n). Each pass counts the gaps up to a trial
  * value in O(n), and narrows (low, high] until few enough are left in it to list.
  */
-function rankedGap(sorted: Float64Array, rank: number): number {
-  const n = sorted.length;
-  let [low, high] = [0, sorted[n - 1] - sorted[0]];
-  let [below, upTo] = [countGaps(sorted, 0), (n * (n - 1)) / 2];
-  if (below >= rank) return 0;
-  let trial = (sorted[(3 * n) >> 2] - sorted[n >> 2]) / 3;
-  for (let pass = 0; upTo - below > 2 * n; pass++) {
-    if (pass >= INTERPOLATED_PASSES || !(trial > low && trial < high)) {
+function rankedGap(n: number, rank: number): number {
+  const { sorted, gaps } = workspace;
+  let [low, high, trial] = workspace.bounds;
+  Object.assign(low, { gap: 0, pairs: 0 });
+  Object.assign(high, { gap: sorted[n - 1] - sorted[0], pairs: (n * (n - 1)) / 2 });
+  for (let j = 0; j < n; j++) low.firsts[j] = j;
+  high.firsts.fill(0);
+  let guess = (sorted[(3 * n) >> 2] - sorted[n >> 2]) / 3;
+  for (let pass = 0, lastGap = 0, lastPairs = 0; high.pairs - low.pairs > n; pass++) {
+    if (pass < INTERPOLATED_PASSES && guess > low.gap && guess < high.gap) countGaps(sorted, guess, trial);
+    else {
       // One of the gaps that are left, as in quickselect. If it is too large, the float before it bounds the rest.
-      trial = gapsBetween(sorted, low, high, Math.floor(((pass * 0.618034 + 0.5) % 1) * (upTo - below)), 1)[0];
-      if (countGaps(sorted, trial) >= rank) {
-        const before = Math.min(trial * (1 - 2 ** -53), trial - Number.MIN_VALUE);
-        if (countGaps(sorted, before) < rank) return trial;
-        trial = before;
-      }
+      const pivot = gapAt(sorted, low, high, Math.floor(((pass * 0.618034 + 0.5) % 1) * (high.pairs - low.pairs)));
+      const before = Math.min(pivot * (1 - 2 ** -53), pivot - Number.MIN_VALUE);
+      const isLarge = countGaps(sorted, pivot, trial) >= rank;
+      if (isLarge && (pivot === 0 || countGaps(sorted, before, trial) < rank)) return pivot;
     }
-    const count = countGaps(sorted, trial);
-    if (count < rank) [low, below] = [trial, count];
-    else [high, upTo] = [trial, count];
-    // Small gaps are spread about evenly. Aim just past the rank, so that the far end of the interval closes in too.
-    trial *= 1 + (rank - count + (count < rank ? n : -n) / 3) / count;
+    // The count grows about as a power of the gap. Aim just past the rank, so that the far bound closes in too.
+    const { gap, pairs } = trial;
+    const power = pass === 0 ? 0.95 : Math.log(pairs / lastPairs) / Math.log(gap / lastGap);
+    guess = gap * ((rank + (pairs < rank ? n : -n) / 6) / pairs) ** (1 / (power > 0.1 ? power : 0.5));
+    lastGap = gap;
+    lastPairs = pairs;
+    if (pairs < rank) [low, trial] = [trial, low];
+    else [high, trial] = [trial, high];
   }
-  return selectInPlace(gapsBetween(sorted, low, high, 0, upTo - below), rank - below - 1);
+  const [from, to] = [high.firsts, low.firsts];
+  let filled = 0;
+  for (let j = 1; j < n; j++) for (let i = from[j]; i < to[j]; i++) gaps[filled++] = sorted[j] - sorted[i];
+  return selectInPlace(gaps.subarray(0, filled), rank - low.pairs - 1);
 }
 
-function countGaps(sorted: Float64Array, most: number): number {
-  let count = 0;
-  for (let j = 1, i = 0; j < sorted.length; j++) {
+/** Sets `bound` to the given gap, and returns its number of pairs. */
+function countGaps(sorted: Float64Array, gap: number, bound: Bound): number {
+  const { firsts } = bound;
+  let pairs = 0;
+  for (let j = 1, i = 0; j < firsts.length; j++) {
     const value = sorted[j];
-    while (value - sorted[i] > most) i++;
-    count += j - i;
+    // The usual few steps are taken by arithmetic, since a branch on each is mostly mispredicted.
+    i += Number(value - sorted[i] > gap) + Number(value - sorted[i + 1] > gap) + Number(value - sorted[i + 2] > gap);
+    while (value - sorted[i] > gap) i++;
+    firsts[j] = i;
+    pairs += j - i;
   }
-  return count;
+  bound.gap = gap;
+  bound.pairs = pairs;
+  return pairs;
 }
 
-/** `count` of the gaps in (low, high], after skipping some, in no particular order. */
-function gapsBetween(sorted: Float64Array, low: number, high: number, skipped: number, count: number): Float64Array {
-  const gaps = new Float64Array(count);
-  let filled = -skipped;
-  for (let j = 1, first = 0, end = 0; filled < count && j < sorted.length; j++) {
-    const value = sorted[j];
-    while (value - sorted[first] > high) first++;
-    while (value - sorted[end] > low) end++;
-    const passed = Math.min(Math.max(-filled, 0), end - first);
-    filled += passed;
-    for (let i = first + passed; i < end && filled < count; i++) gaps[filled++] = value - sorted[i];
-  }
-  return gaps;
+/** One of the gaps in (low, high], by its position in no particular order. */
+function gapAt(sorted: Float64Array, low: Bound, high: Bound, position: number): number {
+  let j = 1;
+  let rest = position;
+  for (; rest >= low.firsts[j] - high.firsts[j]; j++) rest -= low.firsts[j] - high.firsts[j];
+  return sorted[j] - sorted[high.firsts[j] + rest];
 }

@@ -13,9 +13,10 @@ export function distanceAt(position: number): number {
   return SMALLEST * 2 ** (position / BINS_PER_OCTAVE);
 }
 
-export function addToHistogram(counts: Float64Array, distances: Float64Array): void {
-  for (let row = 0; row < distances.length; row++) {
-    const bin = Math.floor(BINS_PER_OCTAVE * Math.log2(distances[row] / SMALLEST));
+/** Counts distances, given their squares. */
+export function addToHistogram(counts: Float64Array, squares: Float64Array): void {
+  for (let row = 0; row < squares.length; row++) {
+    const bin = Math.floor((BINS_PER_OCTAVE / 2) * Math.log2(squares[row] / SMALLEST ** 2));
     counts[bin < BINS ? Math.max(bin, 0) : BINS - 1]++;
   }
 }

@@ -1,4 +1,4 @@
-import { countAtMost, Matrix, range } from "@fedspca/numerics";
+import { countAtMost, Matrix } from "@fedspca/numerics";
 import { z } from "zod";
 import { SiteError } from "../errors.ts";
 import { columnList, LIMITS } from "../job/keys.ts";
@@ -33,24 +33,41 @@ export function countCells(
   cellsOf: (column: number) => Float64Array,
 ): { counts: Matrix } {
   const counts = new Matrix(thresholds.rows, thresholds.columns);
+  let cells: Float64Array = new Float64Array(0);
   for (const [row, column] of columns.entries()) {
-    const [limits, tally] = [thresholds.row(row), counts.row(row)];
-    const [lowest, highest] = [limits[0], limits[limits.length - 1]];
-    // The thresholds ascend, and after the first round nearly every cell lies outside them.
-    const cells = cellsOf(column);
-    for (let index = 0; index < cells.length; index++) {
-      const value = from ? Math.abs(cells[index] - from[row]) : cells[index];
-      if (value <= lowest) tally[0]++;
-      else if (value <= highest) tally[firstAtLeast(limits, value)]++;
-    }
-    for (let index = 1; index < tally.length; index++) tally[index] += tally[index - 1];
+    if (column !== columns[row - 1]) cells = cellsOf(column);
+    countUpTo(cells, from?.[row], thresholds.row(row), counts.row(row));
   }
   return { counts };
 }
 
-function firstAtLeast(sorted: Float64Array, value: number): number {
-  let index = countAtMost(sorted, value);
-  while (index > 0 && sorted[index - 1] === value) index--;
+/** The thresholds ascend, and after the first round nearly every cell lies outside them. */
+function countUpTo(
+  cells: Float64Array,
+  from: number | undefined,
+  thresholds: Float64Array,
+  counts: Float64Array,
+): void {
+  const lowest = thresholds[0];
+  const highest = thresholds[thresholds.length - 1];
+  let below = 0;
+  for (let index = 0; index < cells.length; index++) {
+    const value = from === undefined ? cells[index] : Math.abs(cells[index] - from);
+    // Arithmetic, because a branch at the median is mispredicted for every other cell.
+    const isBelow = Number(value <= lowest);
+    below += isBelow;
+    if (Number(value <= highest) > isBelow) counts[firstAtLeast(thresholds, value)]++;
+  }
+  counts[0] = below;
+  for (let index = 1; index < counts.length; index++) counts[index] += counts[index - 1];
+}
+
+/** For a value within the thresholds. They are about evenly spaced, so the first guess is at most a few places out. */
+function firstAtLeast(thresholds: Float64Array, value: number): number {
+  const last = thresholds.length - 1;
+  let index = Math.floor(last * ((value - thresholds[0]) / (thresholds[last] - thresholds[0]))) || 0;
+  while (index > 0 && thresholds[index - 1] >= value) index--;
+  while (thresholds[index] < value) index++;
   return index;
 }
 
@@ -128,8 +145,10 @@ function isOpen({ low, high }: Search): boolean {
 function thresholdsOf({ low, high }: Search, width: number): Float64Array {
   const probes = low < 0 && high >= 0 ? [-Number.MIN_VALUE, 0] : [];
   const steps = width - probes.length;
-  const even = range(steps).map((step) => low + (high - low) * ((step + 1) / (steps + 1)));
-  return Float64Array.from([...even, ...probes]).sort();
+  const thresholds = new Float64Array(width);
+  for (let step = 0; step < steps; step++) thresholds[step] = low + (high - low) * ((step + 1) / (steps + 1));
+  thresholds.set(probes, steps);
+  return probes.length > 0 ? thresholds.sort() : thresholds;
 }
 
 function narrow(search: Search, thresholds: Float64Array, counts: Float64Array): void {

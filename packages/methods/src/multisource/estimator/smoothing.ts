@@ -11,7 +11,7 @@ const GRID = range(21).map((step) => step / 20);
 
 /**
  * Minimises R, the mean of the smallest alpha share of all rows' Mahalanobis distances (equation 12 of the paper), in
- * three rounds for the whole grid. The subsets stay as each source found them alone, so no more of them is released.
+ * three rounds for the whole grid. The subsets stay frozen, so no more of them is released.
  */
 export async function tuneSmoothing(
   { job, sites }: Run,

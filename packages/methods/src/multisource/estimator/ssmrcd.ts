@@ -9,6 +9,18 @@ import { metricOf, sandwich, smoothed, stableAxes, TIE } from "./scatter.ts";
 import { tuneSmoothing } from "./smoothing.ts";
 
 const MOST_SWEEPS = 20;
+/**
+ * Subsets found alone overstate the best smoothing, so the tuning rests on those of one sweep at this value. A fit with
+ * a given smoothing makes that sweep too: the guard then has the same past, and a model's job gives the same model.
+ */
+const FIRST_SMOOTHING = 0.5;
+
+/** A subset for each source, with the smoothed covariances, whitened, and the log objective that follow. */
+interface State {
+  readonly summaries: Summary[];
+  readonly covariances: Matrix[];
+  readonly objective: number;
+}
 
 export interface Estimates {
   readonly means: Float64Array[];
@@ -33,33 +45,39 @@ export async function ssmrcd(
   const targetVolume = metricOf(target).logDeterminant;
   const neighboursOf = (summaries: Summary[]): Matrix[] =>
     neighbourMeans(summaries.map(({ covariance }) => covariance));
-  let summaries = await roster.ask(searchAloneStep, (held) => ({ whitening, sources: held.length }));
-
-  const isAlone = roster.sources.length === 1;
-  const curve =
-    run.job.smoothing === undefined && !isAlone
-      ? await tuneSmoothing(run, roster, { summaries, neighbours: neighboursOf(summaries), whitening })
-      : undefined;
-  const smoothing = run.job.smoothing ?? curve?.chosen ?? 0;
-
-  const seen = new Set<number>();
-  let best = { summaries, covariances: [] as Matrix[], objective: Number.POSITIVE_INFINITY };
-  for (let sweep = 0; ; sweep++) {
-    const neighbours = neighboursOf(summaries);
-    const covariances = summaries.map(({ covariance }, index) => smoothed(covariance, neighbours[index], smoothing));
-    const objective = targetVolume + logSum(covariances.map((covariance) => metricOf(covariance).logDeterminant));
-    run.record({ phase: "covariances", objective });
-    if (objective <= best.objective + TIE) best = { summaries, covariances, objective };
-    // The sweeps can cycle, and a state that recurs has the same objective to the last bit.
-    if (smoothing === 0 || isAlone || sweep === MOST_SWEEPS || seen.has(objective)) break;
-    seen.add(objective);
+  const sweep = async (summaries: Summary[], smoothing: number): Promise<Summary[]> => {
+    const means = neighboursOf(summaries);
     const changes = await roster.ask(searchSmoothedStep, (held) => ({
-      neighbours: held.map((index) => neighbours[index]),
+      neighbours: held.map((index) => means[index]),
       smoothing,
     }));
-    if (changes.every(({ length }) => length === 0)) break;
-    summaries = summaries.map((summary, index) => changes[index][0] ?? summary);
+    return summaries.map((summary, index) => changes[index][0] ?? summary);
+  };
+  const stateOf = (summaries: Summary[], smoothing: number): State => {
+    const means = neighboursOf(summaries);
+    const covariances = summaries.map(({ covariance }, index) => smoothed(covariance, means[index], smoothing));
+    const objective = targetVolume + logSum(covariances.map((covariance) => metricOf(covariance).logDeterminant));
+    run.record({ phase: "covariances", objective });
+    return { summaries, covariances, objective };
+  };
+
+  const given = roster.sources.length === 1 ? 0 : run.job.smoothing;
+  const alone = await roster.ask(searchAloneStep, (held) => ({ whitening, sources: held.length }));
+  const first = given === 0 ? alone : await sweep(alone, FIRST_SMOOTHING);
+  const curve =
+    given === undefined
+      ? await tuneSmoothing(run, roster, { summaries: first, neighbours: neighboursOf(first), whitening })
+      : undefined;
+  const smoothing = given ?? curve?.chosen ?? 0;
+
+  const states = [stateOf(alone, smoothing), ...(smoothing > 0 ? [stateOf(first, smoothing)] : [])];
+  while (smoothing > 0 && states.length <= MOST_SWEEPS) {
+    const next = stateOf(await sweep(states[states.length - 1].summaries, smoothing), smoothing);
+    // Nothing changed, or the sweeps cycle: a state that recurs has the same objective to the last bit.
+    if (states.slice(1).some(({ objective }) => objective === next.objective)) break;
+    states.push(next);
   }
+  const best = states.reduce((lowest, state) => (state.objective <= lowest.objective + TIE ? state : lowest));
   return {
     means: best.summaries.map(({ mean }) => mean),
     covariances: best.covariances.map((covariance) => sandwich(root, covariance)),

@@ -1,13 +1,4 @@
-import {
-  addScaled,
-  chiSquareQuantile,
-  cholesky,
-  Matrix,
-  multiply,
-  range,
-  symmetricEigen,
-  timesVector,
-} from "@fedspca/numerics";
+import { addScaled, chiSquareQuantile, cholesky, Matrix, range, symmetricEigen } from "@fedspca/numerics";
 import { fromLowerTriangle } from "../../covariance/covariance.ts";
 import { counted, FedspcaError } from "../../errors.ts";
 import type { Job } from "../../job/schema.ts";
@@ -17,7 +8,7 @@ import { type Extent, medianAndMad } from "../../preparation/quantiles.ts";
 import type { Step } from "../../seam/step.ts";
 import { histogramQuantile } from "../histogram.ts";
 import { targetDistancesStep, targetMomentsStep, targetQuantilesStep } from "../site/target-steps.ts";
-import { consistencyFactor, correlationOf, metricOf, regularisation, sandwich, towardsIdentity } from "./scatter.ts";
+import { consistencyFactor, correlationOf, metricOf, regularisation, towardsIdentity } from "./scatter.ts";
 
 /** The target only steers the starts and the regularisation, so it is not worth many rounds. */
 const MOST_C_STEPS = 10;
@@ -102,15 +93,14 @@ async function distributedMcd(
       ...(radius && { radius }),
     });
     if (count < 2) return { center, covariance };
-    const root = multiply(covariance, whitening);
     const scatter = fromLowerTriangle(products, size).map((value, i, j) => value - (sums[i] * sums[j]) / count);
     const factor = consistencyFactor(count / rows, size) / (count - 1);
-    const standard = sandwich(root, scatter).map((value, i, j) => (factor * value) / (spread[i] * spread[j]));
+    const standard = scatter.map((value, i, j) => (factor * value) / (spread[i] * spread[j]));
     const { values } = symmetricEigen(standard);
     regularised ||= !(values[size - 1] * SINGULAR > Math.max(values[0], 1));
     const rho = regularised ? regularisation(values, job.maxCondition) : 0;
     return {
-      center: addScaled(center.slice(), timesVector(root, sums), 1 / count),
+      center: addScaled(center.slice(), sums, 1 / count),
       covariance: towardsIdentity(standard, rho, 1 - rho).map((value, i, j) => value * (spread[i] * spread[j])),
     };
   };

@@ -2,9 +2,9 @@ import { Matrix, multiply, range, sum } from "@fedspca/numerics";
 import { z } from "zod";
 import { eachStep, matrixSchema, sumStep, vectorSchema } from "../../seam/step.ts";
 import { type Site, siteMemory } from "../../site/site.ts";
-import { whitened } from "../estimator/scatter.ts";
 import { addToHistogram, BINS } from "../histogram.ts";
 import { once, requireSizes } from "./memory.ts";
+import { subtractCenter } from "./rows.ts";
 import { localSources } from "./sources.ts";
 
 const MOST_DISTANCES = 21;
@@ -13,7 +13,7 @@ const MOST_DISTANCES = 21;
 const ruler = z.strictObject({ center: vectorSchema(), axes: matrixSchema(), weights: matrixSchema() });
 export type Ruler = z.infer<typeof ruler>;
 
-/** For each kind of distance, its values in each source. */
+/** For each kind of distance, its squares in each source. */
 const measured = siteMemory<Float64Array[][]>();
 const cappedSums = siteMemory<Float64Array>();
 
@@ -33,13 +33,13 @@ export const measureStep = eachStep({
       requireSizes([center.length, axes.rows], rows.columns);
       requireSizes([weights.rows], axes.columns);
       requireSizes([weights.columns], kinds);
-      const coordinates = whitened(rows, center, axes);
+      const coordinates = multiply(subtractCenter(rows.copy(), center), axes);
       for (let cell = 0; cell < coordinates.data.length; cell++) coordinates.data[cell] **= 2;
       return multiply(coordinates, weights);
     });
     measured.set(
       site,
-      range(kinds).map((kind) => squares.map((table) => table.column(kind).map(Math.sqrt))),
+      range(kinds).map((kind) => squares.map((table) => table.column(kind))),
     );
     return {};
   },
@@ -62,7 +62,7 @@ export const distanceCountsStep = sumStep({
   run(site, { kinds }) {
     const counts = new Matrix(kinds, BINS);
     for (const [kind, sources] of distancesAt(site, kinds).entries()) {
-      for (const distances of sources) addToHistogram(counts.row(kind), distances);
+      for (const squares of sources) addToHistogram(counts.row(kind), squares);
     }
     return { counts };
   },
@@ -80,7 +80,7 @@ export const distanceSumsStep = sumStep({
   run: (site, { caps }) => ({
     sums: once(cappedSums, site, () =>
       Float64Array.from(distancesAt(site, caps.length), (sources, kind) =>
-        sum(sources.map((distances) => sum(distances.map((distance) => Math.min(distance, caps[kind]))))),
+        sum(sources.map((squares) => sum(squares.map((square) => Math.min(Math.sqrt(square), caps[kind]))))),
       ),
     ),
   }),

@@ -1,5 +1,5 @@
 import { range } from "@fedspca/numerics";
-import { nearestRows, type Subset } from "../estimator/scatter.ts";
+import { nearestRows, type Subset } from "./rows.ts";
 
 export interface Request {
   /** Each row's squared distance. */

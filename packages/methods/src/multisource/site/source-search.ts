@@ -1,26 +1,18 @@
 import { type Matrix, median, multiply, range, selectInPlace, symmetricEigen } from "@fedspca/numerics";
 import type { Job } from "../../job/schema.ts";
-import {
-  columnMeans,
-  consistencyFactor,
-  meanAndScatter,
-  metricOf,
-  nearestRows,
-  regularisation,
-  type Subset,
-  smoothed,
-  squaredLengths,
-  subsetSize,
-  TIE,
-  towardsIdentity,
-  whitened,
-} from "../estimator/scatter.ts";
+import { consistencyFactor, metricOf, regularisation, smoothed, TIE, towardsIdentity } from "../estimator/scatter.ts";
+import { columnMeans, meanAndScatter, nearestRows, type Subset, squaredDistances, subtractMedians } from "./rows.ts";
 import type { LocalSource } from "./sources.ts";
-import { deterministicStarts, lessMedians } from "./starts.ts";
+import { deterministicStarts } from "./starts.ts";
 
 const MOST_C_STEPS = 200;
 /** A released subset may stand in while its rows' squared distances are within this multiple of the last one wanted. */
 const LEEWAY = 3;
+
+/** h = ceil(alpha n), where 0.55 x 100 is 55. */
+function subsetSize(alpha: number, rows: number): number {
+  return Math.min(rows, Math.max(2, Math.ceil(alpha * rows - 1e-9)));
+}
 
 /**
  * The fewest rows behind a source's covariance. To get clear of a released subset, the guard may trim three more than
@@ -66,7 +58,7 @@ export class SourceSearch {
 
   constructor(source: LocalSource, whitening: Matrix, job: Job) {
     this.source = source;
-    this.rows = multiply(lessMedians(source.rows), whitening);
+    this.rows = multiply(subtractMedians(source.rows.copy()), whitening);
     this.size = subsetSize(job.alpha, this.rows.rows);
     this.fewest = fewestRows(job, this.rows.rows);
     const starts =
@@ -86,7 +78,7 @@ export class SourceSearch {
   improve(neighbours?: Matrix, smoothing: number = 0): Summary | undefined {
     const judge = (estimate: Estimate): Judged => {
       const metric = metricOf(neighbours ? smoothed(estimate.covariance, neighbours, smoothing) : estimate.covariance);
-      const distances = squaredLengths(whitened(this.rows, estimate.mean, metric.whitening));
+      const distances = squaredDistances(this.rows, estimate.mean, metric.whitening);
       return { ...estimate, distances, logDeterminant: metric.logDeterminant };
     };
     const visited: Subset[] = [];

@@ -7,10 +7,10 @@ import { naturalOrder } from "../../names.ts";
 import { standardised } from "../../preparation/standardise.ts";
 import { eachStep, vectorSchema } from "../../seam/step.ts";
 import { heldRows, type Site, siteMemory, sourcesOf } from "../../site/site.ts";
-import { columnMeans } from "../estimator/scatter.ts";
 import { centredLogRatios, pivotBasis } from "../log-ratios.ts";
 import { ReleaseGuard } from "./guard.ts";
 import { once } from "./memory.ts";
+import { columnMeans } from "./rows.ts";
 
 /** The mean and covariance of two rows are those rows. */
 const FEWEST_ROWS = 3;

@@ -1,24 +1,26 @@
-import { averageRanks, gram, Matrix, median, multiply, normalQuantile, qn, range } from "@fedspca/numerics";
 import {
-  correlationOf,
-  lessCenter,
-  meanAndScatter,
-  nearestRows,
-  type Subset,
-  squaredLengths,
-  stableAxes,
-  TIE,
-} from "../estimator/scatter.ts";
+  averageRanks,
+  gram,
+  largestMagnitude,
+  Matrix,
+  median,
+  multiply,
+  normalQuantile,
+  qn,
+  range,
+} from "@fedspca/numerics";
+import { correlationOf, stableAxes, TIE } from "../estimator/scatter.ts";
+import { mapColumns, meanAndScatter, nearestRows, type Subset, squaredLengths, subtractMedians } from "./rows.ts";
 
 const FALLBACK_LEVELS = [...range(10).map((step) => 0.5 + 0.05 * step), 0.9875];
 
 /** The six starts of DetMCD (Hubert, Rousseeuw and Verdonck, 2012), each as the `size` rows that it finds most central. */
 export function deterministicStarts(rows: Matrix, size: number): Subset[] {
-  const standard = overSpreads(lessMedians(rows));
+  const standard = overSpreads(subtractMedians(rows.copy()));
   return initialScatters(standard).map((scatter) => {
     const axes = stableAxes(scatter);
     const sphered = multiply(overSpreads(multiply(standard, axes)), axes.transpose());
-    return nearestRows(squaredLengths(lessMedians(sphered)), size);
+    return nearestRows(squaredLengths(subtractMedians(sphered)), size);
   });
 }
 
@@ -33,7 +35,7 @@ function initialScatters(standard: Matrix): Matrix[] {
   const lengths = squares.map((square) => (square > TIE ** 2 ? Math.sqrt(square) : 1));
   return [
     correlations(standard.map(Math.tanh)),
-    correlations(ranks),
+    correlations(ranks.copy()),
     correlations(ranks.map((rank) => normalScores[2 * rank])),
     gram(standard.map((value, row) => value / lengths[row])),
     meanAndScatter(standard.selectRows(nearestRows(squares, Math.ceil(rows / 2)))).scatter,
@@ -58,16 +60,14 @@ function pairwiseScatter(columns: readonly Float64Array[]): Matrix {
   return scatter;
 }
 
-export function lessMedians(rows: Matrix): Matrix {
-  return lessCenter(rows, Float64Array.from(rows.allColumns(), median));
-}
-
-/** Each column over its Qn. A column that is only rounding error beside the others becomes zero. */
+/** Each column over its Qn, in place. A column that is only rounding error beside the others becomes zero. */
 function overSpreads(rows: Matrix): Matrix {
-  const squares = squaredLengths(rows).filter((square) => square > 0);
-  const noise = squares.length > 0 ? TIE * Math.sqrt(median(squares)) : 0;
-  const spreads = rows.allColumns().map((column) => spreadAbove(column, noise));
-  return rows.map((value, _, column) => value / spreads[column]);
+  const squares = squaredLengths(rows);
+  const noise = TIE * Math.sqrt(median(squares) || largestMagnitude(squares));
+  const spreads = mapColumns(rows, (column) => spreadAbove(column, noise));
+  const { data, columns } = rows;
+  for (let at = 0; at < data.length; at += columns) for (let j = 0; j < columns; j++) data[at + j] /= spreads[j];
+  return rows;
 }
 
 /** Qn; or, when ties make it vanish, the first quantile of the absolute deviations that does not. */

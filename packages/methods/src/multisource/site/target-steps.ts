@@ -1,24 +1,26 @@
-import { addScaled, gram, type Matrix } from "@fedspca/numerics";
+import { addScaled, gram } from "@fedspca/numerics";
 import { z } from "zod";
 import { lowerTriangle } from "../../covariance/covariance.ts";
 import { countCells, countQuery, noCounts } from "../../preparation/quantiles.ts";
 import { matrixSchema, sumStep, vectorSchema } from "../../seam/step.ts";
 import type { Site } from "../../site/site.ts";
-import { columnMeans, squaredLengths, whitened } from "../estimator/scatter.ts";
 import { addToHistogram, BINS } from "../histogram.ts";
 import { requireSizes } from "./memory.ts";
+import { columnMeans, squaredDistances, subtractCenter } from "./rows.ts";
 import { localSources } from "./sources.ts";
 
 /** A released subset may stand in while its rows' squared distances are within this multiple of the radius squared. */
 const LEEWAY = 2;
 
+/** `whitening` is upper triangular. */
 const ellipsoid = z.strictObject({ center: vectorSchema(), whitening: matrixSchema() });
-export type Ellipsoid = z.infer<typeof ellipsoid>;
+type Ellipsoid = z.infer<typeof ellipsoid>;
 
-function whitenedSources(site: Site, { center, whitening }: Ellipsoid): Matrix[] {
+/** Squared, for each source. */
+function distancesAt(site: Site, { center, whitening }: Ellipsoid): Float64Array[] {
   const sources = localSources.get(site);
   requireSizes([center.length, whitening.rows, whitening.columns], sources[0].rows.columns);
-  return sources.map(({ rows }) => whitened(rows, center, whitening));
+  return sources.map(({ rows }) => squaredDistances(rows, center, whitening));
 }
 
 export const targetQuantilesStep = sumStep({
@@ -53,7 +55,7 @@ export const targetDistancesStep = sumStep({
   zero: () => ({ counts: new Float64Array(BINS) }),
   run(site, input) {
     const counts = new Float64Array(BINS);
-    for (const rows of whitenedSources(site, input)) addToHistogram(counts, squaredLengths(rows).map(Math.sqrt));
+    for (const squares of distancesAt(site, input)) addToHistogram(counts, squares);
     return { counts };
   },
 });
@@ -75,13 +77,12 @@ export const targetMomentsStep = sumStep({
     const sources = localSources.get(site);
     const edge = (input.radius ?? Number.POSITIVE_INFINITY) ** 2;
     const moments = noMoments(input);
-    for (const [index, rows] of whitenedSources(site, input).entries()) {
-      const distances = squaredLengths(rows);
+    for (const [index, distances] of distancesAt(site, input).entries()) {
+      const { rows, guard } = sources[index];
       const size = distances.reduce((count, distance) => count + Number(distance <= edge), 0);
-      const inside = rows.selectRows(
-        sources[index].guard.admit({ distances, size, fewest: 0, tolerated: LEEWAY * edge }),
-      );
-      if (inside.rows === 0) continue;
+      const subset = guard.admit({ distances, size, fewest: 0, tolerated: LEEWAY * edge });
+      if (subset.length === 0) continue;
+      const inside = subtractCenter(rows.selectRows(subset), input.center);
       moments.count += inside.rows;
       addScaled(moments.sums, columnMeans(inside), inside.rows);
       addScaled(moments.products, lowerTriangle(gram(inside)), 1);
