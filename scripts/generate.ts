@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { mkdirSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import asc from "assemblyscript/asc";
@@ -23,4 +23,12 @@ export async function generateKernels(): Promise<void> {
   mkdirSync("packages/numerics/src/generated", { recursive: true });
   const source = `export const kernelsBase64: string = "${Buffer.from(binary).toString("base64")}";\n`;
   writeFileSync("packages/numerics/src/generated/kernels.ts", source);
+}
+
+export function generateCodecs(): void {
+  mkdirSync("packages/protocol/src/generated", { recursive: true });
+  const unused = ["create", "verify", "convert", "delimited", "typeurl", "service"].map((part) => `--no-${part}`);
+  const protos = readdirSync("protos").map((file) => join("protos", file));
+  const output = ["-t", "static-module", "-w", "esm", "--dts", "-o", "packages/protocol/src/generated/wire.js"];
+  runTool("protobufjs-cli", "bin/pbjs", ...output, ...unused, ...protos);
 }

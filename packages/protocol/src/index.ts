@@ -1,1 +1,12 @@
-export {};
+export * from "./channel.ts";
+export { jobIdSchema, parseJson, type Tag } from "./codec.ts";
+export * from "./invite.ts";
+export * from "./keys.ts";
+export * from "./limits.ts";
+export * from "./link.ts";
+export * from "./log.ts";
+export * from "./masks.ts";
+export * from "./messages.ts";
+export * from "./stored/files.ts";
+export * from "./stored/record-log.ts";
+export * from "./values.ts";

@@ -1,0 +1,47 @@
+import { createCipheriv, createPrivateKey, diffieHellman, hkdfSync } from "node:crypto";
+import type { Job } from "@fedspca/methods";
+import { type Ring, ringAdd } from "@fedspca/numerics";
+import { importPublicKey } from "./keys.ts";
+import type { SiteKey } from "./messages.ts";
+
+/** One site alone has no peer to share a mask with. */
+export function isMasked(job: Pick<Job, "secureSums">, roster: readonly string[]): boolean {
+  return job.secureSums && roster.length > 1;
+}
+
+/** Each masked reply ends in this value. Unless the total is the number of sites, the masks have not cancelled. */
+export const CHECK_VALUE = 1;
+
+/** Adds a round's masks to an encoded reply, in place. */
+export type Masker = (ring: Ring, reply: Uint8Array, round: number, transcript: Uint8Array) => void;
+
+/** A multiple of every ring's element size. */
+const ZEROS = new Uint8Array(1 << 18);
+
+/**
+ * Pairwise masks (Bonawitz and others, 2017, without their recovery of dropped sites). Each pair expands its X25519
+ * secret to a key stream, which the earlier site adds and the later subtracts. The nonce is the round's number and
+ * the start of `transcript`, a hash of all `sum` inputs so far: masks cancel only if all sites were asked the same.
+ */
+export function pairwiseMasker(job: string, site: string, privateKey: string, keys: readonly SiteKey[]): Masker {
+  const own = keys.findIndex((key) => key.site === site);
+  const ownKey = createPrivateKey(privateKey);
+  const pairs = keys.flatMap((peer, index) => {
+    if (index === own) return [];
+    const secret = diffieHellman({ privateKey: ownKey, publicKey: importPublicKey(peer.jobKey) });
+    const label = `fedspca mask ${Math.min(own, index)} ${Math.max(own, index)}`;
+    return { key: Buffer.from(hkdfSync("sha256", secret, job, label, 32)), sign: own < index ? 1 : -1 } as const;
+  });
+  return (ring, reply, round, transcript) => {
+    const nonce = Buffer.alloc(16);
+    nonce.writeUInt32BE(round);
+    nonce.set(transcript.subarray(0, 8), 4);
+    for (const { key, sign } of pairs) {
+      const stream = createCipheriv("aes-256-ctr", key, nonce);
+      for (let offset = 0; offset < reply.length; offset += ZEROS.length) {
+        const piece = reply.subarray(offset, offset + ZEROS.length);
+        ringAdd(ring, piece, stream.update(ZEROS.subarray(0, piece.length)), sign);
+      }
+    }
+  };
+}
