@@ -1,0 +1,38 @@
+import { DISCLOSURES, type Disclosure, describeIssue, FedspcaError, METHOD_NAMES } from "@fedspca/methods";
+import { z } from "zod";
+
+const OPTIONAL_DISCLOSURES = (Object.keys(DISCLOSURES) as Disclosure[]).filter((kind) => kind !== "basics");
+
+/** YAML reads a name such as 2021 as a number. */
+const names = z.array(z.union([z.string(), z.number().transform(String)]));
+const all = z.literal("all").transform(() => undefined);
+const fingerprint = z.string().regex(/^sha256:[0-9a-f]{64}$/, "expected a fingerprint from `fedspca fingerprint`");
+
+const policySchema = z.strictObject({
+  format: z.literal(1).default(1),
+  minRows: z.int().min(0).default(10),
+  requireSecureSums: z.boolean().default(true),
+  minSites: z.int().min(1).default(2),
+  minRowsChanged: z.int().min(0).default(3),
+  allow: z.array(z.enum(["basics", ...OPTIONAL_DISCLOSURES])).default(OPTIONAL_DISCLOSURES),
+  allowWideSources: z.boolean().default(false),
+  columns: names.or(all).optional(),
+  methods: z.array(z.enum(METHOD_NAMES)).or(all).optional(),
+  analysts: names.or(all).optional(),
+  /** Each peer's fingerprint under its name, or just the fingerprints. */
+  peers: z
+    .union([z.record(z.string(), fingerprint), z.array(fingerprint), z.literal("none").transform(() => undefined)])
+    .optional(),
+  approval: z.enum(["automatic", "manual"]).default("automatic"),
+});
+
+/** What a site allows. Its worker enforces it, whatever the coordinator sends. */
+export type Policy = z.output<typeof policySchema>;
+
+/** `place` names the policy in a message. An empty one gives the defaults. */
+export function parsePolicy(value: unknown, place: string = "the policy"): Policy {
+  const parsed = policySchema.safeParse(value ?? {});
+  if (parsed.success) return parsed.data;
+  const keys = Object.keys(policySchema.shape).join(", ");
+  throw new FedspcaError("input", `${place}: ${describeIssue(parsed.error)}. A policy's keys are ${keys}.`);
+}

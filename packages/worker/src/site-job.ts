@@ -1,0 +1,201 @@
+import { isDeepStrictEqual } from "node:util";
+import { parseJob, quoted, type Site, SiteError, type Table } from "@fedspca/methods";
+import {
+  type FromWorker,
+  isMasked,
+  isSigned,
+  type Masker,
+  newPrivateKey,
+  pairwiseMasker,
+  parseJson,
+  RecordLog,
+  type Round,
+  type SiteKey,
+  signedKey,
+  type Terms,
+} from "@fedspca/protocol";
+import { type DataSource, dataChanged, type Loaded } from "./data-source.ts";
+import { Admission, type Stance } from "./policy/admission.ts";
+import { changedRowsBreach, peerBreaches } from "./policy/rules.ts";
+import { RoundRunner } from "./round-runner.ts";
+import type { AuditLog } from "./state/audit-log.ts";
+import type { JobRecord, JobRecords } from "./state/job-records.ts";
+import type { RowLedger } from "./state/row-ledger.ts";
+
+/** What all jobs at a site share. */
+export interface SiteContext extends Stance {
+  readonly name: string;
+  readonly identityKey: string;
+  readonly records: JobRecords;
+  readonly ledger: RowLedger;
+  readonly audit: AuditLog;
+  readonly source: DataSource;
+  openTable(): Promise<Table>;
+}
+
+const refused = (cause: string): SiteError => new SiteError("refused", cause);
+
+/** One job at one site, from its offer to its last round. */
+export class SiteJob {
+  private runner?: RoundRunner;
+  private mask?: Masker;
+  private released = false;
+
+  private constructor(
+    private readonly context: SiteContext,
+    private readonly admission: Admission,
+    private readonly site: Site,
+    private readonly loaded: Loaded,
+    private record: JobRecord,
+  ) {}
+
+  /** Judges the whole job, and reads its data. After a restart, `earlier` is the record that it had made. */
+  static async open(context: SiteContext, terms: Terms, earlier?: JobRecord): Promise<SiteJob> {
+    const { job: id, analyst, settings, roster } = terms;
+    const job = parseJob(parseJson(settings));
+    if (!earlier) context.audit.write({ event: "offered", job: id, analyst, method: job.method, sites: roster });
+    if (!roster.includes(context.name) || new Set(roster).size < roster.length) {
+      throw refused("refused a roster that lacks this site, or names a site twice.");
+    }
+    const admission = new Admission(context, job);
+    admission.judgeTerms(analyst, roster);
+    const table = await context.openTable();
+    let loaded!: Loaded;
+    const site = await admission.admit(context.name, table, async (selection) => {
+      loaded = await context.source.load(table, job, selection);
+      if (earlier && earlier.fingerprint !== loaded.fingerprint) throw dataChanged();
+      return loaded.data;
+    });
+    const { variables, extras, source } = site.data.selection;
+    const record = earlier ?? {
+      ...{ format: 1, job: id, analyst, settings, roster, offered: new Date().toISOString() },
+      fingerprint: loaded.fingerprint,
+      columns: [...variables, ...extras, ...(source === undefined ? [] : [source])],
+      rows: site.data.rowCount,
+    };
+    const opened = new SiteJob(context, admission, site, loaded, record);
+    opened.judgeRows();
+    if (!earlier && context.policy.approval === "manual") {
+      context.records.write(record);
+      context.audit.write({ event: "waiting", job: id });
+    }
+    return opened;
+  }
+
+  answerOffer({ analyst, settings, roster }: Terms): FromWorker {
+    const { name, policy, identityKey, records, audit } = this.context;
+    const { job, rows, columns } = this.record;
+    if (!isDeepStrictEqual(roster, this.record.roster)) throw refused("refused a change to the job's roster of sites.");
+    if (analyst !== this.record.analyst || settings !== this.record.settings)
+      throw refused("refused a change to the job.");
+    let { privateKey } = this.record;
+    if (!privateKey) {
+      const decision = records.decision(job);
+      if (policy.approval === "manual" && !decision) return { kind: "waiting" };
+      if (decision?.approved === false)
+        throw refused("rejected the job under its policy's rule approval. Ask the site why.");
+      privateKey = newPrivateKey("job");
+      this.store({ privateKey });
+      audit.write({ event: "accepted", job, rows, columns, settings: parseJson(settings) });
+    }
+    const key = signedKey(this.record, name, identityKey, privateKey);
+    return { kind: "accepted", key, warnings: this.admission.warnings };
+  }
+
+  async answerRound(round: Round): Promise<FromWorker> {
+    const runner = this.ready(round);
+    if (round.step !== "columns" && !this.released) {
+      // Again, since another job may have released its rows since this one was offered.
+      this.judgeRows();
+      this.context.ledger.release(this.loaded.set);
+      this.released = true;
+    }
+    const answer = await runner.answer(round, this.mask);
+    if (!answer) return { kind: "behind", next: runner.next };
+    const { step, payload, again } = answer;
+    this.context.audit.write({
+      ...{ event: "sent", job: this.record.job, round: round.index },
+      ...{ step: step.name, discloses: step.discloses, sends: step.sends },
+      form: step.kind === "each" ? "alone" : this.mask ? "masked" : "unmasked",
+      rows: this.record.rows,
+      bytes: payload.length,
+      again,
+    });
+    return { kind: "reply", payload };
+  }
+
+  async replay(rounds: readonly Round[]): Promise<FromWorker> {
+    const runner = this.ready(rounds[0]);
+    await runner.replay(rounds);
+    return { kind: "behind", next: runner.next };
+  }
+
+  close(): void {
+    this.runner?.close();
+  }
+
+  private judgeRows(): void {
+    const { ledger, policy } = this.context;
+    if (ledger.isTooNear(this.loaded.set, policy.minRowsChanged)) this.admission.judge([changedRowsBreach(policy)]);
+  }
+
+  /** No step runs before the job is accepted and every site's key is checked and stored. */
+  private ready(round: Round | undefined): RoundRunner {
+    const { job, privateKey, roster } = this.record;
+    if (!privateKey) throw refused("refused a round of a job that it has not accepted.");
+    if (round && round.keys.length > 0) this.takeKeys(round.keys, privateKey);
+    if (this.runner) return this.runner;
+    const keys = this.record.keys?.map(({ site, jobKey, identity, signature }) => ({
+      site,
+      jobKey: Buffer.from(jobKey, "base64"),
+      identity: Buffer.from(identity, "base64"),
+      signature: Buffer.from(signature, "base64"),
+    }));
+    if (!keys) throw refused("refused a round that came before the sites' keys.");
+    const { name, policy, records } = this.context;
+    this.admission.judge(
+      peerBreaches(
+        policy,
+        keys.filter(({ site }) => site !== name),
+      ),
+    );
+    if (isMasked(this.site.job, roster)) this.mask = pairwiseMasker(job, name, privateKey, keys);
+    this.runner = new RoundRunner(this.site, new RecordLog(records.roundsPath(job)));
+    return this.runner;
+  }
+
+  private takeKeys(keys: readonly SiteKey[], privateKey: string): void {
+    const { name, identityKey } = this.context;
+    const text = (bytes: Uint8Array): string => Buffer.from(bytes).toString("base64");
+    const stored = keys.map(({ site, jobKey, identity, signature }) => ({
+      site,
+      jobKey: text(jobKey),
+      identity: text(identity),
+      signature: text(signature),
+    }));
+    if (
+      !isDeepStrictEqual(
+        keys.map(({ site }) => site),
+        this.record.roster,
+      )
+    ) {
+      throw refused("refused a change to the job's roster of sites.");
+    }
+    if (this.record.keys) {
+      if (!isDeepStrictEqual(stored, this.record.keys)) throw refused("refused a change to the sites' keys.");
+      return;
+    }
+    const ownKey = text(signedKey(this.record, name, identityKey, privateKey).jobKey);
+    const forged = keys.find(
+      (key) => !isSigned(this.record, key) || (key.site === name && text(key.jobKey) !== ownKey),
+    );
+    if (forged)
+      throw refused(`refused the key given for site ${quoted(forged.site)}: it is not signed for this job and roster.`);
+    this.store({ keys: stored });
+  }
+
+  private store(change: Partial<JobRecord>): void {
+    this.record = { ...this.record, ...change };
+    this.context.records.write(this.record);
+  }
+}

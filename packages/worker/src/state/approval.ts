@@ -1,0 +1,46 @@
+import { userInfo } from "node:os";
+import { counted, declaredSteps, FedspcaError, parseJob, quoted, quotedList } from "@fedspca/methods";
+import { isMasked, parseJson } from "@fedspca/protocol";
+import { AuditLog } from "./audit-log.ts";
+import { requireStateFolder } from "./identity.ts";
+import { type JobRecord, JobRecords } from "./job-records.ts";
+
+function waitingJobs(state: string): JobRecord[] {
+  requireStateFolder(state);
+  const records = new JobRecords(state);
+  return records
+    .ids()
+    .flatMap((id) => records.read(id) ?? [])
+    .filter((record) => !record.privateKey && !records.decision(record.job))
+    .sort((left, right) => left.offered.localeCompare(right.offered));
+}
+
+/** Each job that waits for approval, with all that it could disclose. */
+export function describeWaitingJobs(state: string): string {
+  const descriptions = waitingJobs(state).map(({ job: id, analyst, settings, roster, offered, columns, rows }) => {
+    const job = parseJob(parseJson(settings));
+    const summed = isMasked(job, roster) ? "masked, so only the total over all sites can be read" : "NOT masked";
+    return [
+      `Job ${id}: analyst ${quoted(analyst)} asks for ${job.method} (offered ${offered}).`,
+      `  Sites: ${quotedList(roster, roster.length)}`,
+      `  Reads ${counted(rows, "row")} of ${counted(columns.length, "column")}: ${quotedList(columns, 200)}`,
+      "  This site would send:",
+      ...declaredSteps(job).map(
+        ({ sends, discloses, kind }) => `  - ${sends} (${discloses}; ${kind === "sum" ? summed : "seen alone"})`,
+      ),
+      `  Decide with \`fedspca approve ${id}\` or \`fedspca reject ${id}\`, and the same --state.`,
+    ].join("\n");
+  });
+  return descriptions.join("\n\n") || "No job is waiting for approval.";
+}
+
+export function decideJob(state: string, job: string, approved: boolean): void {
+  if (!waitingJobs(state).some((record) => record.job === job)) {
+    throw new FedspcaError("input", `No job ${quoted(job)} is waiting here. \`fedspca pending\` lists those that are.`);
+  }
+  const by = userInfo().username;
+  const audit = new AuditLog(state);
+  audit.write({ event: "decided", job, approved, by });
+  audit.close();
+  new JobRecords(state).decide(job, { format: 1, approved, by });
+}

@@ -1,0 +1,82 @@
+import { createReadStream, existsSync } from "node:fs";
+import { createInterface } from "node:readline";
+import { counted, quoted, quotedList } from "@fedspca/methods";
+import { parseJson } from "@fedspca/protocol";
+import { z } from "zod";
+import { type AuditEvent, auditEventSchema, auditFile } from "./audit-log.ts";
+import { requireStateFolder } from "./identity.ts";
+
+const lineSchema = z.object({ format: z.literal(1), time: z.string() }).and(auditEventSchema);
+
+const FORMS = {
+  masked: "masked: only the total over all sites could be read",
+  unmasked: "not masked",
+  alone: "read by the coordinator as this site's",
+} as const;
+
+interface Tally {
+  readonly text: string;
+  replies: number;
+  repeats: number;
+  bytes: number;
+}
+
+/** One job's story: sentences, and a running tally for each step. */
+type Story = Map<string, string | Tally>;
+
+function sentenceFor(entry: Exclude<AuditEvent, { event: "sent" }>, time: string): string {
+  switch (entry.event) {
+    case "offered":
+      return `At ${time}, analyst ${quoted(entry.analyst)} asked for ${entry.method} on sites ${quotedList(entry.sites, 20)}.`;
+    case "waiting":
+      return "It was held for approval.";
+    case "decided":
+      return `At ${time}, user ${quoted(entry.by)} ${entry.approved ? "approved" : "rejected"} it.`;
+    case "accepted":
+      return `It used ${counted(entry.rows, "row")} of ${counted(entry.columns.length, "column")}: ${quotedList(entry.columns)}.`;
+    case "refused":
+    case "failed":
+      return `At ${time}, the site told the coordinator: ${entry.message.replaceAll("\n", " ")}`;
+    case "closed":
+      return `It ended at ${time}.`;
+  }
+}
+
+function told(part: string | Tally): string {
+  if (typeof part === "string") return `  ${part}`;
+  const repeats = part.repeats > 0 ? `, of which ${part.repeats} repeated an earlier one` : "";
+  return `  - Sent ${counted(part.replies, "time")}${repeats}, ${counted(part.bytes, "byte")} in all: ${part.text}`;
+}
+
+/** The audit log in plain words, job by job. */
+export async function summariseAudit(state: string, onlyJob?: string): Promise<string> {
+  requireStateFolder(state);
+  const stories = new Map<string, Story>();
+  let [unreadable, refusals, bytes] = [0, 0, 0];
+  const lines = existsSync(auditFile(state)) ? createInterface({ input: createReadStream(auditFile(state)) }) : [];
+  for await (const line of lines) {
+    const entry = lineSchema.safeParse(parseJson(line)).data;
+    if (!entry) unreadable += 1;
+    if (!entry || entry.job !== (onlyJob ?? entry.job)) continue;
+    const story: Story = stories.get(entry.job) ?? new Map();
+    stories.set(entry.job, story);
+    if (entry.event !== "sent") {
+      if (entry.event === "refused") refusals += 1;
+      story.set(`event ${story.size}`, sentenceFor(entry, entry.time));
+      continue;
+    }
+    const text = `${entry.sends} (${entry.discloses}; ${FORMS[entry.form]}).`;
+    const earlier = story.get(`step ${entry.step}`);
+    const tally = typeof earlier === "object" ? earlier : { text, replies: 0, repeats: 0, bytes: 0 };
+    story.set(`step ${entry.step}`, tally);
+    tally.replies += 1;
+    tally.repeats += Number(entry.again);
+    tally.bytes += entry.bytes;
+    bytes += entry.bytes;
+  }
+  const damage = unreadable > 0 ? ` ${counted(unreadable, "line")} of the log could not be read.` : "";
+  return [
+    ...[...stories].map(([job, story]) => [`Job ${job}`, ...[...story.values()].map(told)].join("\n")),
+    `In all: ${counted(stories.size, "job")}, ${counted(refusals, "refusal")}, ${counted(bytes, "byte")} of replies.${damage}`,
+  ].join("\n\n");
+}

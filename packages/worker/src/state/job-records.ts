@@ -1,0 +1,73 @@
+import { existsSync, readdirSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { jobIdSchema, readStored, writeStored } from "@fedspca/protocol";
+import { z } from "zod";
+
+const recordSchema = z.object({
+  format: z.literal(1),
+  job: jobIdSchema,
+  analyst: z.string(),
+  settings: z.string(),
+  roster: z.array(z.string()),
+  offered: z.string(),
+  /** What the job reads. If either has changed after a restart, the job cannot go on. */
+  fingerprint: z.string(),
+  columns: z.array(z.string()),
+  rows: z.int(),
+  /** The job's X25519 key, once the job is accepted. */
+  privateKey: z.string().optional(),
+  /** Every site's public key, in base64, once round 0 has brought them. */
+  keys: z
+    .array(z.object({ site: z.string(), jobKey: z.base64(), identity: z.base64(), signature: z.base64() }))
+    .optional(),
+});
+export type JobRecord = z.infer<typeof recordSchema>;
+
+const decisionSchema = z.object({ format: z.literal(1), approved: z.boolean(), by: z.string() });
+export type Decision = z.infer<typeof decisionSchema>;
+
+/** The jobs that a site has been offered and that have not ended: one folder each. */
+export class JobRecords {
+  private readonly folder: string;
+
+  constructor(state: string) {
+    this.folder = join(state, "jobs");
+  }
+
+  ids(): string[] {
+    return existsSync(this.folder) ? readdirSync(this.folder).filter((id) => jobIdSchema.safeParse(id).success) : [];
+  }
+
+  read(job: string): JobRecord | undefined {
+    const path = this.pathOf(job, "job.json");
+    return existsSync(path) ? readStored(path, recordSchema, "a job's record") : undefined;
+  }
+
+  write(record: JobRecord): void {
+    writeStored(this.pathOf(record.job, "job.json"), record);
+  }
+
+  /** A file of its own, because another process writes it. */
+  decision(job: string): Decision | undefined {
+    const path = this.pathOf(job, "decision.json");
+    return existsSync(path) ? readStored(path, decisionSchema, "a decision") : undefined;
+  }
+
+  decide(job: string, decision: Decision): void {
+    writeStored(this.pathOf(job, "decision.json"), decision);
+  }
+
+  /** The hash of each round's input. */
+  roundsPath(job: string): string {
+    return this.pathOf(job, "rounds");
+  }
+
+  /** Also destroys the job's key. */
+  remove(job: string): void {
+    rmSync(this.pathOf(job, ""), { recursive: true, force: true });
+  }
+
+  private pathOf(job: string, file: string): string {
+    return join(this.folder, jobIdSchema.parse(job), file);
+  }
+}

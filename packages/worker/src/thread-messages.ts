@@ -1,0 +1,30 @@
+import type { Fault } from "@fedspca/methods";
+import type { Log } from "@fedspca/protocol";
+import type { DataSpec, Part } from "@fedspca/tables";
+import type { SiteSettings } from "./dispatch.ts";
+
+export interface ThreadSettings extends SiteSettings {
+  readonly data: DataSpec;
+  /** In a simulation, this site's part of a file that all read. */
+  readonly part?: Part;
+  /** Whether to read all of the data at the start, and say what it holds. */
+  readonly inspect: boolean;
+}
+
+/** The thread is sent each request's bytes as they came, and answers with these. */
+export type FromThread =
+  | { readonly kind: "ready" }
+  | { readonly kind: "unfit"; readonly fault: Fault; readonly message: string }
+  /** One for each request, in any order; without `bytes` when the request takes no answer. */
+  | { readonly kind: "handled"; readonly number: number; readonly bytes?: Uint8Array }
+  | {
+      readonly kind: "log";
+      readonly level: keyof Log;
+      readonly fields: Record<string, unknown>;
+      readonly message: string;
+    };
+
+export interface ToThread {
+  readonly number: number;
+  readonly bytes: Uint8Array;
+}
