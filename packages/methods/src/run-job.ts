@@ -1,3 +1,4 @@
+import { quotedList } from "./errors.ts";
 import { settingsOf } from "./job/parse.ts";
 import type { Job } from "./job/schema.ts";
 import { methodOf } from "./methods.ts";
@@ -5,6 +6,8 @@ import { type HistoryPoint, MODEL_FORMAT, type Model } from "./model/schema.ts";
 import type { Federation, Step } from "./seam/step.ts";
 
 export interface RunHooks {
+  /** What each site said on taking the job, in the order of the federation's names. */
+  readonly siteWarnings?: readonly (readonly string[])[];
   /** Called after each round, and awaited. Throwing ends the job. */
   onRound?(round: number, step: string): void | Promise<void>;
   onPoint?(point: HistoryPoint): void;
@@ -34,6 +37,13 @@ export async function runJob(job: Job, federation: Federation, hooks: RunHooks):
     warnings.push(message);
     hooks.onWarning?.(message);
   };
+
+  const { siteWarnings = [] } = hooks;
+  for (const warning of new Set(siteWarnings.flat())) {
+    warn(
+      `site ${quotedList(federation.names.filter((_, index) => siteWarnings[index].includes(warning)))}: ${warning}`,
+    );
+  }
 
   const { rows, chosen, ...fit } = await methodOf(job).fit({
     job,

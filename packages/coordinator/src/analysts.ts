@@ -1,0 +1,77 @@
+import { FedspcaError, messageOf } from "@fedspca/methods";
+import {
+  type FromAnalyst,
+  fromAnalyst,
+  type Log,
+  openChannel,
+  type Tag,
+  type ToAnalyst,
+  toAnalyst,
+} from "@fedspca/protocol";
+import type { Socket } from "socket.io";
+import type { Jobs } from "./jobs/jobs.ts";
+
+export interface AnalystServices {
+  readonly jobs: Jobs;
+  readonly log: Log;
+  /** Called before each request, so that none is served after a revocation. */
+  isStillValid(): boolean;
+  signIn(): string;
+}
+
+/** Answers one analyst's connection. Losing it changes nothing for the jobs. */
+export function serveAnalyst(
+  analyst: string,
+  socket: Socket,
+  { jobs, log, isStillValid, signIn }: AnalystServices,
+): void {
+  const watching = new Map<number, () => void>();
+  const drop = (cause: string): void => log.warn({ analyst }, `dropped a message: ${cause}`);
+  const document = (json: string): ToAnalyst => ({ kind: "document", json });
+
+  function respond({ job, ticket }: Tag, answer: () => ToAnalyst | undefined): void {
+    let message: ToAnalyst | undefined;
+    try {
+      message = answer();
+    } catch (error) {
+      message = {
+        kind: "fault",
+        fault: error instanceof FedspcaError ? error.fault : "failed",
+        message: messageOf(error),
+      };
+    }
+    if (message) channel.send(toAnalyst.encode({ ...message, job, ticket }));
+  }
+
+  function handle(request: FromAnalyst & Tag): ToAnalyst | undefined {
+    const { job, ticket } = request;
+    if (request.kind === "status") return document(JSON.stringify(jobs.status(analyst)));
+    if (request.kind === "signIn") return document(JSON.stringify(signIn()));
+    if (job === "") throw new FedspcaError("input", "The request names no job.");
+    if (request.kind === "submit") jobs.submit(job, analyst, request.settings, request.sites);
+    else if (request.kind === "cancel") jobs.cancel(job, analyst);
+    else {
+      watching.get(ticket)?.();
+      const stop = jobs.watch(job, analyst, {
+        onProgress: (batch) => respond(request, () => ({ kind: "progress", json: JSON.stringify(batch) })),
+        onEnd() {
+          watching.delete(ticket);
+          respond(request, () => document(jobs.result(job, analyst)));
+        },
+      });
+      watching.set(ticket, stop);
+      return undefined;
+    }
+    return { kind: "done" };
+  }
+
+  const receive = (bytes: Uint8Array): void => {
+    const request = fromAnalyst.decode(bytes);
+    if (!request) drop("it is malformed");
+    else if (isStillValid()) respond(request, () => handle(request));
+  };
+  const channel = openChannel(socket, receive, drop);
+  socket.on("disconnect", () => {
+    for (const stop of watching.values()) stop();
+  });
+}

@@ -1,0 +1,122 @@
+import { createHash, randomBytes, timingSafeEqual, X509Certificate } from "node:crypto";
+import { existsSync, readdirSync } from "node:fs";
+import { join } from "node:path";
+import { FedspcaError, quoted } from "@fedspca/methods";
+import {
+  type Hello,
+  type Invite,
+  memberNameSchema,
+  type Role,
+  readStored,
+  roleSchema,
+  WIRE_LIMITS,
+  writeStored,
+} from "@fedspca/protocol";
+import { z } from "zod";
+import { readFolder } from "./folder.ts";
+
+const memberSchema = z.object({
+  format: z.literal(1),
+  name: memberNameSchema,
+  role: roleSchema,
+  /** A secret has 256 random bits, so a fast hash is enough. */
+  secretHash: z.string().regex(/^[0-9a-f]{64}$/),
+  invited: z.string(),
+  revoked: z.string().optional(),
+});
+export type Member = z.infer<typeof memberSchema>;
+
+export const sha256 = (text: string): string => createHash("sha256").update(text).digest("hex");
+
+/** Who has been invited: one file each, read afresh every time, so that commands act on a running coordinator. */
+export class Members {
+  readonly folder: string;
+
+  constructor(private readonly root: string) {
+    this.folder = join(root, "members");
+  }
+
+  find(name: string): Member | undefined {
+    return existsSync(this.pathOf(name)) ? this.read(this.pathOf(name)) : undefined;
+  }
+
+  activeSites(): string[] {
+    const files = existsSync(this.folder) ? readdirSync(this.folder).filter((file) => file.endsWith(".json")) : [];
+    const members = files.map((file) => this.read(join(this.folder, file)));
+    return members.filter(({ role, revoked }) => role === "site" && !revoked).map(({ name }) => name);
+  }
+
+  /** `deliver` stores the invite. It comes first: a name whose invite could not be written must stay free. */
+  invite(name: string, role: Role, deliver: (invite: Invite) => void = () => {}): Invite {
+    const { url, credentials } = readFolder(this.root);
+    if (!memberNameSchema.safeParse(name).success) {
+      const rule = `1 to ${WIRE_LIMITS.nameLength} characters, none of them a control character`;
+      throw new FedspcaError("input", `${quoted(name)} cannot be a name. Use ${rule}.`);
+    }
+    const earlier = this.find(name);
+    if (earlier && !earlier.revoked) {
+      throw new FedspcaError(
+        "input",
+        `${quoted(name)} has an invite already. To replace it, \`fedspca revoke\` it first.`,
+      );
+    }
+    const secret = randomBytes(32).toString("base64url");
+    const invite: Invite = {
+      format: 1,
+      url,
+      certificate: new X509Certificate(credentials.cert).toString(),
+      role,
+      name,
+      secret,
+    };
+    deliver(invite);
+    writeStored(this.pathOf(name), {
+      format: 1,
+      name,
+      role,
+      secretHash: sha256(secret),
+      invited: new Date().toISOString(),
+    });
+    return invite;
+  }
+
+  revoke(name: string): void {
+    readFolder(this.root);
+    const member = this.find(name);
+    if (!member)
+      throw new FedspcaError("input", `Nobody named ${quoted(name)} was invited in ${this.root}. Check the spelling.`);
+    writeStored(this.pathOf(name), { ...member, revoked: member.revoked ?? new Date().toISOString() });
+  }
+
+  /** The member that a client has proved to be, or the cause of its refusal. */
+  authenticate({ name, role, secret }: Hello): Member | string {
+    const wayOut = "Ask the coordinator's operator for a new invite.";
+    if (!secret) return `no secret was given. ${wayOut}`;
+    const member = this.find(name);
+    // An unknown name reads like a wrong secret, so that names cannot be guessed.
+    if (!member || !timingSafeEqual(Buffer.from(member.secretHash), Buffer.from(sha256(secret)))) {
+      return `the secret is wrong for the name ${quoted(name)}, or belongs to an invite that was replaced. ${wayOut}`;
+    }
+    if (member.revoked) return REVOKED;
+    if (member.role !== role)
+      return `this is the invite of ${member.role === "site" ? "a site, which cannot act as an analyst" : "an analyst, who cannot act as a site"}.`;
+    return member;
+  }
+
+  /** Whether the invite with which a member got in still stands. */
+  stillValid({ name, secretHash }: Member): boolean {
+    const member = this.find(name);
+    return member?.secretHash === secretHash && !member.revoked;
+  }
+
+  private read(path: string): Member {
+    return readStored(path, memberSchema, "a member's record", "Delete it, and invite that member again.");
+  }
+
+  /** A name is users' text, so it is never part of a path. */
+  private pathOf(name: string): string {
+    return join(this.folder, `${sha256(name).slice(0, 32)}.json`);
+  }
+}
+
+export const REVOKED = "the invite has been revoked. Ask the coordinator's operator for a new one.";

@@ -1,0 +1,31 @@
+import type { Fault, HistoryPoint } from "@fedspca/methods";
+import type { Terms } from "@fedspca/protocol";
+import type { Answers, Request, Timeouts } from "../sites.ts";
+
+export interface Assignment {
+  readonly terms: Terms;
+  readonly journal: string;
+  /** Milliseconds since the epoch. */
+  readonly submitted: number;
+}
+
+/** What has happened since the thread last spoke. It rides on other messages, to save a hop in each round. */
+export interface News {
+  readonly rounds: { round: number; step: string }[];
+  readonly points: HistoryPoint[];
+  readonly warnings: string[];
+}
+
+export type ToJobThread = ({ readonly kind: "start" } & Assignment) | ({ readonly kind: "answers" } & Answers);
+
+export type Outcome =
+  | { readonly kind: "done"; readonly model: string }
+  | { readonly kind: "failed"; readonly fault: Fault; readonly message: string; readonly stack?: string };
+
+export interface Question {
+  readonly kind: "ask";
+  readonly requests: Request[];
+  readonly timeouts: Timeouts;
+}
+
+export type FromJobThread = { readonly news: News } & (Outcome | Question);

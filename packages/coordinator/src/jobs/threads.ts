@@ -1,0 +1,62 @@
+import { Worker } from "node:worker_threads";
+import { FedspcaError, messageOf } from "@fedspca/methods";
+import type { Answers } from "../sites.ts";
+import type { Assignment, FromJobThread, News, Outcome, Question, ToJobThread } from "./thread-messages.ts";
+
+export interface JobHooks {
+  ask(question: Question): Promise<Answers>;
+  onNews(news: News): void;
+  onEnd(outcome: Outcome): void;
+}
+
+/** A thread for each running job, and one kept warm for the next. */
+export class JobThreads {
+  private spare?: Worker = this.spawn();
+
+  /** Returns the way to stop the job early. After that, no hook is called. */
+  run(assignment: Assignment, hooks: JobHooks): () => void {
+    const thread = this.spare ?? this.spawn();
+    this.spare = undefined;
+    const post = (message: ToJobThread): void => thread.postMessage(message);
+    let running = true;
+    const release = (reusable: boolean): void => {
+      if (!running) return;
+      running = false;
+      thread.off("message", onMessage).off("error", fail);
+      if (reusable && !this.spare) this.spare = thread;
+      else void thread.terminate();
+    };
+    const fail = (error: unknown): void => {
+      if (!running) return;
+      release(false);
+      hooks.onEnd({
+        kind: "failed",
+        fault: error instanceof FedspcaError ? error.fault : "failed",
+        message: messageOf(error),
+      });
+    };
+    const onMessage = (message: FromJobThread): void => {
+      if (message.kind === "ask") hooks.ask(message).then((answers) => post({ kind: "answers", ...answers }), fail);
+      hooks.onNews(message.news);
+      if (message.kind === "ask") return;
+      release(true);
+      hooks.onEnd(message);
+    };
+    thread.on("message", onMessage).on("error", fail);
+    post({ kind: "start", ...assignment });
+    return () => release(false);
+  }
+
+  async close(): Promise<void> {
+    await this.spare?.terminate();
+    this.spare = undefined;
+  }
+
+  private spawn(): Worker {
+    // Without the flags of the host process, whose loaders and debuggers are not meant for this thread.
+    const thread = new Worker(new URL("./job-thread.js", import.meta.url), { execArgv: [] });
+    return thread.on("error", () => {
+      if (this.spare === thread) this.spare = undefined;
+    });
+  }
+}

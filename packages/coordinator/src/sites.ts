@@ -1,0 +1,198 @@
+import { randomInt } from "node:crypto";
+import { FedspcaError, type Job, quoted, quotedList } from "@fedspca/methods";
+import {
+  type Channel,
+  type FromWorker,
+  fromWorker,
+  type Log,
+  openChannel,
+  type Tag,
+  type ToWorker,
+  toWorker,
+} from "@fedspca/protocol";
+import type { Socket } from "socket.io";
+import { dismiss, takenCause } from "./enrolment/gate.ts";
+
+const PROBE_MS = 3000;
+
+/** The same request for some of a job's sites. */
+export interface Request {
+  readonly sites: readonly string[];
+  readonly message: ToWorker;
+}
+
+export type Answer = Exclude<FromWorker, { kind: "fault" | "waiting" }>;
+
+export interface Answers {
+  readonly bySite: Map<string, Answer>;
+  /** Sent and received. */
+  readonly bytes: number;
+}
+
+export type Timeouts = Pick<Job, "siteTimeout" | "stepTimeout">;
+
+interface Asked {
+  readonly bytes: Uint8Array;
+  /** Seconds spent on this request so far, disconnected and connected. A site that flaps runs out of both. */
+  away: number;
+  silent: number;
+  awaitsApproval: boolean;
+}
+
+interface Exchange {
+  readonly ticket: number;
+  readonly timeouts: Timeouts;
+  readonly pending: Map<string, Asked>;
+  readonly bySite: Map<string, Answer>;
+  bytes: number;
+  resolve(answers: Answers): void;
+  reject(error: FedspcaError): void;
+}
+
+/** The sites' connections. A request outlives them: it is sent again to each site that returns without having answered. */
+export class Sites {
+  private readonly connections = new Map<string, { socket: Socket; channel: Channel }>();
+  private readonly changed = new Map<string, string>();
+  /** At most one for each job. */
+  private readonly exchanges = new Map<string, Exchange>();
+  private ticket = randomInt(2 ** 31);
+
+  constructor(
+    private readonly log: Log,
+    private readonly jobsOf: (site: string) => string[],
+  ) {}
+
+  isOnline(site: string): boolean {
+    return this.connections.has(site);
+  }
+
+  /** When the site last connected or disconnected. */
+  since(site: string): string | undefined {
+    return this.changed.get(site);
+  }
+
+  /** Whether a live worker holds the name. A connection that a crash left behind does not answer. */
+  async isTaken(site: string): Promise<boolean> {
+    const socket = this.connections.get(site)?.socket;
+    if (!socket) return false;
+    return new Promise((resolve) => {
+      const gone = (): void => resolve(false);
+      socket
+        .once("disconnect", gone)
+        .timeout(PROBE_MS)
+        .emit("probe", (error: unknown) => {
+          socket.off("disconnect", gone);
+          resolve(!error);
+        });
+    });
+  }
+
+  attach(site: string, socket: Socket): void {
+    const stale = this.connections.get(site)?.socket;
+    if (stale) dismiss(stale, takenCause(site));
+    const drop = (cause: string): void => this.log.warn({ site }, `dropped a message: ${cause}`);
+    const receive = (bytes: Uint8Array): void => {
+      const answer = fromWorker.decode(bytes);
+      if (answer) this.receive(site, answer, bytes.length);
+      else drop("it is malformed");
+    };
+    const channel = openChannel(socket, receive, drop);
+    this.connections.set(site, { socket, channel });
+    this.changed.set(site, new Date().toISOString());
+    this.log.info({ site, address: socket.handshake.address }, "site connected");
+    socket.on("disconnect", (cause) => {
+      this.connections.delete(site);
+      this.changed.set(site, new Date().toISOString());
+      this.log.info({ site, cause }, "site disconnected");
+    });
+    this.tellRunning(site);
+    for (const exchange of this.exchanges.values()) this.send(site, exchange);
+  }
+
+  /** Lets the site close the jobs that have ended. */
+  tellRunning(site: string): void {
+    this.connections.get(site)?.channel.send(toWorker.encode({ kind: "running", jobs: this.jobsOf(site) }));
+  }
+
+  /** Resolves when every site has answered. Rejects at the first fault, naming the site. */
+  ask(job: string, timeouts: Timeouts, requests: readonly Request[]): Promise<Answers> {
+    this.ticket = (this.ticket + 1) % 2 ** 32;
+    const { ticket } = this;
+    return new Promise((resolve, reject) => {
+      const exchange: Exchange = { ticket, timeouts, pending: new Map(), bySite: new Map(), bytes: 0, resolve, reject };
+      this.exchanges.set(job, exchange);
+      for (const { sites, message } of requests) {
+        const bytes = toWorker.encode({ ...message, job, ticket });
+        for (const site of sites) {
+          exchange.pending.set(site, { bytes, away: 0, silent: 0, awaitsApproval: false });
+          this.send(site, exchange);
+        }
+      }
+    });
+  }
+
+  abandon(job: string): void {
+    this.exchanges.delete(job);
+  }
+
+  /** What the job waits for, in words, unless that is only the sites' arithmetic. */
+  waitingOf(job: string): string | undefined {
+    const pending = [...(this.exchanges.get(job)?.pending ?? [])];
+    const away = pending.filter(([site]) => !this.isOnline(site)).map(([site]) => site);
+    const approving = pending.filter(([, asked]) => asked.awaitsApproval).map(([site]) => site);
+    if (away.length > 0) return `site ${quotedList(away)} to connect`;
+    return approving.length > 0 ? `approval at site ${quotedList(approving)}` : undefined;
+  }
+
+  /** Called as time passes: fails the jobs whose sites are overdue, and asks again where approval is awaited. */
+  tick(seconds: number): void {
+    for (const [job, exchange] of this.exchanges) {
+      const { siteTimeout, stepTimeout } = exchange.timeouts;
+      for (const [site, asked] of exchange.pending) {
+        if (this.isOnline(site)) asked.silent += seconds;
+        else asked.away += seconds;
+        if (asked.awaitsApproval) this.send(site, exchange);
+        const overdue = (cause: string): void =>
+          this.fail(job, new FedspcaError("failed", `site ${quoted(site)} ${cause}`));
+        if (asked.away > siteTimeout) {
+          overdue(
+            `stayed away for more than ${siteTimeout} s. Start its worker, or raise --site-timeout, and submit the job again.`,
+          );
+        } else if (asked.silent > stepTimeout) {
+          overdue(`did not answer within ${stepTimeout} s. Look at its worker's log, or raise --step-timeout.`);
+        }
+      }
+    }
+  }
+
+  private send(site: string, exchange: Exchange): void {
+    const asked = exchange.pending.get(site);
+    const connection = this.connections.get(site);
+    if (!asked || !connection) return;
+    exchange.bytes += asked.bytes.length;
+    connection.channel.send(asked.bytes);
+  }
+
+  private receive(site: string, answer: FromWorker & Tag, bytes: number): void {
+    const exchange = this.exchanges.get(answer.job);
+    const asked = exchange?.ticket === answer.ticket ? exchange.pending.get(site) : undefined;
+    // Stale and repeated answers are ordinary after a reconnection.
+    if (!exchange || !asked) return;
+    exchange.bytes += bytes;
+    if (answer.kind === "fault")
+      this.fail(answer.job, new FedspcaError(answer.fault, `site ${quoted(site)}: ${answer.message}`));
+    else if (answer.kind === "waiting") Object.assign(asked, { awaitsApproval: true, silent: 0, away: 0 });
+    else {
+      exchange.pending.delete(site);
+      exchange.bySite.set(site, answer);
+      if (exchange.pending.size > 0) return;
+      this.exchanges.delete(answer.job);
+      exchange.resolve({ bySite: exchange.bySite, bytes: exchange.bytes });
+    }
+  }
+
+  private fail(job: string, error: FedspcaError): void {
+    this.exchanges.get(job)?.reject(error);
+    this.exchanges.delete(job);
+  }
+}
