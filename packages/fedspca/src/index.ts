@@ -1,1 +1,12 @@
-export {};
+export { FedspcaError, type JobSettings, type Model } from "@fedspca/methods";
+export type { DataInput, ReadOptions } from "@fedspca/tables";
+export * from "./compare.ts";
+export { type ConnectOptions, connect } from "./connect.ts";
+export type { Connection, JobStatus, SiteStatus, SubmitOptions } from "./connection.ts";
+export { readModel } from "./read-model.ts";
+export * from "./report.ts";
+export { saveModel } from "./save.ts";
+export type { Progress, RunOptions, Session } from "./session.ts";
+export type { SimulateOptions, SimulationOptions } from "./simulation/options.ts";
+export { simulate, startSimulation } from "./simulation/simulate.ts";
+export * from "./transform.ts";

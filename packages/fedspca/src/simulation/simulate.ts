@@ -1,0 +1,63 @@
+import { FedspcaError, type Model, parseJob } from "@fedspca/methods";
+import { WIRE_LIMITS } from "@fedspca/protocol";
+import { parsePolicy, type Stance } from "@fedspca/worker";
+import { z } from "zod";
+import { checkOptions } from "../options.ts";
+import type { Session } from "../session.ts";
+import { readPolicy } from "../settings-files.ts";
+import { inProcessSession } from "./in-process.ts";
+import type { SimulateOptions, SimulationOptions } from "./options.ts";
+import { planSites } from "./plan.ts";
+
+const checkedLater = z.unknown().optional();
+const simulationSchema = z.strictObject({
+  data: checkedLater,
+  sites: z.record(z.string(), z.unknown()).optional(),
+  split: z.int().min(1).max(WIRE_LIMITS.sites).optional(),
+  siteColumn: z.string().optional(),
+  sourceColumn: z.string().optional(),
+  inProcess: z.boolean().optional(),
+  policy: checkedLater,
+  read: checkedLater,
+  signal: z.instanceof(AbortSignal).optional(),
+});
+const simulateSchema = simulationSchema.extend({
+  job: checkedLater,
+  onProgress: z.function().optional(),
+  onWarning: z.function().optional(),
+});
+
+function stanceOf(given: SimulationOptions["policy"]): Stance {
+  const policy = typeof given === "string" ? readPolicy(given) : parsePolicy(given);
+  if (policy.approval === "manual" || policy.peers) {
+    const cause = "a simulation's sites have new keys each time, and nobody there to approve a job";
+    throw new FedspcaError(
+      "input",
+      `The policy cannot be simulated: ${cause}. Leave out \`peers\` and \`approval: manual\`.`,
+    );
+  }
+  return { policy, enforced: given !== undefined };
+}
+
+/** Starts simulated sites, for any number of jobs. Close it when done. */
+export async function startSimulation(options: SimulationOptions): Promise<Session> {
+  checkOptions("startSimulation", simulationSchema, options);
+  const stance = stanceOf(options.policy);
+  const sites = await planSites(options);
+  options.signal?.throwIfAborted();
+  if (options.inProcess) return inProcessSession(sites, stance);
+  return (await import("./processes.ts")).processSession(sites, stance, options.signal);
+}
+
+/** Runs one job on simulated sites. */
+export async function simulate(options: SimulateOptions): Promise<Model> {
+  checkOptions("simulate", simulateSchema, options);
+  const { job = {}, onProgress, onWarning, ...simulation } = options;
+  const { sourceColumn = options.sourceColumn } = parseJob(job);
+  const session = await startSimulation({ ...simulation, sourceColumn });
+  try {
+    return await session.run({ ...job, sourceColumn }, { onProgress, onWarning, signal: options.signal });
+  } finally {
+    await session.close();
+  }
+}

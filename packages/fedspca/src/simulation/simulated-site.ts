@@ -1,0 +1,37 @@
+// One worker process of a simulation.
+import { rmSync } from "node:fs";
+import { FedspcaError, messageOf } from "@fedspca/methods";
+import { type Log, silentLog } from "@fedspca/protocol";
+import { runWorker } from "@fedspca/worker";
+import type { FromSite, SiteOrders } from "./site-messages.ts";
+
+const tell = (message: FromSite): void => void (process.connected && process.send?.(message));
+const log: Log = {
+  ...silentLog,
+  warn: ({ sent }, message) => typeof sent === "string" && tell({ kind: "detail", sent, message }),
+};
+
+// Ctrl-C reaches the whole process group. The parent decides what follows.
+process.on("SIGINT", () => {});
+process.once("message", ({ root, ...orders }: SiteOrders) => {
+  // The pipe closes however the parent ends, so no worker is ever left behind.
+  process.on("disconnect", () => {
+    try {
+      rmSync(root, { recursive: true, force: true });
+    } finally {
+      process.exit();
+    }
+  });
+  const { signal } = new AbortController();
+  runWorker({
+    ...orders,
+    log,
+    signal,
+    inspect: false,
+    direct: true,
+    onConnect: () => tell({ kind: "connected" }),
+  }).catch((error: unknown) =>
+    tell({ kind: "stopped", fault: error instanceof FedspcaError ? error.fault : "failed", message: messageOf(error) }),
+  );
+});
+if (!process.connected) process.exit();
