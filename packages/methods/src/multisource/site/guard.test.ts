@@ -1,0 +1,117 @@
+import { addScaled, dot, Matrix, norm, range, seededRandom, symmetricEigen, timesVector } from "@fedspca/numerics";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { fit, sitesFor } from "../../../../../test/support/in-process.ts";
+import { prepare } from "../../preparation/prepare.ts";
+import { inProcessFederation } from "../../seam/in-process.ts";
+import { consistencyFactor, metricOf } from "../estimator/scatter.ts";
+import { ReleaseGuard } from "./guard.ts";
+import { searchAloneStep, searchSmoothedStep } from "./search-steps.ts";
+import { sourcesStep } from "./sources.ts";
+import { targetMomentsStep } from "./target-steps.ts";
+
+const ROWS = seededRandom(3).normalMatrix(40, 3);
+const IDENTITY = Matrix.identity(3);
+
+/** A coordinator that sends the job's own steps with inputs of its choice, to one site in this process. */
+async function curious(guard: number) {
+  const { job, sites } = await sitesFor([ROWS], { method: "multisource", scale: "none" }, guard);
+  const federation = inProcessFederation(sites);
+  const run = { job, sites: federation, rounds: () => 0, warn() {}, record() {} };
+  const { mean } = await prepare(run, { ownLocation: true });
+  const listSources = () => federation.each(sourcesStep, () => ({ axes: 0 }));
+  await listSources();
+  const sumWithin = async (radius: number, center = new Float64Array(3), whitening = IDENTITY) => {
+    const { sums, count } = await federation.sum(targetMomentsStep, { center, whitening, radius });
+    return addScaled(sums, center, count);
+  };
+  return { federation, whole: mean.map((value) => 40 * value), sumWithin, listSources };
+}
+
+const isRow = (guess: Float64Array) =>
+  range(40).some((row) => norm(addScaled(guess.slice(), ROWS.row(row), -1)) < 1e-6);
+const pairsOf = <Item>(items: Item[]) =>
+  items.flatMap((left) => items.flatMap((right) => (left === right ? [] : [[left, right]])));
+const rowsRebuilt = (sums: Float64Array[]) =>
+  pairsOf(sums).filter(([left, right]) => isRow(addScaled(left.slice(), right, -1))).length;
+
+test.each([
+  [0, true],
+  [3, false],
+])("with the guard at %i, growing the target's radius gives a row away: %s", async (guard, leaks) => {
+  const { whole, sumWithin, listSources } = await curious(guard);
+  const sums = [whole, new Float64Array(3)];
+  for (const step of range(150)) {
+    sums.push(await sumWithin(0.03 * (step + 1)));
+    // Repeating the first step must not wipe the guard's memory.
+    await listSources();
+  }
+  expect(rowsRebuilt(sums) > 0).toBe(leaks);
+});
+
+test.each([
+  [0, true],
+  [3, false],
+])("with the guard at %i, two of a source's summaries give away a swapped row: %s", async (guard, leaks) => {
+  const { federation } = await curious(guard);
+  const [summaries] = await federation.each(searchAloneStep, () => ({ whitening: IDENTITY, sources: 1 }));
+  for (const step of range(60)) {
+    const stretched = IDENTITY.map((one, j) => one * 1.05 ** (step * (j - 1)));
+    const [[changes]] = await federation.each(searchSmoothedStep, () => ({ neighbours: [stretched], smoothing: 1 }));
+    summaries.push(...changes);
+  }
+  // A swap of x for y moves the sum by d = y - x, and the cross-products by yy' - xx' = dm' + md' for their midpoint m.
+  const factor = consistencyFactor(0.75, 3) * (1 - 1e-6);
+  const products = ({ mean, covariance }) =>
+    covariance.map((value, i, j) => (29 * value) / factor + 30 * mean[i] * mean[j]);
+  const rebuilt = pairsOf(summaries).map(([before, after]) => {
+    const move = after.mean.map((value, j) => 30 * (value - before.mean[j]));
+    const pull = timesVector(products(after).minus(products(before)), move);
+    const square = dot(move, move);
+    return move.map((value, j) => (pull[j] - (value * dot(pull, move)) / (2 * square)) / square + value / 2);
+  });
+  expect(summaries.length).toBeGreaterThan(1);
+  expect(rebuilt.some(isRow)).toBe(leaks);
+});
+
+test.each([
+  [0, true],
+  [3, false],
+])("with the guard at %i, a source's subset less one of the target's gives a row away: %s", async (guard, leaks) => {
+  const { federation, sumWithin } = await curious(guard);
+  const [[{ mean, covariance }]] = await federation.each(searchAloneStep, () => ({ whitening: IDENTITY, sources: 1 }));
+  const sums = [mean.map((value) => 30 * value)];
+  for (const step of range(100)) sums.push(await sumWithin(1.5 + 0.01 * step, mean, metricOf(covariance).whitening));
+  expect(sums.some((other) => rowsRebuilt([sums[0], other]) > 0)).toBe(leaks);
+});
+
+test("whatever is asked, any two subsets are the same or far apart, the whole and the empty one included", () => {
+  fc.assert(
+    fc.property(fc.nat(), fc.integer({ min: 3, max: 25 }), fc.integer({ min: 1, max: 6 }), (seed, rows, least) => {
+      const random = seededRandom(seed);
+      const guard = new ReleaseGuard(rows, least);
+      const released = [range(rows), []];
+      for (const _ of range(25)) {
+        const size = Math.floor(random.uniform() * (rows + 1));
+        const fewest = Math.floor(random.uniform() * (size + 1));
+        const distances = Float64Array.from(range(rows), (row) => row + 6 * random.uniform());
+        const subset = [...guard.admit({ distances, size, fewest, tolerated: 30 * random.uniform() })];
+        expect(subset.length).toBeGreaterThanOrEqual(fewest);
+        if (!released.some((other) => other.join() === subset.join())) {
+          const lacking = (from: number[], other: number[]) => from.filter((row) => !other.includes(row)).length;
+          const changes = released.map((other) => Math.max(lacking(subset, other), lacking(other, subset)));
+          expect(Math.min(...changes)).toBeGreaterThanOrEqual(least);
+        }
+        released.push(subset);
+      }
+    }),
+    { seed: 1, numRuns: 100 },
+  );
+});
+
+test("the guard does not force a lone outlier back into a small source", async () => {
+  const rows = ROWS.rowRange(0, 9).map((value, row) => (row === 4 ? 1e6 : value));
+  const model = await fit([rows, ROWS.rowRange(9, 40)], { method: "multisource", scale: "none", eta: 0 });
+  for (const { covariance } of model.sources ?? [])
+    expect(symmetricEigen(Matrix.fromRows(covariance)).values[0]).toBeLessThan(10);
+});
