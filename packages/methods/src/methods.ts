@@ -2,6 +2,19 @@ import { faspca } from "./consensus/faspca.ts";
 import { fsspca } from "./consensus/fsspca.ts";
 import type { MethodName } from "./job/method-names.ts";
 import type { Job } from "./job/schema.ts";
+import { automatic } from "./library/automatic/automatic.ts";
+import { dc } from "./library/dc/dc.ts";
+import { elasticNet } from "./library/elastic-net/elastic-net.ts";
+import { featureSparse } from "./library/feature-sparse/feature-sparse.ts";
+import { fused } from "./library/fused/fused.ts";
+import { gpower } from "./library/gpower/gpower.ts";
+import { greedy } from "./library/greedy/greedy.ts";
+import { path } from "./library/path/path.ts";
+import { sdp } from "./library/sdp/sdp.ts";
+import { soap } from "./library/soap/soap.ts";
+import { svdThreshold } from "./library/svd-threshold/svd-threshold.ts";
+import { uslpca } from "./library/uslpca/uslpca.ts";
+import { weighted } from "./library/weighted/weighted.ts";
 import type { Method } from "./method.ts";
 import { multisource } from "./multisource/multisource.ts";
 import { pca } from "./pca/pca.ts";
@@ -13,6 +26,19 @@ export const METHODS: Readonly<Record<MethodName, Method>> = {
   fsspca,
   multisource,
   pca,
+  gpower,
+  greedy,
+  "elastic-net": elasticNet,
+  uslpca,
+  weighted,
+  "feature-sparse": featureSparse,
+  soap,
+  automatic,
+  sdp,
+  path,
+  dc,
+  "svd-threshold": svdThreshold,
+  fused,
 };
 
 export function methodOf(job: Pick<Job, "method">): Method {

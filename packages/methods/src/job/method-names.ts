@@ -1,2 +1,20 @@
-export const METHOD_NAMES = ["faspca", "fsspca", "multisource", "pca"] as const;
+export const METHOD_NAMES = [
+  "faspca",
+  "fsspca",
+  "multisource",
+  "pca",
+  "gpower",
+  "greedy",
+  "elastic-net",
+  "uslpca",
+  "weighted",
+  "feature-sparse",
+  "soap",
+  "automatic",
+  "sdp",
+  "path",
+  "dc",
+  "svd-threshold",
+  "fused",
+] as const;
 export type MethodName = (typeof METHOD_NAMES)[number];

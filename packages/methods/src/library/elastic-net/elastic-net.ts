@@ -1,0 +1,57 @@
+import { Matrix, multiply, norm, normalized, range, sum } from "@fedspca/numerics";
+import { valueFor } from "../../job/keys.ts";
+import type { Method } from "../../method.ts";
+import { componentCount, sizedLoadings } from "../counts.ts";
+import { emptied, libraryMethod, meanVariance, type Task } from "../library-method.ts";
+import { procrustes } from "../procrustes.ts";
+import { lars, type PathEnd } from "./lars.ts";
+
+/** SPCA (Zou, Hastie and Tibshirani, 2006), with the start and the stopping rule of the R package elasticnet. */
+export const elasticNet: Method = libraryMethod({
+  settings: ["nonzeros", "lambda", "ridge"],
+  defaults: { tolerance: 1e-3, maxRounds: 1000 },
+  wholeCovariance: true,
+  maxColumns: 1000,
+  async solve(task) {
+    const { job, pca, totalVariance } = task;
+    const { lambda, ridge = 1e-6 * meanVariance(task) } = job;
+    const choices = (lambda === undefined && job.nonzeros === undefined ? sizedLoadings(pca).allColumns() : []).map(
+      (loading, j) => componentCount(task, j, loading, totalVariance - sum(pca.values.subarray(0, j))),
+    );
+    const nonzeros = choices.length > 0 ? choices.map(({ count }) => count) : job.nonzeros;
+    const ends = range(job.components).map((j) => ({
+      penalty: valueFor(lambda ?? 0, j),
+      count: valueFor(nonzeros ?? Infinity, j),
+    }));
+    const { loadings, converged } = alternate(task, await task.covariance.full(), ridge, ends);
+    return {
+      loadings: loadings.allColumns().map((vector) => ({ vector, converged })),
+      chosen: { ridge, nonzeros },
+      tuning: choices.flatMap(({ tuning }) => tuning),
+    };
+  },
+});
+
+/** Minimises sum_j b_j'(S + ridge) b_j - 2 a_j'S b_j + lambda_j |b_j|_1 over B and orthonormal A, each in turn. */
+function alternate(
+  { pca, tolerance, maxRounds, record }: Task,
+  matrix: Matrix,
+  ridge: number,
+  ends: readonly PathEnd[],
+): { loadings: Matrix; converged: boolean } {
+  const gram = matrix.plus(Matrix.identity(matrix.rows), ridge);
+  let [rotation, loadings] = [pca.vectors, pca.vectors];
+  for (let step = 0; step < maxRounds; step++) {
+    const targets = multiply(matrix, rotation);
+    const regressions = ends.map((end, j) => lars(gram, targets.column(j), end));
+    const empty = regressions.findIndex((regression) => norm(regression) === 0);
+    if (empty >= 0) throw emptied(empty, "lambda");
+    rotation = procrustes(multiply(matrix, Matrix.fromColumns(regressions)));
+    const next = Matrix.fromColumns(regressions.map(normalized));
+    const change = next.minus(loadings).largestMagnitude();
+    record({ phase: "elastic-net", change });
+    loadings = next;
+    if (step > 0 && change < tolerance) return { loadings, converged: true };
+  }
+  return { loadings, converged: false };
+}

@@ -1,0 +1,57 @@
+import { Matrix, sum } from "@fedspca/numerics";
+import type { Method } from "../../method.ts";
+import { bestIndex } from "../counts.ts";
+import { schurDeflation } from "../deflation.ts";
+import { libraryMethod } from "../library-method.ts";
+import { oneByOne, type Stage, type Support } from "../one-by-one.ts";
+import { refit } from "../refit.ts";
+import { Growth } from "./growth.ts";
+
+const DEFAULT_TARGET = 0.9;
+/** The search for the fewest variables ends once it knows their number to this share. */
+const RESOLUTION = 0.02;
+
+/** Adds variables until a count or a share of plain PCA's variance is reached (He, Monteiro and Park, 2011). */
+export const greedy: Method = libraryMethod({
+  settings: ["nonzeros", "varianceTarget"],
+  defaults: { tolerance: 1e-6, maxRounds: 1000 },
+  async solve(task) {
+    const { nonzeros, varianceTarget = DEFAULT_TARGET } = task.job;
+    const solution = await oneByOne(task, schurDeflation, async (stage) => {
+      // The paper's first variable is arbitrary among standardised columns, so each principal component names another.
+      const scores = [stage.covariance.diagonal(), ...task.pca.vectors.map(Math.abs).allColumns()];
+      const growth = new Growth(stage.covariance, [...new Set(scores.map(bestIndex))]);
+      if (nonzeros === undefined) return fewestFor(stage, growth, varianceTarget);
+      return { ...(await growth.take(await stage.count())), converged: true };
+    });
+    return { ...solution, chosen: nonzeros === undefined ? { varianceTarget } : {} };
+  },
+});
+
+/** Variance grows with the support, so doubling and then bisection find the count with few refits. */
+async function fewestFor(stage: Stage, growth: Growth, target: number): Promise<Support> {
+  const { task, covariance, component, explained } = stage;
+  const ofPca = sum(task.pca.values.subarray(0, component + 1));
+  const points: { value: number; score: number }[] = [];
+  const suffices = async (count: number): Promise<boolean> => {
+    const { variables, hint } = await growth.take(count);
+    // A rough eigenvalue is too low, never too high: the target is still met.
+    const { values } = await refit({ ...task, tolerance: 1e-2 }, covariance, variables, { hints: Matrix.column(hint) });
+    const score = (explained + values[0]) / ofPca;
+    points.push({ value: count, score });
+    return score >= target - 1e-12;
+  };
+  let [tooFew, enough] = [0, 1];
+  while (!(await suffices(enough)) && enough < covariance.size) {
+    [tooFew, enough] = [enough, Math.min(2 * enough, covariance.size)];
+  }
+  while (enough - tooFew > Math.max(1, RESOLUTION * enough)) {
+    const middle = Math.floor((tooFew + enough) / 2);
+    if (await suffices(middle)) enough = middle;
+    else tooFew = middle;
+  }
+  points.sort((left, right) => left.value - right.value);
+  const criterion = "share of plain PCA's variance";
+  const curve = { setting: "nonzeros", component: component + 1, criterion, points, chosen: enough };
+  return { ...(await growth.take(enough)), converged: true, curve };
+}

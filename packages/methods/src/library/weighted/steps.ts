@@ -1,0 +1,132 @@
+import { gramTimes, Matrix, multiply, range, support } from "@fedspca/numerics";
+import { z } from "zod";
+import { SiteError } from "../../errors.ts";
+import { LIMITS } from "../../job/keys.ts";
+import { standardised } from "../../preparation/standardise.ts";
+import { matrixSchema, sumStep } from "../../seam/step.ts";
+import { type Site, siteMemory } from "../../site/site.ts";
+import { readCells, WEIGHT_RANGE } from "./cells.ts";
+
+/** A ladder of quarter octaves: a sum can tell which rung the largest weight reaches, though not a maximum itself. */
+const LOWEST_RUNG = -4 * Math.log2(WEIGHT_RANGE);
+const RUNGS = 1 - 2 * LOWEST_RUNG;
+export const rungHeight = (rung: number): number => 2 ** ((rung + LOWEST_RUNG) / 4);
+
+export const weightsStep = sumStep({
+  name: "cell-weights",
+  discloses: "pooledQuantiles",
+  sends: "its largest cell weight to within a fifth, which columns have weights, and how many values have none",
+  needs: "rows",
+  units: "counts",
+  input: z.strictObject({ size: z.int().min(1).max(LIMITS.columns) }),
+  zero: ({ size }) => ({ reached: new Float64Array(RUNGS), hasWeights: new Float64Array(size), ignored: 0 }),
+  run(site) {
+    const { weights, hasWeights, ignored } = readCells(site);
+    const largest = weights.largestMagnitude();
+    const top = range(RUNGS).find((rung) => rungHeight(rung) >= largest);
+    return { reached: Float64Array.from(range(RUNGS), (rung) => Number(rung === top)), hasWeights, ignored };
+  },
+});
+
+/** What a site keeps between rounds. None of it leaves. */
+interface State {
+  readonly values: Matrix;
+  readonly weights: Matrix;
+  /** T, and Y: each cell moved from the model's value towards its own, as far as its weight allows. */
+  readonly scores: Matrix;
+  readonly working: Matrix;
+  readonly loadings: Matrix;
+}
+const memory = siteMemory<State>();
+
+function requireRowsFor(site: Site, ...matrices: Matrix[]): number {
+  const { size, pooledRows } = standardised.get(site);
+  if (matrices.some(({ rows }) => rows !== size))
+    throw new SiteError("failed", "a step's input does not fit the data.");
+  return pooledRows - 1;
+}
+
+export const updateStep = sumStep({
+  name: "weighted-update",
+  discloses: "updates",
+  sends: "its share of the working data's covariance times the loadings, and of the weighted loss",
+  needs: "rows",
+  units: "scaled",
+  input: z
+    .strictObject({
+      loadings: matrixSchema(),
+      /** The scores are the last round's working data times this. Null in the first round, when they are zero. */
+      scoring: matrixSchema().nullable(),
+      /** No weight exceeds it. Null to give every weighted cell the weight 1. */
+      largestWeight: z.number().positive().nullable(),
+    })
+    .refine(({ loadings, scoring }) => !scoring || scoring.columns === loadings.columns),
+  zero: ({ loadings }) => ({ product: new Matrix(loadings.rows, loadings.columns), loss: 0, total: 0 }),
+  run(site, { loadings, scoring, largestWeight }) {
+    const divisor = requireRowsFor(site, loadings, scoring ?? loadings);
+    const { values, weights } = scoring ? memory.get(site) : readCells(site);
+    const scores = scoring ? multiply(memory.get(site).working, scoring) : new Matrix(values.rows, loadings.columns);
+    const working = multiply(scores, loadings.transpose());
+    let [loss, total] = [0, 0];
+    for (let cell = 0; cell < values.data.length; cell++) {
+      const trust = largestWeight ? (weights.data[cell] / largestWeight) ** 2 : Math.sign(weights.data[cell]);
+      const residual = values.data[cell] - working.data[cell];
+      working.data[cell] += trust * residual;
+      loss += trust * residual ** 2;
+      total += trust * values.data[cell] ** 2;
+    }
+    memory.set(site, { values, weights, scores, working, loadings });
+    return { product: gramTimes(working, loadings).scaled(1 / divisor), loss: loss / divisor, total: total / divisor };
+  },
+});
+
+const completedRows = siteMemory<Matrix>();
+
+export const completeStep = sumStep({
+  name: "weighted-complete",
+  discloses: "updates",
+  sends: "each column's sum of squares once the model has filled the gaps, and each score's count and sum of squares",
+  needs: "rows",
+  units: "scaled",
+  input: z.strictObject({
+    size: z.int().min(1).max(LIMITS.columns),
+    components: z.int().min(1).max(LIMITS.components),
+  }),
+  zero: ({ size, components }) => ({
+    variances: new Float64Array(size),
+    scored: new Float64Array(components),
+    scoreSquares: new Float64Array(components),
+  }),
+  run(site) {
+    const { values, weights, scores, loadings } = memory.get(site);
+    const divisor = requireRowsFor(site);
+    const modelled = multiply(scores, loadings.transpose());
+    const rows = values.map((value, i, j) => (weights.get(i, j) > 0 ? value : modelled.get(i, j)));
+    completedRows.set(site, rows);
+    // A row that has none of a component's variables says nothing of its score.
+    const informed = loadings.allColumns().map((loading, component) => {
+      const variables = support(loading);
+      return scores.column(component).filter((_, row) => variables.some((variable) => weights.get(row, variable) > 0));
+    });
+    const squaresOf = (column: Float64Array): number => column.reduce((total, value) => total + value ** 2, 0);
+    return {
+      variances: Float64Array.from(range(rows.columns), (column) => squaresOf(rows.column(column)) / divisor),
+      scored: Float64Array.from(informed, ({ length }) => length),
+      scoreSquares: Float64Array.from(informed, squaresOf),
+    };
+  },
+});
+
+export const completedProductStep = sumStep({
+  name: "weighted-product",
+  discloses: "updates",
+  sends: "its share of the covariance, with gaps filled by the model, times the coordinator's directions",
+  needs: "rows",
+  units: "scaled",
+  input: z.strictObject({ directions: matrixSchema() }),
+  zero: ({ directions }) => ({ product: new Matrix(directions.rows, directions.columns) }),
+  run(site, { directions }) {
+    const divisor = requireRowsFor(site, directions);
+    return { product: gramTimes(completedRows.get(site), directions).scaled(1 / divisor) };
+  },
+});

@@ -1,0 +1,93 @@
+import { gramTimes, type Matrix, norm, varimax } from "@fedspca/numerics";
+import type { Solution } from "../../covariance/shared-loadings.ts";
+import { counted, FedspcaError, quoted, quotedList } from "../../errors.ts";
+import type { Method } from "../../method.ts";
+import { type CountChoice, countByBic, sizedLoadings } from "../counts.ts";
+import { bestFactorFit, componentOrder, keepEach, keepInAll } from "../factor-model.ts";
+import { type LibraryMethod, libraryMethod, type Task } from "../library-method.ts";
+import { weightColumns } from "./cells.ts";
+import { type Description, describeCompleted } from "./completed.ts";
+import { descend } from "./descent.ts";
+import { completedProductStep, completeStep, rungHeight, updateStep, weightsStep } from "./steps.ts";
+
+const DEFAULT_STARTS = 20;
+const FEW_CELLS = 10;
+
+const definition: LibraryMethod = {
+  settings: ["nonzeros", "totalNonzeros", "lambda", "randomStarts", "weightSuffix"],
+  // No tighter: with gaps, the loadings drift upwards long after the fit has settled.
+  defaults: { tolerance: 1e-6, maxRounds: 1000 },
+  keepsGaps: true,
+  extraColumns: weightColumns,
+  steps: (job) => [updateStep, completeStep, completedProductStep, ...(job.weightSuffix ? [weightsStep] : [])],
+  solve,
+};
+
+/** WSPCA: every cell has a weight, and a gap has none (Van Deun and others, 2019). */
+export const weighted: Method = {
+  ...libraryMethod(definition),
+  async fit(run) {
+    let completed: Description | undefined;
+    const describing = async (task: Task): Promise<Solution> => {
+      const { variances, ...solution } = await solve(task);
+      completed = await describeCompleted(task, variances, solution.loadings);
+      return solution;
+    };
+    const fit = await libraryMethod({ ...definition, solve: describing }).fit(run);
+    return { ...fit, ...completed };
+  },
+};
+
+async function solve(task: Task): Promise<Solution & { variances: Float64Array }> {
+  const { job, sites, prepared } = task;
+  const { nonzeros, lambda, components, randomStarts = DEFAULT_STARTS } = job;
+  const rare = prepared.variables.filter((_, j) => prepared.observed[j] < Math.min(FEW_CELLS, prepared.rows));
+  if (rare.length > 0) task.warn(`Fewer than ${FEW_CELLS} values stand behind the loadings of ${quotedList(rare)}.`);
+  const largestWeight = await findLargestWeight(task);
+
+  const principal = sizedLoadings(task.pca);
+  const total = nonzeros === undefined && lambda === undefined ? totalCount(task, varimax(principal)) : undefined;
+  const sparsify = nonzeros === undefined ? total && keepInAll(task, total.count) : keepEach(nonzeros);
+  // The starts compete on the covariance's principal part, which costs no round.
+  const factor = principal.transpose();
+  const times = (loadings: Matrix): Matrix => gramTimes(factor, loadings);
+  const start = sparsify && bestFactorFit(task, { times, sparsify }, randomStarts).loadings;
+
+  // Unequal weights need a good start, which the fit with weights of 0 and 1 gives.
+  let end = await descend(task, { loadings: start ?? varimax(principal), scoring: null }, null, sparsify);
+  if (largestWeight) end = await descend(task, end.next, largestWeight, sparsify);
+
+  const size = task.covariance.size;
+  const { variances, scored, scoreSquares } = await sites.sum(completeStep, { size, components });
+  const loadings = componentOrder(job, end.loadings).map((j) => {
+    const vector = end.loadings.column(j);
+    const spread = Math.sqrt(scoreSquares[j] / Math.max(scored[j] - 1, 1));
+    return { vector, converged: end.converged, figures: { size: norm(vector) * spread } };
+  });
+  return { loadings, chosen: { totalNonzeros: total?.count, randomStarts }, tuning: total?.tuning, variances };
+}
+
+function totalCount(task: Task, loadings: Matrix): CountChoice {
+  const { totalNonzeros, components } = task.job;
+  if (totalNonzeros !== undefined) return { count: totalNonzeros, tuning: [] };
+  const gains = loadings.data.map((entry) => entry ** 2);
+  return countByBic(task, { gains, variance: task.totalVariance, fewest: components }, { setting: "totalNonzeros" });
+}
+
+/** A bound on all cell weights, or null when the job has none. */
+async function findLargestWeight({ job: { weightSuffix }, sites, prepared, warn }: Task): Promise<number | null> {
+  if (weightSuffix === undefined) return null;
+  const { variables } = prepared;
+  const { reached, hasWeights, ignored } = await sites.sum(weightsStep, { size: variables.length });
+  if (hasWeights.every((count) => count === 0)) {
+    const example = quoted(variables[0] + weightSuffix);
+    throw new FedspcaError("input", `No site has a column of weights, such as ${example}. Check --weight-suffix.`);
+  }
+  const unweighted = variables.filter((_, j) => hasWeights[j] < sites.names.length);
+  if (unweighted.length > 0) warn(`Where a site gives no weights for ${quotedList(unweighted)}, they are 1.`);
+  if (ignored > 0) {
+    const cells = counted(ignored, "value");
+    warn(`The centre and scale still rest on ${cells} of weight 0. Empty such cells if they hold no measurement.`);
+  }
+  return rungHeight(reached.findLastIndex((count) => count > 0));
+}
