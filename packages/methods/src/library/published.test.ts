@@ -1,3 +1,4 @@
+// biome-ignore-all lint/suspicious/noApproximativeNumericConstant: the figures stand as they were printed
 import { Matrix, range, sum } from "@fedspca/numerics";
 import { describe, expect, test } from "vitest";
 import { loadingsOf } from "../../../../test/support/in-process.ts";
@@ -93,7 +94,8 @@ describe.skipIf(lacksPitprops)("on the pit props", () => {
       randomStarts: 100,
     });
     expect(supportsOf(table).join(" ")).toBe("1,2,6,7,8,9,10 3,4 5,6,7 10,11 8,12 13");
-    expect(digits(figuresOf(table, "fittedShare"), 3)).toEqual([0.291, 0.139, 0.128, 0.088, 0.086, 0.07]);
+    expect(largestGap(figuresOf(table, "fittedShare"), [0.291, 0.139, 0.128, 0.088, 0.086, 0.07])).toBeLessThan(0.001);
+    expect(percentOf(table, "fittedShare")).toBeCloseTo(80.18, 2);
     const free = await onPitprops({ method: "uslpca", components: 6, totalNonzeros: 17 });
     expect(percentOf(free, "fittedShare")).toBeCloseTo(80.24, 2);
   });
