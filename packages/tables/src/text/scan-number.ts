@@ -1,4 +1,3 @@
-const [PLUS, MINUS, ZERO, LETTER_E] = [0x2b, 0x2d, 0x30, 0x65];
 const EXACT_POWERS = Float64Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
 const WIDEST = 60;
 const SPLITTER = 2 ** 27 + 1;
@@ -22,7 +21,7 @@ function productError(left: number, right: number, product: number): number {
 
 /** (head * 10^tailDigits + tail) * 10^exponent in double-double, or NaN when it lies too near a tie to be rounded. */
 function roundLong(head: number, tail: number, tailDigits: number, exponent: number): number {
-  if (tailDigits > 9 || exponent < -WIDEST || exponent > WIDEST) return Number.NaN;
+  if (tailDigits > 15 || exponent < -WIDEST || exponent > WIDEST) return Number.NaN;
   const shifted = head * EXACT_POWERS[tailDigits];
   const rest = productError(head, EXACT_POWERS[tailDigits], shifted) + tail;
   const high = shifted + rest;
@@ -39,28 +38,35 @@ function roundLong(head: number, tail: number, tailDigits: number, exponent: num
  * exactly what `Number()` would give, or NaN when there is no number or this cannot be sure of its last bit.
  */
 export function scanNumber(bytes: Uint8Array, from: number, mark: number, values: Float64Array, index: number): number {
-  let at = from;
-  const negative = bytes[at] === MINUS;
-  if (negative) at++;
-  const start = at;
+  // Bundling turns a module's constants into variables, which would be loaded again for every byte.
+  const PLUS = 0x2b;
+  const MINUS = 0x2d;
+  const ZERO = 0x30;
+  const LETTER_E = 0x65;
+  const negative = +(bytes[from] === MINUS);
+  const start = from + negative;
+  let at = start;
+  let markAt = -1;
+  // Nine digits fit a 32-bit integer, which adds up faster than a double.
   let head = 0;
+  let byte = bytes[at];
+  for (; head < 1e8; byte = bytes[++at]) {
+    if ((byte - ZERO) >>> 0 <= 9) head = (Math.imul(head, 10) + byte - ZERO) | 0;
+    else if (byte === mark && markAt < 0) markAt = at;
+    else break;
+  }
   let tail = 0;
   let tailDigits = 0;
-  let markAt = -1;
-  for (; ; at++) {
-    const digit = bytes[at] - ZERO;
-    if (digit >= 0 && digit <= 9) {
-      if (head < 1e14) head = head * 10 + digit;
-      else {
-        tail = tail * 10 + digit;
-        tailDigits++;
-      }
-    } else if (digit === mark - ZERO && markAt < 0) markAt = at;
+  for (; ; byte = bytes[++at]) {
+    if ((byte - ZERO) >>> 0 <= 9) {
+      tail = tail * 10 + (byte - ZERO);
+      tailDigits++;
+    } else if (byte === mark && markAt < 0) markAt = at;
     else break;
   }
   let complete = at - start > (markAt < 0 ? 0 : 1);
   let exponent = markAt < 0 ? 0 : markAt + 1 - at;
-  if (complete && (bytes[at] | 0x20) === LETTER_E) {
+  if (complete && (byte | 0x20) === LETTER_E) {
     const sign = bytes[++at];
     if (sign === MINUS || sign === PLUS) at++;
     const digitsAt = at;
@@ -71,9 +77,11 @@ export function scanNumber(bytes: Uint8Array, from: number, mark: number, values
   }
   let size = Number.NaN;
   // Fifteen digits and a power up to 10^22 are both exact, so one operation rounds correctly (Clinger 1990).
-  if (complete && tailDigits === 0 && exponent >= -22 && exponent <= 22) {
-    size = exponent < 0 ? head / EXACT_POWERS[-exponent] : head * EXACT_POWERS[exponent];
+  if (complete && tailDigits <= 6 && exponent >= -22 && exponent <= 22) {
+    const digits = head * EXACT_POWERS[tailDigits] + tail;
+    size = exponent < 0 ? digits / EXACT_POWERS[-exponent] : digits * EXACT_POWERS[exponent];
   } else if (complete) size = roundLong(head, tail, tailDigits, exponent);
-  values[index] = negative ? -size : size;
+  // No branch on the sign, which cannot be predicted.
+  values[index] = size * (1 - 2 * negative);
   return at;
 }
