@@ -15,8 +15,6 @@ export interface Problem {
   readonly wayOut: string;
 }
 
-export const NAME_THE_ENCODING = "Name the encoding with --encoding, such as windows-1252, or save the file as UTF-8.";
-
 export function readFault(place: Place, { kind, detail = kind, wayOut }: Problem): SiteError {
   const column = typeof place.column === "string" ? quoted(place.column) : place.column;
   const shared = column === undefined ? [] : [`column ${column}`];

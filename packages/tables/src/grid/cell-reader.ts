@@ -20,6 +20,7 @@ export interface NumberStyle {
 }
 
 const EXCLUDE = "leave the column out with --exclude";
+export const CORRECT_THE_CELL = `Correct the cell, list it in --missing-values if it marks a gap, or ${EXCLUDE}.`;
 
 /** Judges the cells that are not plainly numbers. */
 export class CellReader {
@@ -60,7 +61,7 @@ function ambiguous(text: string): Problem {
 
 function unreadable(text: string, decimal: Mark, value: number): Problem {
   if (isInfinite(text) || !Number.isNaN(value)) {
-    return cellProblem(text, "is infinite", `Correct the cell, list it in --missing-values, or ${EXCLUDE}.`);
+    return cellProblem(text, "is infinite", CORRECT_THE_CELL);
   }
   if (isNumber(text)) {
     const other = markName(otherMark(decimal));
@@ -77,9 +78,5 @@ function unreadable(text: string, decimal: Mark, value: number): Problem {
       `Save the column as plain numbers, or ${EXCLUDE}.`,
     );
   }
-  return cellProblem(
-    text,
-    "is not a number",
-    `Correct the cell, list it in --missing-values if it marks a gap, or ${EXCLUDE}.`,
-  );
+  return cellProblem(text, "is not a number", CORRECT_THE_CELL);
 }

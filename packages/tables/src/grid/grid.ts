@@ -1,3 +1,5 @@
+import { cellProblem, type Problem } from "../faults.ts";
+
 export type Mark = "." | ",";
 
 /** One line of how the data is read, such as ["encoding", "UTF-8"]. */
@@ -10,6 +12,8 @@ export interface Row {
   readonly length: number;
   /** The cells that are plainly finite numbers. NaN says: look at the text. */
   readonly values: Float64Array;
+  /** Split at commas, and with no quote to begin with: a cell too many may be half of a number. */
+  readonly bareCommas?: boolean;
   /** Trimmed. */
   text(column: number): string;
 }
@@ -20,10 +24,18 @@ export interface Grid {
   readonly facts: readonly Fact[];
   /** Given by formats that store the names apart. Otherwise the names are somewhere among the rows. */
   readonly names?: readonly string[];
+  /** When the encoding was only assumed: what to do about text that is not valid in it. */
+  readonly encodingAdvice?: string;
   /** What the text 1.234 is when no other cell tells. */
   readonly points: "decimal" | "probably decimal" | "unknown";
   /** Without `decimal`, text with a mark in it is left as text. */
   rows(decimal?: Mark): AsyncIterable<Iterable<Row>>;
+}
+
+/** What is wrong with a name or a label whose bytes could not be decoded, if anything. */
+export function encodingProblem({ encodingAdvice }: Grid, text: string): Problem | undefined {
+  if (encodingAdvice === undefined || !text.includes("\ufffd")) return undefined;
+  return cellProblem(text, "is not UTF-8, and its encoding cannot be told for sure", encodingAdvice);
 }
 
 export function numberedNames(count: number): string[] {

@@ -68,7 +68,7 @@ export class HeaderFinder {
   }
 
   private isWide(row: SampleRow): boolean {
-    return 2 * row.filled > this.usuallyFilled;
+    return 2 * row.filled > this.usuallyFilled || row.extent === this.usualLength;
   }
 
   /** The first row of a triangular matrix has one number only. */

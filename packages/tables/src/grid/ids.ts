@@ -1,7 +1,7 @@
 import type { Row } from "./grid.ts";
 
 const ID_WORD =
-  /(^|[^a-z])(id|ids|identifier|mrn|ssn|uid|pid|eid|seqn|zip|zipcode|postcode|barcode|accession)$|^id[^a-z]/;
+  /(^|[^a-z])(id|ids|identifier|mrn|ssn|uid|pid|eid|seqn|zip|zipcode|postcode|barcode|accession|date|timestamp)$|^id[^a-z]/;
 const ID_COMPOUND =
   /^(patient|subject|subj|usubj|sample|record|case|participant|person|user|customer|row|study|site)[^a-z]?(id|no|nr|num|number|code)\.?$/;
 /** These may also be measurements, so their values must never repeat. */

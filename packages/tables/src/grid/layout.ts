@@ -1,6 +1,6 @@
 import { readFault } from "../faults.ts";
 import type { ReadOptions } from "../options.ts";
-import { type Fact, type Grid, numberedNames } from "./grid.ts";
+import { encodingProblem, type Fact, type Grid, numberedNames } from "./grid.ts";
 import { HeaderFinder } from "./header.ts";
 import { checkedNames } from "./names.ts";
 import { cellsOfRow, median, type SampleRow, sampleRows } from "./sample.ts";
@@ -51,6 +51,10 @@ export async function findLayout(grid: Grid, options: ReadOptions): Promise<Layo
 
   const data = sample.filter(({ number }) => number >= firstRow);
   const cells = (await cellsOfRow(grid, header.number)).map(tidyName);
+  for (const [column, cell] of cells.entries()) {
+    const problem = encodingProblem(grid, cell);
+    if (problem) throw readFault({ ...place, column: column + 1 }, problem);
+  }
   if (lacksFirstName(header, data)) cells.unshift("");
   const index = indexColumns(cells, data);
   for (const [count, column] of index.entries()) cells[column] = `(row names${count > 0 ? ` ${count + 1}` : ""})`;
@@ -72,8 +76,7 @@ function lacksFirstName(header: SampleRow, data: readonly SampleRow[]): boolean 
     data.some(({ extent }) => extent > header.length) &&
     median(data.map(({ length }) => length)) === header.length + 1 &&
     new Set(labels).size === labels.length &&
-    (data.every(({ kinds }) => kinds[0] === "text") ||
-      (header.length > 1 && labels.every((label) => /^\d+$/.test(label))))
+    data.every(({ bareCommas, kinds, cells }) => !bareCommas && (kinds[0] === "text" || /^\d+$/.test(cells[0])))
   );
 }
 

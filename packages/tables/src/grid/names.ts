@@ -1,5 +1,5 @@
 import { LIMITS, quoted } from "@fedspca/methods";
-import { NAME_THE_ENCODING, type Place, readFault } from "../faults.ts";
+import { type Place, readFault } from "../faults.ts";
 
 /**
  * The names, once they are known to be short enough and distinct; "" is no name and may repeat. `rename` is undefined
@@ -13,9 +13,6 @@ export function checkedNames(names: readonly string[], place: Place, rename: boo
     if (name.length > LIMITS.nameLength) {
       const wayOut = "Shorten it, or check --delimiter and --header-row.";
       throw readFault(here, { kind: `the name is longer than ${LIMITS.nameLength} characters`, wayOut });
-    }
-    if (name.includes("\ufffd")) {
-      throw readFault(here, { kind: "the name is not text in the encoding that is used", wayOut: NAME_THE_ENCODING });
     }
     const first = seen.get(name);
     if (first !== undefined && name !== "" && !rename) {

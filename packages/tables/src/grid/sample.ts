@@ -11,6 +11,7 @@ export interface SampleRow {
   readonly cells: readonly string[];
   readonly kinds: readonly ("number" | "text" | "gap")[];
   readonly filled: number;
+  readonly bareCommas?: boolean;
 }
 
 const MOST_COLUMNS = 64;
@@ -39,7 +40,7 @@ export async function sampleRows(grid: Grid, options: ReadOptions): Promise<Samp
       const cells = Array.from({ length: Math.min(extent, MOST_COLUMNS) }, (_, column) => row.text(column));
       const kinds = cells.map((cell) => (isMissing(cell) ? "gap" : isMeantAsNumber(cell) ? "number" : "text"));
       const filled = cells.filter((cell) => cell !== "").length;
-      sample.push({ number: row.number, length: row.length, extent, cells, kinds, filled });
+      sample.push({ number: row.number, length: row.length, extent, cells, kinds, filled, bareCommas: row.bareCommas });
       if (kinds.includes("number")) withNumbers++;
       cellCount += row.length;
       if (withNumbers >= ROWS_WITH_NUMBERS || sample.length >= MOST_ROWS || cellCount >= MOST_CELLS) return sample;

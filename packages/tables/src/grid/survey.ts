@@ -37,15 +37,12 @@ export async function survey(body: Body): Promise<Survey> {
         return false;
       });
       if (count <= SAMPLE_ROWS) ids.add(row);
-      if (!marks.settled || (count <= SAMPLE_ROWS && (count - 1) * positions.length < SAMPLE_CELLS)) {
+      const smallSample = count < SAMPLE_ROWS && (count - 1) * positions.length < SAMPLE_CELLS;
+      if (smallSample || !marks.settled) {
         for (const column of positions) if (kinds[column] === "number") marks.add(row, column);
       }
-      if (
-        open.length === 0 &&
-        marks.settled &&
-        (count >= SAMPLE_ROWS || (ids.settled && count * positions.length >= SAMPLE_CELLS))
-      )
-        break reading;
+      const idsSettled = count >= SAMPLE_ROWS || ids.settled;
+      if (!smallSample && idsSettled && marks.settled && open.length === 0) break reading;
     }
   }
   const columns = positions.map((column) => ({

@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { quoted } from "@fedspca/methods";
-import { excerpt, NAME_THE_ENCODING, readFault } from "../faults.ts";
+import { readFault } from "../faults.ts";
 import type { DataFile } from "../sources/file.ts";
 
 const UTF8 = "UTF-8";
@@ -19,37 +19,43 @@ const BYTE_ORDER_MARKS = [
 const NOT_WESTERN =
   /[^\0-\x7fÀ-ÏÑ-ÖØ-Üß-ïñ-öø-üœŒ\xa0°µ²³€£±×·§½¼‰ºª®©™–—…‘’“”„«»]|\p{L}[²³£±§½¼‰®©™“”„…]\p{L}|\p{Ll}[À-ÖØ-Ü]|[À-ü]{4}|(?<!\p{L})[²³]\p{L}/u;
 
-/** The stated encoding, or the one that the file marks or shows. A code page that can only be guessed is asked for. */
-export async function findEncoding({ head, name }: DataFile, stated: string | undefined): Promise<string> {
+export interface Encoding {
+  readonly name: string;
+  /** When the encoding was only assumed: what to do about a name or a label that is not valid in it. */
+  readonly advice?: string;
+}
+
+const ADVICE = "Name the encoding with --encoding, such as windows-1250, or save the file as UTF-8.";
+
+/** The encoding that the file marks, or the stated one, or the one that the file shows. */
+export async function findEncoding({ head, name }: DataFile, stated: string | undefined): Promise<Encoding> {
   const marked = BYTE_ORDER_MARKS.find(([bytes]) => head.toString("hex", 0, 4).startsWith(bytes));
-  if (marked) return marked[1];
+  if (marked) return { name: marked[1] };
   if (stated !== undefined) {
-    if (/^utf-?8(-sig)?$/i.test(stated)) return UTF8;
-    if ((await iconv()).encodingExists(stated)) return stated;
-    throw readFault({ table: name }, { kind: `the encoding ${quoted(stated)} is unknown`, wayOut: NAME_THE_ENCODING });
+    if (/^utf-?8(-sig)?$/i.test(stated)) return { name: UTF8 };
+    if ((await iconv()).encodingExists(stated)) return { name: stated };
+    throw readFault({ table: name }, { kind: `the encoding ${quoted(stated)} is unknown`, wayOut: ADVICE });
   }
-  if (head.includes(0)) {
-    const unmarked = utf16Order(head);
-    if (unmarked) return unmarked;
+  const start = head.subarray(0, 4096);
+  if (start.filter((byte) => byte < 9).length > 2 + start.length / 100) {
+    const unmarked = utf16Order(start);
+    if (unmarked) return { name: unmarked };
     const wayOut = "Give a CSV or TSV file, an .xlsx workbook or a Parquet file; or name the encoding with --encoding.";
     throw readFault({ table: name }, { kind: "the file is not text", wayOut });
   }
   // The head may end inside a character.
-  if (isUtf8(head.subarray(0, head.findLastIndex((byte) => byte < 0x80) + 1))) return UTF8;
+  const whole = head.subarray(0, head.findLastIndex((byte) => byte < 0x80) + 1);
+  return isUtf8(whole) ? { name: UTF8, advice: ADVICE } : legacyEncoding(whole);
+}
 
+/** Any code page but the Western one could only be guessed. Numbers read the same in all, so only names need to ask. */
+async function legacyEncoding(head: Buffer): Promise<Encoding> {
   const words = new Set(head.toString("latin1").match(/[A-Za-z ]{0,20}[\x80-\xff][A-Za-z\x80-\xff ]*/g));
   const foreign = Buffer.from([...words].join("\n"), "latin1");
-  const { decode } = await iconv();
-  const odd = decode(foreign, "windows-1252")
-    .split("\n")
-    .find((word) => NOT_WESTERN.test(word));
-  if (odd === undefined) return "windows-1252";
-  const guess = (await import("chardet"))
-    .analyse(foreign)
-    .find(({ name }) => !/^(UTF|ASCII|windows-1252|ISO-8859-1$)/.test(name));
-  const kind = "the file is in a legacy encoding that cannot be told for sure";
-  const detail = `${kind}: windows-1252 would give ${excerpt(odd)}${guess ? `, and it may be ${guess.name}` : ""}`;
-  throw readFault({ table: name }, { kind, detail, wayOut: NAME_THE_ENCODING });
+  if (!NOT_WESTERN.test((await iconv()).decode(foreign, "windows-1252"))) return { name: "windows-1252" };
+  const guesses = (await import("chardet")).default.analyse(foreign).filter(({ name }) => !/^(UTF|ASCII)/.test(name));
+  const likeliest = guesses.slice(0, 2).map(({ name }) => name);
+  return { name: UTF8, advice: likeliest.length > 0 ? `${ADVICE} It may be ${likeliest.join(" or ")}.` : ADVICE };
 }
 
 /** A table is mostly ASCII, so UTF-16 has a zero in most odd bytes or in most even ones. */

@@ -36,6 +36,7 @@ function roundLong(head: number, tail: number, tailDigits: number, exponent: num
 /**
  * Reads a plain number from the bytes without making a string, and returns where it ends. `values[index]` receives
  * exactly what `Number()` would give, or NaN when there is no number or this cannot be sure of its last bit.
+ * Some byte that is no part of a number must follow.
  */
 export function scanNumber(bytes: Uint8Array, from: number, mark: number, values: Float64Array, index: number): number {
   // Bundling turns a module's constants into variables, which would be loaded again for every byte.

@@ -1,7 +1,7 @@
 import type { Mark, Row } from "../grid/grid.ts";
 import { scanNumber } from "./scan-number.ts";
 
-const [LF, CR, SPACE, QUOTE] = [0x0a, 0x0d, 0x20, 0x22];
+const [LF, CR, SPACE, QUOTE, COMMA] = [0x0a, 0x0d, 0x20, 0x22, 0x2c];
 const NO_MARK = -1;
 
 /**
@@ -28,6 +28,10 @@ export class Splitter implements Row {
   /** How many bytes belong to a row that has not ended yet. */
   get pending(): number {
     return this.bytes.length - this.next;
+  }
+
+  get bareCommas(): boolean {
+    return this.delimiter === COMMA && this.bytes[this.rowStart] !== QUOTE;
   }
 
   /** The rows that this chunk completes. The last chunk must end with a line feed. */

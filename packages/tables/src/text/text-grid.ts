@@ -14,7 +14,7 @@ const POINTS: Readonly<Record<string, Grid["points"]>> = { ",": "decimal", ";": 
 
 /** A delimited text file, streamed. */
 export async function textGrid(file: DataFile, options: ReadOptions): Promise<Grid> {
-  const encoding = await findEncoding(file, options.encoding);
+  const { name: encoding, advice } = await findEncoding(file, options.encoding);
   const head = await buffer(asUtf8([file.head], encoding));
   const declared = declaredDelimiter(head);
   const delimiter = options.delimiter ? delimiterNamed(options.delimiter) : (declared ?? detectDelimiter(head));
@@ -26,6 +26,7 @@ export async function textGrid(file: DataFile, options: ReadOptions): Promise<Gr
       ["encoding", encoding],
       ["delimiter", nameOfDelimiter(delimiter)],
     ],
+    encodingAdvice: advice,
     points: POINTS[delimiter] ?? "probably decimal",
     async *rows(decimal) {
       const splitter = new Splitter(delimiter, decimal);
