@@ -7,7 +7,7 @@ const MOST_FAULTS = 10;
 const KIND_NAMES = { number: "numeric", text: "text", empty: "empty", index: "of row names" } as const;
 
 /** For a terminal. Of a wide table it lists the first columns, and those with something to remark on. */
-export function formatInspection({ name, facts, rows, columns, faults }: Inspection): string {
+export function formatInspection({ name, facts, rows, columns }: Inspection): string {
   const kinds = Object.entries(KIND_NAMES).flatMap(([kind, word]) => {
     const count = columns.filter((column) => column.kind === kind).length;
     return count === 0 ? [] : [`${count.toLocaleString("en-US")} ${word}`];
@@ -20,10 +20,13 @@ export function formatInspection({ name, facts, rows, columns, faults }: Inspect
     ["columns", `${columns.length.toLocaleString("en-US")} (${kinds.join(", ")})`],
     ["missing cells", gaps.toLocaleString("en-US") + advice],
   ];
+  return `${name}\n${aligned(overview)}\n\n${columnTable(columns)}\n`;
+}
+
+export function formatFaults({ faults }: Inspection): string {
   const unlisted =
     faults.length > MOST_FAULTS ? [`... and ${counted(faults.length - MOST_FAULTS, "more fault")}.`] : [];
-  const verdict = faults.length === 0 ? [] : ["A job would stop at:", ...faults.slice(0, MOST_FAULTS), ...unlisted];
-  return `${[`${name}\n${aligned(overview)}`, columnTable(columns), ...verdict].join("\n\n")}\n`;
+  return ["\nA job would stop at:", ...faults.slice(0, MOST_FAULTS), ...unlisted].join("\n\n");
 }
 
 function remark({ kind, looksLikeId, faults }: InspectedColumn): string {

@@ -1,5 +1,5 @@
 export { csvLine } from "./csv-line.ts";
-export { formatInspection } from "./format-inspection.ts";
+export { formatFaults, formatInspection } from "./format-inspection.ts";
 export type { DataInput } from "./input.ts";
 export { type Inspection, inspect } from "./inspect.ts";
 export { openTable } from "./open.ts";
