@@ -33,6 +33,12 @@ export function median(values: Float64Array): number {
   return copy.length % 2 === 1 ? upper : (selectInPlace(copy.subarray(0, middle), middle - 1) + upper) / 2;
 }
 
+/** The largest float below a finite value. */
+export function floatBefore(value: number): number {
+  // Just over half of the gap between floats, so that rounding carries it to the next one.
+  return value - Math.max(Math.abs(value) * (2 ** -53 + 2 ** -105), Number.MIN_VALUE);
+}
+
 /** How many of the ascending values are at most `threshold`. */
 export function countAtMost(sorted: Float64Array, threshold: number): number {
   let low = 0;

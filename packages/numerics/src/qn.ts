@@ -1,4 +1,4 @@
-import { selectInPlace } from "./order-statistics.ts";
+import { floatBefore, selectInPlace } from "./order-statistics.ts";
 import { sortInto } from "./sort.ts";
 
 /** The finite-sample factors of the R package robustbase, for n = 2 to 12. */
@@ -57,9 +57,8 @@ function rankedGap(n: number, rank: number): number {
     else {
       // One of the gaps that are left, as in quickselect. If it is too large, the float before it bounds the rest.
       const pivot = gapAt(sorted, low, high, Math.floor(((pass * 0.618034 + 0.5) % 1) * (high.pairs - low.pairs)));
-      const before = Math.min(pivot * (1 - 2 ** -53), pivot - Number.MIN_VALUE);
       const isLarge = countGaps(sorted, pivot, trial) >= rank;
-      if (isLarge && (pivot === 0 || countGaps(sorted, before, trial) < rank)) return pivot;
+      if (isLarge && (pivot === 0 || countGaps(sorted, floatBefore(pivot), trial) < rank)) return pivot;
     }
     // The count grows about as a power of the gap. Aim just past the rank, so that the far bound closes in too.
     const { gap, pairs } = trial;

@@ -3,8 +3,9 @@ import type { Job } from "../job/schema.ts";
 import type { Run } from "../method.ts";
 import type { Step } from "../seam/step.ts";
 import { agreeOnColumns, columnsStep } from "./columns.ts";
+import { quantilesStep } from "./counts.ts";
 import { type PooledMoments, pooledMoments, spreadStep, totalsStep, withoutConstantColumns } from "./moments.ts";
-import { medianAndMad, quantilesStep } from "./quantiles.ts";
+import { medianAndMad } from "./quantiles.ts";
 import { standardiseStep } from "./standardise.ts";
 
 export interface Prepared extends PooledMoments {

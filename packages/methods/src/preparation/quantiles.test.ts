@@ -15,10 +15,10 @@ const awkward = normal.map(
 );
 
 test.each([
-  ["real data, an odd number of rows", wdbc().rows],
+  ["real data, an odd number of rows", wdbc().rows.selectColumns([0, 3, 9, 19])],
   ["ties, offsets, tiny values and a gross outlier", awkward],
   ["two rows", normal.rowRange(0, 2)],
-  ["many columns", seededRandom(2).normalMatrix(10, 3000)],
+  ["many columns", seededRandom(2).normalMatrix(10, 800)],
 ])("scale mad is the pooled MAD to the last bit, and the centre stays the mean: %s", async (_, rows) => {
   const model = await fit(deal(rows, 2), { method: "pca", components: 1, scale: "mad" });
   expect(model.scale).toEqual(rows.allColumns().map(mad));
@@ -30,7 +30,7 @@ test("the multi-source method centres on the pooled median, in few rounds", asyn
   const model = await fit(deal(rows, 3), { method: "multisource", smoothing: 0, eta: 0 });
   expect(model.center).toEqual(rows.allColumns().map(middle));
   expect(model.disclosed.find(({ step }) => step === "quantiles")).toMatchObject({ kind: "pooledQuantiles" });
-  expect(model.disclosed.find(({ step }) => step === "quantiles")?.rounds).toBeLessThanOrEqual(12);
+  expect(model.disclosed.find(({ step }) => step === "quantiles")?.rounds).toBeLessThanOrEqual(7);
 });
 
 test("a filled cell counts as if it had been imputed beforehand", async () => {

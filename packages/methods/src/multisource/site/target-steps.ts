@@ -1,7 +1,7 @@
 import { addScaled, gram } from "@fedspca/numerics";
 import { z } from "zod";
 import { lowerTriangle } from "../../covariance/covariance.ts";
-import { countCells, countQuery, noCounts } from "../../preparation/quantiles.ts";
+import { countCells, countQuery, noCounts } from "../../preparation/counts.ts";
 import { matrixSchema, sumStep, vectorSchema } from "../../seam/step.ts";
 import type { Site } from "../../site/site.ts";
 import { addToHistogram, BINS } from "../histogram.ts";
