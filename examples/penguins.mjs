@@ -14,8 +14,11 @@ const model = await simulate({
 
 const { smoothing, gamma, eta } = model.job;
 console.log(`Tuned: smoothing ${smoothing}, gamma ${gamma}, eta ${eta}\n\nFirst component:`);
-const byVariable = (loadings) => Object.fromEntries(model.variables.map((name, j) => [name, Number(loadings[j].toFixed(2))]));
-console.table(Object.fromEntries(model.sources.map(({ name, components }) => [name, byVariable(components[0].loadings)])));
+const byVariable = (loadings) =>
+  Object.fromEntries(model.variables.map((name, j) => [name, Number(loadings[j].toFixed(2))]));
+console.table(
+  Object.fromEntries(model.sources.map(({ name, components }) => [name, byVariable(components[0].loadings)])),
+);
 
 // This part needs only the model and the rows, so each site can do it alone.
 const { rows, scored, outliers } = await transform({ model, data });

@@ -17,7 +17,8 @@ export async function writeThroughDraft(
 ): Promise<void> {
   const attempt = <Result>(operation: () => Result): Result => withFile("write", path, operation);
   const existing = attempt(() => statSync(path, { throwIfNoEntry: false, bigint: true }));
-  if (existing && !existing.isFile()) throw new FedspcaError("input", `Cannot write ${path}: it is no plain file. Name one.`);
+  if (existing && !existing.isFile())
+    throw new FedspcaError("input", `Cannot write ${path}: it is no plain file. Name one.`);
   for (const input of inputs) {
     const { dev, ino } = withFile("read", input, () => statSync(input, { bigint: true }));
     if (dev !== existing?.dev || ino !== existing.ino) continue;

@@ -19,7 +19,7 @@ export interface ScoreOptions {
   /** The site's name, which serves as the source when nothing else names one. */
   readonly site?: string;
   /** Called for each row with a gap that the model's `missing` rule lets pass. */
-  onGap?(treatment: "drop" | "mean" | "observed"): void;
+  onGap?(treatment: "drop" | "mean" | "observed", rowNumber: number): void;
 }
 
 interface Layout {
@@ -90,8 +90,8 @@ export async function* scoreTable(
       for (let j = 0; j < positions.length; j++) row[positions[j]] = block.values.get(index, j);
       const carried = block.labels.map((cells) => cells[index]);
       const [source, rowNumber] = [sourceOf(carried), block.rowNumbers[index]];
-      if (rule !== "error" && (source === "" || row.some(Number.isNaN))) {
-        options.onGap?.(rule);
+      if (rule !== "error" && (row.some(Number.isNaN) || (rule === "drop" && source === ""))) {
+        options.onGap?.(rule, rowNumber);
         if (rule === "drop") continue;
       }
       let scored: RowScore;

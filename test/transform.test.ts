@@ -1,0 +1,175 @@
+import { spawnSync } from "node:child_process";
+import { mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { type Model, rowScorer } from "@fedspca/methods";
+import { Matrix, range, sum } from "@fedspca/numerics";
+import { inverse, Matrix as LibraryMatrix, solve } from "ml-matrix";
+import { afterAll, describe, expect, test } from "vitest";
+import { transform } from "../packages/fedspca/src/transform.ts";
+import { projectFile, readPlainCsv, toCsv, wdbc } from "./support/data.ts";
+import { fit } from "./support/in-process.ts";
+import { MULTISOURCE, simulation, spread } from "./support/multisource.ts";
+
+const folder = mkdtempSync(join(tmpdir(), "fedspca-transform-"));
+afterAll(() => rmSync(folder, { recursive: true }));
+function file(name: string, content: string) {
+  writeFileSync(join(folder, name), content);
+  return join(folder, name);
+}
+
+const rows = wdbc().rows.selectColumns([0, 1, 2, 4, 5]);
+const shared = await fit([rows], { method: "pca" });
+const sources = simulation(1, { count: 3, rows: 60 });
+const FIXED = { ...MULTISOURCE, smoothing: 0.3, eta: 0.2, gamma: 0.5 };
+const multi = await fit(spread(sources, 1), FIXED);
+
+/** Least squares on the loadings, by the library. */
+function byHand(deviation: number[], components: { loadings?: number[] }[], scoreCovariance: LibraryMatrix) {
+  const loadings = new LibraryMatrix(components.map((component) => component.loadings ?? [])).transpose();
+  const scores = solve(loadings, LibraryMatrix.columnVector(deviation), true);
+  const scoreDistance = Math.sqrt(scores.transpose().mmul(inverse(scoreCovariance)).mmul(scores).get(0, 0));
+  const orthogonalDistance = loadings.mmul(scores).sub(LibraryMatrix.columnVector(deviation)).norm();
+  return {
+    scores: scores.to1DArray().map((score) => expect.closeTo(score, 9)),
+    scoreDistance: expect.closeTo(scoreDistance, 9),
+    orthogonalDistance: expect.closeTo(orthogonalDistance, 9),
+  };
+}
+
+describe("scores and distances", () => {
+  test("loadings that are not orthogonal are scored by least squares, and score weights give extra scores", () => {
+    const model: Model = structuredClone(shared);
+    Object.assign(model.components[1], { loadings: [0.6, 0.8, 0, 0, 0], scoreWeights: [0, 2, 0, 0, 0] });
+    const deviation = [...rows.row(7)].map((value, j) => (value - model.center[j]) / model.scale[j]);
+    expect(rowScorer(model)(rows.row(7))).toMatchObject({
+      ...byHand(deviation, model.components, new LibraryMatrix(model.outlierRule?.scoreCovariance ?? [])),
+      weightedScores: [2 * deviation[1]],
+    });
+  });
+
+  test.each([{}, { correlation: true }, { compositional: true }, { compositional: true, correlation: true }])(
+    "a multi-source model with %j uses the source's own mean and covariance",
+    async (settings: { correlation?: boolean; compositional?: boolean }) => {
+      const positive = sources.map(({ name, rows }) => ({ name, rows: rows.map((value) => Math.exp(value / 5)) }));
+      const model = await fit(spread(positive, 1), { ...FIXED, ...settings });
+      const { mean, covariance, components } = (model.sources ?? [])[1];
+      const row = [...positive[1].rows.row(30)];
+      const level = sum(row.map(Math.log)) / 10;
+      const units = covariance.map((line, j) => (settings.correlation ? Math.sqrt(line[j]) : 1));
+      const deviation = row
+        .map((value, j) =>
+          settings.compositional ? Math.log(value) - level : (value - model.center[j]) / model.scale[j],
+        )
+        .map((value, j) => (value - mean[j]) / units[j]);
+      const analysed = new LibraryMatrix(
+        covariance.map((line, i) => line.map((value, j) => value / units[i] / units[j])),
+      );
+      const loadings = new LibraryMatrix(components.map((component) => component.loadings));
+      const score = rowScorer(model);
+      expect(score(Float64Array.from(row), "2")).toMatchObject(
+        byHand(deviation, components, loadings.mmul(analysed).mmul(loadings.transpose())),
+      );
+      const flags = range(60).map((index) => Number(score(positive[1].rows.row(index), "2").outlier));
+      expect(sum(flags.slice(0, 12))).toBeGreaterThanOrEqual(11);
+      expect(sum(flags.slice(12))).toBeLessThan(7);
+    },
+  );
+
+  test("a row scores the same alone as in a batch, whatever the order of the columns", async () => {
+    const batch = await transform({ model: shared, data: rows.toArrays() });
+    const data = { columns: ["x5", "x4", "X 3", "x2", "x1"], rows: [[...rows.row(100)].reverse()] };
+    const [alone] = (await transform({ model: shared, data })).rows;
+    expect({ ...alone, rowNumber: 0 }).toEqual({ ...batch.rows[100], rowNumber: 0 });
+  });
+});
+
+describe("gaps", () => {
+  const data = [[...rows.row(0)], [...rows.row(1)].with(2, Number.NaN)];
+  const withRule = (missing: "drop" | "mean") => ({ ...shared, job: { ...shared.job, missing } });
+
+  test("follow the model's rule, and never silently", async () => {
+    await expect(transform({ model: shared, data })).rejects.toThrow(/row 2, column "x3": the cell is missing/);
+    expect(await transform({ model: withRule("drop"), data })).toMatchObject({
+      scored: 1,
+      warnings: [expect.stringMatching(/left out.*row 2/)],
+    });
+    const filled = await transform({ model: withRule("drop"), missing: "mean", data });
+    expect(filled.rows[1].scores).toEqual(rowScorer(shared)(rows.row(1).with(2, shared.center[2])).scores);
+    expect(filled.warnings).toHaveLength(1);
+  });
+});
+
+describe("a row's source", () => {
+  const body = toCsv(sources[1].rows.rowRange(0, 3));
+  const sourceOf = async (data: string, source?: string) =>
+    (await transform({ model: multi, data, source })).rows[0].source;
+  const labelled = (name: string) =>
+    file("labelled.csv", body.replace("\n", ",source\n").replace(/(?<=\d)\n/g, `,${name}\n`));
+
+  test("comes from the option, else the source column, else the file's name", async () => {
+    expect([
+      await sourceOf(labelled("2"), "3"),
+      await sourceOf(labelled("2")),
+      await sourceOf(file("1.csv", body)),
+    ]).toEqual(["3", "2", "1"]);
+  });
+
+  test("is never guessed", async () => {
+    await expect(sourceOf(file("other.csv", body))).rejects.toThrow(/Give --source with one of "1", "2", "3"/);
+    await expect(sourceOf(labelled("constructor"))).rejects.toThrow(/row 2.*no source "constructor"/);
+    await expect(transform({ model: shared, data: rows.toArrays(), source: "1" })).rejects.toThrow(
+      /Leave out --source/,
+    );
+  });
+});
+
+describe("the command", () => {
+  const model = file("model.json", JSON.stringify(shared));
+  const run = (...words: string[]) =>
+    spawnSync(process.execPath, [projectFile("dist/cli.js"), "transform", model, ...words], { encoding: "utf8" });
+  const cells = (row: number) => rows.row(row).join(",");
+
+  test("carries every other column through, as text", () => {
+    const data = file(
+      "ids.csv",
+      `id,x1,x2,x3,x4,x5,outlier,__proto__\n007,${cells(0)},yes,=1+1\n12345678901234567890,${cells(1)},no,b\n`,
+    );
+    const { status, stderr } = run(data, "--out", join(folder, "new", "scores.csv"));
+    expect([status, stderr]).toEqual([0, expect.stringContaining('written as "outlier.input"')]);
+    const { header, cells: written } = readPlainCsv(join(folder, "new", "scores.csv"));
+    expect(header).toEqual([
+      "id",
+      "outlier.input",
+      "__proto__",
+      "PC1",
+      "PC2",
+      "scoreDistance",
+      "orthogonalDistance",
+      "outlier",
+    ]);
+    const { scores, scoreDistance, orthogonalDistance, outlier } = rowScorer(shared)(rows.row(0));
+    expect(written[0]).toEqual(
+      ["007", "yes", "'=1+1", ...scores, scoreDistance, orthogonalDistance, outlier].map(String),
+    );
+    expect(written[1][0]).toBe("12345678901234567890");
+  });
+
+  test("a fault late in the data leaves the earlier output as it was, and no draft", () => {
+    const long = Matrix.from(6000, 5, (row, column) => rows.get(row % 500, column));
+    const [data, out] = [file("late.csv", `${toCsv(long)}1,2,oops,4,5\n`), file("kept.csv", "earlier")];
+    const before = readdirSync(folder);
+    expect(run(data, "--out", out)).toMatchObject({ status: 2, stderr: expect.stringContaining("row 6002") });
+    expect([readFileSync(out, "utf8"), readdirSync(folder)]).toEqual(["earlier", before]);
+  });
+
+  test("no input is overwritten, even through a link", async () => {
+    const data = file("input.csv", toCsv(rows));
+    symlinkSync(data, join(folder, "link.csv"));
+    for (const out of [data, join(folder, "link.csv"), model]) {
+      await expect(transform({ model, data, out })).rejects.toThrow(/it is an input/);
+    }
+    await expect(transform({ model, data, out: folder })).rejects.toThrow(/no plain file/);
+    expect(readFileSync(data, "utf8")).toBe(toCsv(rows));
+  });
+});
