@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
-import { type JobSettings, type Model, rowScorer } from "@fedspca/methods";
+import { type JobSettings, type Model, rowScorer, type Table } from "@fedspca/methods";
 import { cholesky, dot, Matrix, multiply, range, seededRandom, sum, symmetricEigen } from "@fedspca/numerics";
 import { readPlainCsv, referenceFile } from "./data.ts";
-import { defaultNames, matrixTable } from "./in-process.ts";
+import { defaultNames, fit, matrixTable } from "./in-process.ts";
 
 export interface NamedRows {
   name: string;
@@ -108,4 +108,11 @@ export function judge(model: Model, sources: ReturnType<typeof simulation>) {
     outliersFlagged: share(flags.filter(({ planted }) => planted).map(({ flagged }) => flagged)),
     cleanFlagged: share(flags.filter(({ planted }) => !planted).map(({ flagged }) => flagged)),
   };
+}
+/** One in-process fit, and the CPU seconds of all threads that it took. */
+export async function timedFit(tables: Table[], settings: JobSettings): Promise<{ model: Model; seconds: number }> {
+  const before = process.cpuUsage();
+  const model = await fit(tables, settings);
+  const { user, system } = process.cpuUsage(before);
+  return { model, seconds: Number(((user + system) / 1e6).toFixed(2)) };
 }
