@@ -1,10 +1,9 @@
 import type { Model } from "@fedspca/methods";
-import type { CoordinatorStatus } from "./dashboard/status.ts";
+import type { Status } from "@fedspca/protocol";
 import type { LocalScores } from "./local/scores.ts";
 
 export * from "./comparison.ts";
 export { dashboardScript } from "./dashboard/script.ts";
-export type { CoordinatorStatus } from "./dashboard/status.ts";
 export { type LocalScores, localScores } from "./local/scores.ts";
 export { renderSummary } from "./summary.ts";
 
@@ -15,11 +14,11 @@ export async function renderReport(model: Model, local?: LocalScores): Promise<s
   return (await import("./report/report.ts")).reportPage(model, local);
 }
 
-export async function renderDashboard(status: CoordinatorStatus): Promise<string> {
+export async function renderDashboard(status: Status): Promise<string> {
   return (await import("./dashboard/dashboard.ts")).dashboardPage(status);
 }
 
 /** The part of the dashboard that `dashboardScript` refreshes. */
-export async function renderDashboardBody(status: CoordinatorStatus): Promise<string> {
+export async function renderDashboardBody(status: Status): Promise<string> {
   return (await import("./dashboard/dashboard.ts")).dashboardBody(status).markup;
 }

@@ -19,7 +19,7 @@ it("draws running jobs, and links to the reports of finished ones only", async (
       { name: "linz", online: false, since: job.submitted },
     ],
     jobs: [
-      { ...job, id: "4", state: "running", waiting: "waiting for linz", history: inventedHistory(7) },
+      { ...job, id: "4", state: "running", waiting: "linz", history: inventedHistory(7) },
       { ...job, id: "3", state: "failed", error: "graz refused" },
       { ...job, id: "2", state: "cancelled" },
       { ...job, id: "1/..", state: "done" },

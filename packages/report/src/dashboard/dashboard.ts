@@ -1,12 +1,13 @@
 import { counted } from "@fedspca/methods";
+import type { Status } from "@fedspca/protocol";
 import { convergence } from "../charts/convergence.ts";
 import { lines, notice, section, table } from "../page/blocks.ts";
 import { type Content, type Html, html } from "../page/html.ts";
 import { page } from "../page/page.ts";
 import { listed, shortened, whole } from "../text.ts";
-import type { CoordinatorStatus, JobStatus, SiteStatus } from "./status.ts";
 
-const MOST_JOBS = 200;
+type SiteStatus = Status["sites"][number];
+type JobStatus = Status["jobs"][number];
 
 function clockTime(iso: string): Html {
   return html`<time class="term" datetime="${iso}">${iso.replace(/T(\d\d:\d\d:\d\d)(\.\d+)?Z$/, " $1 UTC")}</time>`;
@@ -19,7 +20,7 @@ function sitesOf(job: JobStatus): string {
 
 function outcome({ id, state, error, waiting }: JobStatus): Content {
   if (state === "done") return html`done: <a href="reports/${encodeURIComponent(id)}">report</a>`;
-  const detail = state === "running" ? waiting : error;
+  const detail = waiting ? `waiting for ${waiting}` : error;
   const label = state === "failed" ? html`<span class="bad">failed</span>` : state;
   return html`${label}${detail && html`<div class="quiet">${lines(detail)}</div>`}`;
 }
@@ -35,38 +36,36 @@ function siteCards(sites: readonly SiteStatus[]): Html {
 }
 
 function jobsTable(jobs: readonly JobStatus[]): Html {
-  if (jobs.length === 0) return html`<p class="quiet">No job has been submitted yet.</p>`;
-  const older = jobs.length - MOST_JOBS;
-  return html`${table(jobs.slice(0, MOST_JOBS), [
+  if (jobs.length === 0) return html`<p class="quiet">You have submitted no job yet.</p>`;
+  return table(jobs, [
     { title: "Job", cell: ({ id }) => html`<span class="term">${id}</span>` },
     { title: "Submitted", cell: ({ submitted }) => clockTime(submitted) },
-    { title: "Analyst", cell: ({ analyst }) => analyst },
     { title: "Method", cell: ({ method }) => method },
     { title: "Sites", cell: sitesOf },
     { title: "Rounds", numeric: true, cell: ({ round }) => whole(round) },
     { title: "State", cell: outcome },
-  ])}${older > 0 && html`<p class="quiet">Not shown: ${counted(older, "older job")}.</p>`}`;
+  ]);
 }
 
 function runningJob(job: JobStatus): Html {
   const { id, method, analyst, round, waiting, history } = job;
   return section(`job-${id}`, `Job ${id} is ${round > 0 ? `in round ${whole(round)}` : "starting"}`, [
     html`<p>${method} for ${analyst}${job.sites.length > 0 && `, at ${sitesOf(job)}`}.</p>`,
-    waiting && notice(lines(waiting)),
+    waiting && notice(`Waiting for ${waiting}.`),
     convergence(history) ?? html`<p class="quiet">No iteration to draw yet.</p>`,
   ]);
 }
 
-export function dashboardBody({ sites, jobs }: CoordinatorStatus): Html {
+export function dashboardBody({ sites, jobs }: Status): Html {
   const online = sites.filter((site) => site.online).length;
   const running = jobs.filter(({ state }) => state === "running");
   return html`<h1>${online} of ${counted(sites.length, "site")} online, ${counted(running.length, "job")} running</h1>
 ${section("sites", "Sites", siteCards(sites))}
 ${running.map(runningJob)}
-${section("jobs", "Jobs", jobsTable(jobs))}`;
+${section("jobs", "Your jobs", jobsTable(jobs))}`;
 }
 
-export function dashboardPage(status: CoordinatorStatus): string {
+export function dashboardPage(status: Status): string {
   const body = html`<p class="kicker">fedspca coordinator</p>
 <p id="problem" class="notice" role="alert" hidden></p>
 <div id="live">${dashboardBody(status)}</div>`;

@@ -73,7 +73,7 @@ function keptRow(row: ScoredRow, { scoreCutoff = 0, orthogonalCutoff = 0 }: Part
 export async function localScores(
   model: Model,
   table: RowTable,
-  options: Omit<ScoreOptions, "onGap"> = {},
+  { signal, ...options }: Omit<ScoreOptions, "onGap"> & { readonly signal?: AbortSignal } = {},
 ): Promise<LocalScores> {
   const candidates = await labelColumns(model, table);
   const rules = new Map(model.sources?.map(({ name, outlierRule }) => [name, outlierRule]));
@@ -87,6 +87,7 @@ export async function localScores(
   let worst: KeptRow[] = [];
   let [rows, outliers] = [0, 0];
   for await (const scored of scoreTable(model, table, { ...options, onGap })) {
+    signal?.throwIfAborted();
     const { source, outlier } = scored;
     const row = keptRow(scored, source === undefined ? model.outlierRule : rules.get(source));
     rows += 1;
