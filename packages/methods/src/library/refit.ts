@@ -1,4 +1,4 @@
-import type { Matrix } from "@fedspca/numerics";
+import { type Matrix, orthonormalBasis } from "@fedspca/numerics";
 import type { Products } from "../covariance/covariance.ts";
 import { type Eigenpairs, EigenSolver } from "../covariance/eigenpairs.ts";
 import type { Task } from "./library-method.ts";
@@ -16,7 +16,9 @@ export async function refit(
     times: async (directions) =>
       (await covariance.times(onRows(directions, variables, covariance.size))).selectRows(variables),
   };
-  const solver = new EigenSolver(block, { count, totalVariance, seed: job.seed, hints: hints?.selectRows(variables) });
+  // Hints that coincide on these variables would leave the solver with too few directions.
+  const distinct = hints && orthonormalBasis(hints.selectRows(variables));
+  const solver = new EigenSolver(block, { count, totalVariance, seed: job.seed, hints: distinct });
   const pairs = await solver.leading(count, { tolerance, maxRounds });
   return { ...pairs, vectors: onRows(pairs.vectors, variables, covariance.size) };
 }

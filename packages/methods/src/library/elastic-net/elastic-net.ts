@@ -1,10 +1,14 @@
-import { Matrix, multiply, norm, normalized, range, sum } from "@fedspca/numerics";
+import { Matrix, multiply, norm, normalized, range, sum, support } from "@fedspca/numerics";
 import { valueFor } from "../../job/keys.ts";
 import type { Method } from "../../method.ts";
 import { componentCount, sizedLoadings } from "../counts.ts";
 import { emptied, libraryMethod, meanVariance, type Task } from "../library-method.ts";
 import { procrustes } from "../procrustes.ts";
+import { onRows } from "../remembering.ts";
 import { lars, type PathEnd } from "./lars.ts";
+
+/** With a count, the penalty moves at each step, and the variables can cycle. The R package gives up here. */
+const FREE_STEPS = 200;
 
 /** SPCA (Zou, Hastie and Tibshirani, 2006), with the start and the stopping rule of the R package elasticnet. */
 export const elasticNet: Method = libraryMethod({
@@ -34,7 +38,7 @@ export const elasticNet: Method = libraryMethod({
 
 /** Minimises sum_j b_j'(S + ridge) b_j - 2 a_j'S b_j + lambda_j |b_j|_1 over B and orthonormal A, each in turn. */
 function alternate(
-  { pca, tolerance, maxRounds, record }: Task,
+  { pca, tolerance, maxRounds, record, warn }: Task,
   matrix: Matrix,
   ridge: number,
   ends: readonly PathEnd[],
@@ -43,7 +47,12 @@ function alternate(
   let [rotation, loadings] = [pca.vectors, pca.vectors];
   for (let step = 0; step < maxRounds; step++) {
     const targets = multiply(matrix, rotation);
-    const regressions = ends.map((end, j) => lars(gram, targets.column(j), end));
+    const isFrozen = step >= FREE_STEPS && Number.isFinite(ends[0].count);
+    if (isFrozen)
+      warn(`The variables had not settled after ${FREE_STEPS} steps, so the last ones were kept and refitted.`);
+    const regressions = ends.map((end, j) =>
+      isFrozen ? regressOn(gram, targets.column(j), support(loadings.column(j))) : lars(gram, targets.column(j), end),
+    );
     const empty = regressions.findIndex((regression) => norm(regression) === 0);
     if (empty >= 0) throw emptied(empty, "lambda");
     rotation = procrustes(multiply(matrix, Matrix.fromColumns(regressions)));
@@ -54,4 +63,10 @@ function alternate(
     if (step > 0 && change < tolerance) return { loadings, converged: true };
   }
   return { loadings, converged: false };
+}
+
+function regressOn(gram: Matrix, target: Float64Array, variables: readonly number[]): Float64Array {
+  const block = gram.selectRows(variables).selectColumns(variables);
+  const part = lars(block, Matrix.column(target).selectRows(variables).data, { penalty: 0, count: Infinity });
+  return onRows(Matrix.column(part), variables, target.length).data;
 }

@@ -1,0 +1,27 @@
+import { gram, Matrix, range, seededRandom, support, timesVector } from "@fedspca/numerics";
+import { expect, test } from "vitest";
+import { wdbc } from "../../../../../test/support/data.ts";
+import { fit } from "../../../../../test/support/in-process.ts";
+import { lars } from "./lars.ts";
+
+test("the path meets the lasso's optimality conditions, also with more variables than rows", () => {
+  for (const seed of range(30)) {
+    const random = seededRandom(seed);
+    const matrix = gram(random.normalMatrix(8 + seed, 15)).plus(Matrix.identity(15), 1e-6);
+    const target = timesVector(matrix, random.normalMatrix(15, 1).data);
+    const penalty = 10 * random.uniform();
+    const solution = lars(matrix, target, { penalty, count: Infinity });
+    for (const [i, fitted] of timesVector(matrix, solution).entries()) {
+      const slope = 2 * (target[i] - fitted);
+      if (solution[i] === 0) expect(Math.abs(slope)).toBeLessThanOrEqual(penalty + 1e-7);
+      else expect(slope).toBeCloseTo(penalty * Math.sign(solution[i]), 6);
+    }
+    expect(support(lars(matrix, target, { penalty: 0, count: 1 + (seed % 7) }))).toHaveLength(1 + (seed % 7));
+  }
+});
+
+test("variables that cycle are fixed, with a warning", async () => {
+  const model = await fit([wdbc().rows], { method: "elastic-net", components: 2, nonzeros: 10 });
+  expect(model.warnings).toEqual([expect.stringContaining("had not settled")]);
+  expect(model.components).toMatchObject(range(2).map(() => ({ nonzeros: 10, converged: true })));
+});
