@@ -1,1 +1,8 @@
-export {};
+import type { Comparison } from "./comparison/rows.ts";
+
+export { type Comparison, type ComparisonRow, comparisonText } from "./comparison/rows.ts";
+
+/** Charts and a table in one HTML file that needs no script and no network. */
+export async function renderComparison(comparison: Comparison): Promise<string> {
+  return (await import("./comparison/page.ts")).comparisonPage(comparison);
+}

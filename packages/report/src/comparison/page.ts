@@ -1,0 +1,131 @@
+import { counted } from "@fedspca/methods";
+import { sum } from "@fedspca/numerics";
+import * as Plot from "@observablehq/plot";
+import { extent, linearAxis, logAxis, percentTick } from "../charts/axes.ts";
+import { chart, FULL } from "../charts/chart.ts";
+import { extentOf } from "../findings.ts";
+import { figure, legend, notice, panels, section, table } from "../page/blocks.ts";
+import { type Html, html } from "../page/html.ts";
+import { page } from "../page/page.ts";
+import { COLOURS, SERIES } from "../page/style.ts";
+import { duration } from "../text.ts";
+import { type Comparison, comparisonText, finePercent, type Result } from "./rows.ts";
+
+/** Methods often reach the very same point. Open shapes of different kinds keep each of them visible. */
+const SHAPES = [
+  ["circle", "○"],
+  ["square", "□"],
+  ["triangle", "△"],
+  ["diamond", "◇"],
+  ["plus", "+"],
+] as const;
+
+interface Series {
+  readonly method: string;
+  readonly colour: string;
+  readonly shape: (typeof SHAPES)[number];
+  readonly results: readonly Result[];
+}
+
+const countOf = ({ loadings, model }: Result): number => loadings / model.components.length;
+
+function countAxis(counts: readonly number[]): Plot.ScaleOptions {
+  const [low, high] = extent(counts);
+  // The counts themselves, thinned out where they would crowd.
+  const ticks = [low];
+  for (const count of counts.toSorted((a, b) => a - b)) {
+    if (Math.log(count / ticks[ticks.length - 1]) > Math.log(high / low) / 11) ticks.push(count);
+  }
+  const label = "Non-zero loadings in a component";
+  return { type: "log", domain: [low / 1.12, high * 1.12], ticks, tickFormat: ",.4~r", label };
+}
+
+function againstCount(
+  name: string,
+  series: readonly Series[],
+  { x = countOf, y }: { x?: typeof countOf; y: typeof countOf },
+  options: Plot.PlotOptions,
+): Html {
+  return chart(`${name} against the number of non-zero loadings, for each method`, {
+    ...options,
+    x: countAxis(series.flatMap(({ results }) => results.map(x))),
+    y: { grid: true, label: null, ...options.y },
+    marks: [
+      options.marks,
+      series.map(({ method, colour, shape, results }) => [
+        Plot.line(results, { x, y, sort: x, stroke: colour, strokeOpacity: 0.8 }),
+        Plot.dot(results, { x, y, r: 4, stroke: colour, symbol: shape[0], title: () => method }),
+      ]),
+    ],
+  });
+}
+
+function varianceFigure(series: readonly Series[], results: readonly Result[]): Html {
+  const pca = sum(results[0].model.pcaShares);
+  const drawn = againstCount(
+    "Share of variance",
+    series,
+    { y: ({ share }) => share },
+    {
+      width: FULL,
+      height: 400,
+      y: { ...linearAxis([pca, ...results.map(({ share }) => share)]), tickFormat: percentTick },
+      marks: [
+        Plot.ruleY([pca], { stroke: COLOURS.muted, strokeDasharray: "5 4" }),
+        Plot.text([pca], { y: Plot.identity, text: () => "plain PCA", frameAnchor: "left", dx: 6, dy: -9 }),
+      ],
+    },
+  );
+  return figure(drawn, `Higher and further left is better. Plain PCA, with every variable, has ${finePercent(pca)}.`);
+}
+
+function boundFigure(series: readonly Series[]): Html | undefined {
+  const bounded = series.map((each) => ({ ...each, results: each.results.filter(({ bound }) => bound) }));
+  const y = ({ firstShare, bound = 1 }: Result): number => firstShare / bound;
+  const x = ({ model }: Result): number => model.components[0].nonzeros;
+  const ratios = bounded.flatMap(({ results }) => results.map(y));
+  if (ratios.length === 0) return undefined;
+  const options = { width: FULL, height: 300, y: { ...linearAxis([1, ...ratios]), tickFormat: percentTick } };
+  return figure(
+    againstCount("The first component's variance over its bound", bounded, { x, y }, options),
+    html`No component with that many non-zeros can exceed the semidefinite bound, so 100% proves one the best. The
+best may lie below it. Methods that fit all components together do not aim at the best first one.`,
+  );
+}
+
+function costFigure(series: readonly Series[], results: readonly Result[]): Html {
+  const rounds = ({ model }: Result): number => model.run.rounds;
+  const seconds = ({ model }: Result): number => Math.max(model.run.seconds, 1e-3);
+  const drawn = (title: string, y: typeof rounds): { title: string; content: Html } => ({
+    title,
+    content: againstCount(title, series, { y }, { y: logAxis(results.map(y)) }),
+  });
+  return figure(
+    panels([drawn("Rounds", rounds), drawn("Seconds", seconds)]),
+    `Between distant sites, the rounds decide the time. All jobs took ${duration(sum(results.map(seconds)))}.`,
+  );
+}
+
+export function comparisonPage(comparison: Comparison): string {
+  const finished = comparison.rows.filter(({ result }) => result);
+  const series = [...new Set(finished.map(({ method }) => method))].map((method, index) => ({
+    method,
+    colour: SERIES[index % SERIES.length],
+    shape: SHAPES[index % SHAPES.length],
+    results: finished.flatMap((row) => (row.method === method && row.result) || []),
+  }));
+  const results = series.flatMap((each) => each.results);
+  const [{ model }] = results;
+  const key = legend(series.map(({ method, colour, shape }) => ({ label: `${shape[1]} ${method}`, colour })));
+  const { columns, faults } = comparisonText(comparison);
+  const bound = boundFigure(series);
+  const title = `${counted(series.length, "method")} compared on ${counted(model.components.length, "component")}`;
+  return page(`fedspca: ${title}`, [
+    html`<header><p class="kicker">fedspca comparison · ${extentOf(model)}</p><h1>${title}</h1></header>`,
+    faults.map(notice),
+    section("variance", "Variance against non-zeros", [key, varianceFigure(series, results)]),
+    bound && section("bound", "The first component against the bound", [key, bound]),
+    section("cost", "Rounds and time", [key, costFigure(series, results)]),
+    section("jobs", "Every job", table(comparison.rows, columns)),
+  ]);
+}

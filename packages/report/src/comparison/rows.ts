@@ -1,0 +1,69 @@
+import { type Fault, groupIndices, type Model } from "@fedspca/methods";
+import { duration, printable, whole } from "../text.ts";
+
+/** One job of a comparison. It has either a `result` or an `error`. */
+export interface ComparisonRow {
+  readonly method: string;
+  /** The non-zeros asked of each component. Absent for a method that takes no count. */
+  readonly nonzeros?: number;
+  readonly result?: {
+    readonly model: Model;
+    /** Non-zero loadings in all components. */
+    readonly loadings: number;
+    /** The `explainedShare` of all components, and of the first. */
+    readonly share: number;
+    readonly firstShare: number;
+    /** No first component with as many non-zeros can have a larger share than this. */
+    readonly bound?: number;
+    readonly converged: boolean;
+  };
+  readonly error?: { readonly fault: Fault; readonly message: string };
+}
+
+export interface Comparison {
+  readonly rows: readonly ComparisonRow[];
+}
+
+export type Result = NonNullable<ComparisonRow["result"]>;
+
+export interface TextColumn {
+  readonly title: string;
+  readonly numeric: boolean;
+  cell(row: ComparisonRow): string;
+}
+
+/** Two decimals, because methods often differ by less than a tenth of a point. */
+export const finePercent = (share: number): string => `${(100 * share).toFixed(2)}%`;
+
+/** The table's columns, for the terminal and the page alike, and each distinct error once. */
+export function comparisonText({ rows }: Comparison): { columns: TextColumn[]; faults: string[] } {
+  const figure = (title: string, text: (result: Result) => string): TextColumn => ({
+    title,
+    numeric: true,
+    cell: ({ result }) => (result ? text(result) : ""),
+  });
+  const any = (holds: (result: Result) => boolean): boolean => rows.some(({ result }) => result && holds(result));
+  const columns = [
+    { title: "method", numeric: false, cell: ({ method }) => method },
+    { title: "asked", numeric: true, cell: ({ nonzeros }) => (nonzeros ? whole(nonzeros) : "-") },
+    figure("non-zeros", ({ loadings }) => whole(loadings)),
+    figure("variance", ({ share }) => finePercent(share)),
+    any(({ model }) => model.components.length > 1) && figure("first", ({ firstShare }) => finePercent(firstShare)),
+    any(({ bound }) => bound !== undefined) && figure("bound", ({ bound }) => (bound ? finePercent(bound) : "")),
+    figure("rounds", ({ model }) => whole(model.run.rounds)),
+    figure("time", ({ model }) => duration(model.run.seconds)),
+    { title: "note", numeric: false, cell: noteOn },
+  ] satisfies (TextColumn | false)[];
+
+  const failed = rows.flatMap(({ method, error }) => (error ? [{ method, message: error.message }] : []));
+  const faults = [...groupIndices(failed.map(({ message }) => message))].map(([message, indices]) => {
+    const methods = new Set(indices.map((index) => failed[index].method));
+    return `${[...methods].join(", ")}: ${printable(message.replaceAll("\n", " "))}`;
+  });
+  return { columns: columns.filter((column) => column !== false), faults };
+}
+
+function noteOn({ result, error }: ComparisonRow): string {
+  if (error) return error.fault === "input" ? "not possible" : error.fault;
+  return result?.converged ? "" : "did not converge";
+}
