@@ -39,10 +39,10 @@ export function signed(value: number): string {
   return `${value < 0 ? "-" : "+"}${size < 0.0005 ? size.toExponential(0) : size.toFixed(3)}`;
 }
 
-/** Four significant digits; whole numbers in full. */
-export function rounded(value: number): string {
+/** To so many significant digits; whole numbers in full. */
+export function rounded(value: number, digits: number = 4): string {
   if (Number.isSafeInteger(value)) return String(value);
-  const short = Number(value.toPrecision(4));
+  const short = Number(value.toPrecision(digits));
   return Math.abs(short) < 1e-4 || Math.abs(short) >= 1e7 ? short.toExponential() : String(short);
 }
 

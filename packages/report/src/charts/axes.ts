@@ -5,6 +5,8 @@ import { rounded } from "../text.ts";
 /** Ticks cannot be computed for values near the limits of a double. Smaller ones count as zero. */
 export const TINY = 1e-200;
 
+const numberTick = (value: number): string => rounded(value);
+
 export function extent(values: readonly number[]): [number, number] {
   return values.reduce<[number, number]>(
     ([low, high], value) => [Math.min(low, value), Math.max(high, value)],
@@ -18,7 +20,7 @@ export function linearAxis(values: readonly number[]): ScaleOptions {
   const size = Math.max(Math.abs(low), Math.abs(high));
   // Ticks have four digits, so a narrower axis would repeat one label.
   const room = size < TINY ? 1 : Math.max(0.04 * (high - low), 0.003 * size - (high - low) / 2);
-  return { type: "linear", domain: [low - room, high + room], ticks: 5, tickFormat: rounded };
+  return { type: "linear", domain: [low - room, high + room], ticks: 5, tickFormat: numberTick };
 }
 
 /** A logarithmic axis over whole powers of ten, for values that are all positive. */
@@ -29,7 +31,7 @@ export function logAxis(values: readonly number[]): ScaleOptions {
   const step = Math.ceil(decades / 6);
   const power = (exponent: number): number => Number(`1e${first + exponent}`);
   const ticks = range(Math.floor(decades / step) + 1).map((index) => power(index * step));
-  return { type: "log", domain: [power(0), power(decades)], ticks, tickFormat: rounded };
+  return { type: "log", domain: [power(0), power(decades)], ticks, tickFormat: numberTick };
 }
 
 /** An axis for 1, 2, ..., `count`, with ticks at whole numbers only. */

@@ -4,7 +4,7 @@ import * as Plot from "@observablehq/plot";
 import { type Column, figure, legend, type Panel, panels, table } from "../page/blocks.ts";
 import { type Content, type Html, html } from "../page/html.ts";
 import { COLOURS, SERIES } from "../page/style.ts";
-import { shortened, whole } from "../text.ts";
+import { rounded, shortened, whole } from "../text.ts";
 import { countingAxis, extent, linearAxis, logAxis } from "./axes.ts";
 import { chart } from "./chart.ts";
 import { type Measure, phasesOf, samplesOf, type Trace } from "./history.ts";
@@ -54,7 +54,7 @@ function phaseTable(phases: readonly Trace[][]): Html {
   const last = (title: string, measure: Measure): Column<Trace[]>[] => {
     const cell = (traces: readonly Trace[]): Content => {
       const values = lastValues(traces, measure);
-      return values.length > 0 && extent(values)[1].toExponential(1);
+      return values.length > 0 && rounded(extent(values)[1], 2);
     };
     return lastValues(phases.flat(), measure).length > 0 ? [{ title, numeric: true, cell }] : [];
   };

@@ -38,6 +38,7 @@ a{color:${blue}}
 .lead{font-size:17px;color:${muted};margin-bottom:18px}
 .quiet,figcaption{color:${muted};font-size:13px}
 .notice{max-width:none;padding:8px 14px;border-left:4px solid ${orange};background:#fdf3ea}
+.warnings{margin:14px 0 0;padding:0 0 0 12px;border-left:3px solid ${orange};list-style:none;font-size:13px}
 .bad{color:#a84a06;font-weight:600}
 figure{margin:12px 0 24px}
 figcaption{margin-top:6px;max-width:62em}

@@ -21,7 +21,7 @@ export function disclosure(model: Model): Content {
 ${maskingNote(model)}</p>`,
     html`<ul>${kinds.map((kind) => html`<li><b>${kind}</b>: ${MEANINGS.get(kind)}</li>`)}</ul>`,
     table(disclosed, [
-      { title: "Step", cell: ({ step }) => step },
+      { title: "Step", cell: ({ step }) => html`<span class="term">${step}</span>` },
       { title: "What each site sent", cell: ({ sends }) => sends },
       { title: "Kind", cell: ({ kind }) => kind },
       {

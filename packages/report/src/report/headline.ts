@@ -1,6 +1,6 @@
 import { counted, type Model } from "@fedspca/methods";
 import { extentOf, type Finding, ofVariables, overall, type UsedVariable } from "../findings.ts";
-import { type Column, lines, notice, table } from "../page/blocks.ts";
+import { type Column, lines, table } from "../page/blocks.ts";
 import { type Content, type Html, html } from "../page/html.ts";
 import { percent, shortened, signed, whole } from "../text.ts";
 
@@ -17,7 +17,8 @@ function againstPca(model: Model, findings: readonly Finding[]): string {
   const { share, pcaShare } = overall(findings);
   if (!pcaShare) return "";
   const kept = `${Math.floor((100 * share) / pcaShare + 1e-6)}%`;
-  return `Plain PCA, free to use every variable, explains ${percent(pcaShare)}. This model keeps ${kept} of that.`;
+  const pca = model.sources ? "Plain PCA of each source" : "Plain PCA";
+  return `${pca}, free to use every variable, explains ${percent(pcaShare)}. This model keeps ${kept} of that.`;
 }
 
 function chip(model: Model, { name, loading, sources }: UsedVariable): Html {
@@ -51,6 +52,6 @@ export function headline(model: Model, findings: readonly Finding[]): Html {
 <h1>${headlineOf(model, findings)}</h1>
 <p class="lead">${againstPca(model, findings)}</p>
 ${table(findings, columns)}
-${model.warnings.map((warning) => notice(lines(warning)))}
+${model.warnings.length > 0 && html`<ul class="warnings">${model.warnings.map((text) => html`<li>${lines(text)}</li>`)}</ul>`}
 </header>\n`;
 }

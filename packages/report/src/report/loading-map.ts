@@ -54,14 +54,15 @@ function heatMap(model: Model, { number, used }: Finding, { columns, mostRows, m
     }),
   );
   const labelRoom = marginFor(columns.map(({ label }) => label));
-  const cellWidth = Math.min(Math.max(130, labelRoom), (FULL - marginLeft - 8) / columns.length);
+  const cellWidth = Math.min(Math.max(170, labelRoom), (FULL - marginLeft - 8) / columns.length);
   const upright = labelRoom - 8 <= cellWidth;
   const marginBottom = upright ? 26 : labelRoom;
+  const hasFigures = cellWidth >= 44;
   const step = Math.ceil(columns.length / MOST_LABELS);
   const place = { x: "column", y: "row" };
   const content = chart(`Loadings of component ${number} in each source`, {
     width: FULL,
-    height: 18 * Math.max(shown.length, 1) + 4 + marginBottom,
+    height: (hasFigures ? 24 : 18) * Math.max(shown.length, 1) + 4 + marginBottom,
     marginTop: 4,
     marginLeft,
     marginBottom,
@@ -89,7 +90,7 @@ function heatMap(model: Model, { number, used }: Finding, { columns, mostRows, m
         },
       ),
       Plot.cell(cells, { ...place, fill: "loading", inset: 0.5 }),
-      cellWidth >= 44
+      hasFigures
         ? Plot.text(cells, {
             ...place,
             text: ({ loading }) => signed(loading),

@@ -57,7 +57,7 @@ it("says at the top that a component did not converge", async () => {
   const model = inventedModel({}, { warnings: ["Column 3 is constant."] });
   model.components[1].converged = false;
   const document = await documentOf(model);
-  expect(texts(document, "header .bad, header .notice")).toEqual(["did not converge", "Column 3 is constant."]);
+  expect(texts(document, "header .bad, header .warnings li")).toEqual(["did not converge", "Column 3 is constant."]);
   expect(texts(document, "#convergence p")[0]).toMatch(/^Component 2 did not converge/);
 });
 

@@ -22,7 +22,7 @@ function figureEntries(figures: Readonly<Record<string, number>> = {}): Entry[] 
 export function runDetails(model: Model): Content {
   const { sites, seconds, bytes } = model.run;
   const names = sites.map((name) => shortened(name, 60));
-  const traffic = bytes > 0 && ` and exchanged ${rounded(bytes / 1e6)} MB`;
+  const traffic = bytes > 0 && ` and exchanged ${rounded(bytes / 1e6, 2)} MB`;
   return [
     html`<p>The run took ${duration(seconds)}${traffic}. Sites: ${listed(names, 100)}.</p>`,
     entryList("Settings", settingsOfModel(model)),

@@ -31,7 +31,15 @@ function pairedBars(description: string, series: readonly Series[]): Html {
         return [
           Plot.rectY(bars, { x1: "from", x2: "to", y: "share", fill: colour }),
           count <= 4
-            ? Plot.text(bars, { x: middle, y: "share", text: ({ share }) => percent(share), dy: -8, fontSize: 11 })
+            ? Plot.text(bars, {
+                x: middle,
+                y: "share",
+                text: ({ share }) => percent(share),
+                dy: -8,
+                fontSize: 11,
+                fill: COLOURS.ink,
+                stroke: "white",
+              })
             : null,
         ];
       }),
