@@ -7,6 +7,7 @@ export * from "./link.ts";
 export * from "./log.ts";
 export * from "./masks.ts";
 export * from "./messages.ts";
+export { pinnedAgent } from "./pinning.ts";
 export * from "./stored/files.ts";
 export * from "./stored/record-log.ts";
 export * from "./values.ts";

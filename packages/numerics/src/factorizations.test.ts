@@ -1,0 +1,76 @@
+import { determinant, Matrix as LibraryMatrix, SingularValueDecomposition, solve } from "ml-matrix";
+import { expect, test } from "vitest";
+import {
+  cholesky,
+  choleskySolve,
+  fromEigen,
+  gram,
+  invertLower,
+  logDeterminant,
+  Matrix,
+  multiply,
+  orthonormalBasis,
+  orthonormalWithinPattern,
+  polarFactor,
+  seededRandom,
+  support,
+  symmetricEigen,
+  transposeMultiply,
+  varimax,
+} from "./index.ts";
+
+const random = seededRandom(3);
+const tall = random.normalMatrix(23, 7);
+const positive = gram(tall);
+const fromIdentity = (matrix: Matrix) => matrix.minus(Matrix.identity(matrix.rows)).largestMagnitude();
+
+test("Cholesky solves, inverts and gives the determinant as ml-matrix's LU does", () => {
+  const lower = cholesky(positive) as Matrix;
+  const target = random.normalMatrix(7, 1);
+  const wanted = solve(positive.toArrays(), target.toArrays()).to1DArray();
+  expect([...choleskySolve(lower, target.data)]).toEqual(wanted.map((value) => expect.closeTo(value, 12)));
+  expect(fromIdentity(multiply(invertLower(lower), lower))).toBeLessThan(1e-13);
+  expect(logDeterminant(lower)).toBeCloseTo(Math.log(determinant(positive.toArrays())), 10);
+  expect(cholesky(positive.scaled(-1))).toBeUndefined();
+});
+
+test.each([1e-18, 1, 1e24])("eigenpairs descend and rebuild a matrix of size %d", (size) => {
+  const eigen = symmetricEigen(positive.scaled(size));
+  expect([...eigen.values]).toEqual([...eigen.values].sort((a, b) => b - a));
+  expect(
+    fromEigen(eigen)
+      .scaled(1 / size)
+      .minus(positive)
+      .largestMagnitude(),
+  ).toBeLessThan(1e-12);
+});
+
+test("the polar factor is U V' of the SVD", () => {
+  const svd = new SingularValueDecomposition(new LibraryMatrix(tall.toArrays()));
+  const wanted = svd.leftSingularVectors.mmul(svd.rightSingularVectors.transpose());
+  expect(polarFactor(tall).minus(Matrix.fromRows(wanted.to2DArray())).largestMagnitude()).toBeLessThan(1e-12);
+});
+
+test("QR has a positive diagonal, and drops a dependent column", () => {
+  const basis = orthonormalBasis(tall.beside(tall.selectColumns([2])));
+  expect(basis.columns).toBe(7);
+  expect(fromIdentity(gram(basis))).toBeLessThan(1e-14);
+  expect(Math.min(...transposeMultiply(basis, tall).diagonal())).toBeGreaterThan(0);
+});
+
+test("orthonormality is restored within a pattern of zeros, by a small move", () => {
+  const exact = orthonormalBasis(random.normalMatrix(200, 6));
+  const fixed = exact.selectColumns([0]);
+  const cut = exact.selectColumns([1, 2, 3, 4, 5]).map((value) => (Math.abs(value) < 0.02 ? 0 : value));
+  const mended = orthonormalWithinPattern(cut, fixed);
+  expect(fromIdentity(gram(cut))).toBeGreaterThan(1e-3);
+  expect(fromIdentity(gram(mended.beside(fixed)))).toBeLessThan(1e-13);
+  expect(support(mended.data)).toEqual(support(cut.data));
+  expect(mended.minus(cut).largestMagnitude()).toBeLessThan(0.02);
+});
+
+test("varimax turns rotated blocks back", () => {
+  const blocks = Matrix.from(12, 3, (i, j) => (Math.floor(i / 4) === j ? 0.5 : 0));
+  const recovered = varimax(multiply(blocks, orthonormalBasis(random.normalMatrix(3, 3))));
+  expect(recovered.data.filter((value) => Math.abs(value) > 1e-8)).toHaveLength(12);
+});
