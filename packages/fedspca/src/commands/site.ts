@@ -37,6 +37,8 @@ export function addSiteCommands(program: Command): void {
       const log = await serviceLog("worker");
       await runWorker({ invite, data, policy, enforced: true, state: flags.state, inspect: true, log, signal });
       log.info({}, "stopped; open jobs go on at the next start");
+      // On a dead line, the WebSocket would wait half a minute for the other side's goodbye.
+      setTimeout(() => process.exit(), 500).unref();
     });
 
   command("pending", "show the jobs that wait for approval, and what each would disclose").action(({ state }: State) =>
