@@ -50,8 +50,10 @@ export class HeaderFinder {
   /** Units or a second row of names would turn every column into text. */
   refuseSecondHeader(header: SampleRow): void {
     const row = this.sample[this.sample.indexOf(header) + 1];
-    const column = row && this.numeric.find((numeric) => row.kinds[numeric] === "text");
-    if (column === undefined || this.count(row, "number") > 0 || this.options.firstRow !== undefined) return;
+    if (!row || this.count(row, "number") > 0 || this.options.firstRow !== undefined) return;
+    const dashesOnly = row.cells.every((cell) => /^[-–]*$/.test(cell));
+    const column = this.numeric.find((numeric) => (dashesOnly ? row.cells[numeric] : row.kinds[numeric] === "text"));
+    if (column === undefined) return;
     const kind = "the row below the names holds text where later rows hold numbers";
     throw readFault(
       { table: this.table, row: row.number },

@@ -102,6 +102,7 @@ describe("what is ambiguous or broken is refused, and the flag in the message se
     ["no names", "4321,2.5\n3,4\n", /row 1.*--no-header/s, { noHeader: true, lastRow: 1 }, [4321, 2.5]],
     ["no names, and a text column", "Ada,4321,2\nBo,3,4\n", /--no-header/, { noHeader: true }, [3, 4]],
     ["numbers for names", "id,4321,4322\np,3,4\n", /--header-row 1/, { headerRow: 1 }, [3, 4]],
+    ["dashes for units", "a,b\n-,-\n1,2\n", /row 2.*--first-row 3/s, { firstRow: 3 }, [1, 2]],
     ["units", "a,b\nkg,cm\n1,2\n", /row 2.*"kg".*--first-row 3/s, { firstRow: 3 }, [1, 2]],
     ["a total", "who,a\nAda,1\nBo,2\nTotal,4321\n", /row 4.*total.*--last-row/s, { lastRow: 3 }, [2]],
     [
