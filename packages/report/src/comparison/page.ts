@@ -4,7 +4,7 @@ import * as Plot from "@observablehq/plot";
 import { extent, linearAxis, logAxis, percentTick } from "../charts/axes.ts";
 import { chart, FULL } from "../charts/chart.ts";
 import { extentOf } from "../findings.ts";
-import { figure, legend, notice, panels, section, table } from "../page/blocks.ts";
+import { figure, notice, panels, section, table } from "../page/blocks.ts";
 import { type Html, html } from "../page/html.ts";
 import { page } from "../page/page.ts";
 import { COLOURS, SERIES } from "../page/style.ts";
@@ -116,7 +116,10 @@ export function comparisonPage(comparison: Comparison): string {
   }));
   const results = series.flatMap((each) => each.results);
   const [{ model }] = results;
-  const key = legend(series.map(({ method, colour, shape }) => ({ label: `${shape[1]} ${method}`, colour })));
+  const entries = series.map(
+    ({ method, colour, shape }) => html`<li><b style="color:${colour}">─${shape[1]}─</b> ${method}</li>`,
+  );
+  const key = html`<ul class="legend">${entries}</ul>`;
   const { columns, faults } = comparisonText(comparison);
   const bound = boundFigure(series);
   const title = `${counted(series.length, "method")} compared on ${counted(model.components.length, "component")}`;

@@ -1,4 +1,4 @@
-import { gramTimes, Matrix, multiply, range, support } from "@fedspca/numerics";
+import { dot, gramTimes, Matrix, multiply, normalized, range, sum } from "@fedspca/numerics";
 import { z } from "zod";
 import { SiteError } from "../../errors.ts";
 import { LIMITS } from "../../job/keys.ts";
@@ -80,12 +80,15 @@ export const updateStep = sumStep({
   },
 });
 
+/** A score that rests on less of its component than this is mostly noise, and is shrunk before it fills a gap. */
+const SOUND_COVERAGE = 0.15;
+
 const completedRows = siteMemory<Matrix>();
 
 export const completeStep = sumStep({
   name: "weighted-complete",
   discloses: "updates",
-  sends: "each column's sum of squares once the model has filled the gaps, and each score's count and sum of squares",
+  sends: "each column's sum of squares once the model has filled the gaps, and each score's sum of squares",
   needs: "rows",
   units: "scaled",
   input: z.strictObject({
@@ -94,25 +97,24 @@ export const completeStep = sumStep({
   }),
   zero: ({ size, components }) => ({
     variances: new Float64Array(size),
-    scored: new Float64Array(components),
-    scoreSquares: new Float64Array(components),
+    coverage: new Float64Array(components),
+    scoreVariances: new Float64Array(components),
   }),
   run(site) {
     const { values, weights, scores, loadings } = memory.get(site);
     const divisor = requireRowsFor(site);
-    const modelled = multiply(scores, loadings.transpose());
+    // How much of each component a row has: the share of the squared loadings that lies on its observed cells.
+    const squaredLoadings = Matrix.fromColumns(loadings.allColumns().map(normalized)).map((value) => value ** 2);
+    const coverage = multiply(weights.map(Math.sign), squaredLoadings);
+    const credible = scores.map((score, i, j) => score * Math.min(coverage.get(i, j) / SOUND_COVERAGE, 1));
+    const modelled = multiply(credible, loadings.transpose());
     const rows = values.map((value, i, j) => (weights.get(i, j) > 0 ? value : modelled.get(i, j)));
     completedRows.set(site, rows);
-    // A row that has none of a component's variables says nothing of its score.
-    const informed = loadings.allColumns().map((loading, component) => {
-      const variables = support(loading);
-      return scores.column(component).filter((_, row) => variables.some((variable) => weights.get(row, variable) > 0));
-    });
-    const squaresOf = (column: Float64Array): number => column.reduce((total, value) => total + value ** 2, 0);
+    const weightedSquares = scores.map((score, i, j) => coverage.get(i, j) * score ** 2);
     return {
-      variances: Float64Array.from(range(rows.columns), (column) => squaresOf(rows.column(column)) / divisor),
-      scored: Float64Array.from(informed, ({ length }) => length),
-      scoreSquares: Float64Array.from(informed, squaresOf),
+      variances: Float64Array.from(rows.allColumns(), (column) => dot(column, column) / divisor),
+      coverage: Float64Array.from(coverage.allColumns(), (column) => sum(column) / (divisor + 1)),
+      scoreVariances: Float64Array.from(weightedSquares.allColumns(), (column) => sum(column) / divisor),
     };
   },
 });

@@ -58,10 +58,11 @@ async function solve(task: Task): Promise<Solution & { variances: Float64Array }
   if (largestWeight) end = await descend(task, end.next, largestWeight, sparsify);
 
   const size = task.covariance.size;
-  const { variances, scored, scoreSquares } = await sites.sum(completeStep, { size, components });
+  const { variances, coverage, scoreVariances } = await sites.sum(completeStep, { size, components });
   const loadings = componentOrder(job, end.loadings).map((j) => {
     const vector = end.loadings.column(j);
-    const spread = Math.sqrt(scoreSquares[j] / Math.max(scored[j] - 1, 1));
+    // Rows with gaps in a component's variables distort its scores' variance, so each counts by its coverage.
+    const spread = Math.sqrt(scoreVariances[j] / coverage[j]);
     return { vector, converged: end.converged, figures: { size: norm(vector) * spread } };
   });
   return { loadings, chosen: { totalNonzeros: total?.count, randomStarts }, tuning: total?.tuning, variances };

@@ -1,0 +1,135 @@
+import { execFile, spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { type AddressInfo, createServer } from "node:net";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { initFolder, Members } from "@fedspca/coordinator";
+import { writeStored } from "@fedspca/protocol";
+import { parseHTML } from "linkedom";
+import { afterAll, expect, onTestFinished, test } from "vitest";
+import { compare, simulate } from "../dist/index.js";
+import { plantedLoadings, plantedRows, projectFile, readPlainCsv, toCsv } from "./support/data.ts";
+import { deal } from "./support/in-process.ts";
+
+const folder = mkdtempSync(join(tmpdir(), "fedspca-compare-"));
+afterAll(() => rmSync(folder, { recursive: true, force: true }));
+function file(name: string, content: string) {
+  writeFileSync(join(folder, name), content);
+  return join(folder, name);
+}
+
+const parts = deal(plantedRows(120, plantedLoadings(10, 2, 3), [30, 10], 1), 2);
+const data = parts.map((rows, site) => file(`site${site}.csv`, toCsv(rows)));
+const cli = projectFile("dist/cli.js");
+const run = (...words: string[]) =>
+  new Promise<{ code: unknown; stdout: string; stderr: string }>((resolve) =>
+    execFile(process.execPath, [cli, "compare", ...words], (error, stdout, stderr) =>
+      resolve({ code: error?.code ?? 0, stdout, stderr }),
+    ),
+  );
+
+test("each row is the job that it names, and stays below the bound", async () => {
+  const job = { components: 1, ridge: 2 };
+  const { rows } = await compare({ data, inProcess: true, methods: ["gpower", "elastic-net", "automatic"], job });
+  expect(rows.map(({ method, nonzeros }) => `${method} ${nonzeros}`)).toEqual([
+    ...["gpower", "elastic-net"].flatMap((method) => [1, 2, 4, 8].map((count) => `${method} ${count}`)),
+    "automatic undefined",
+  ]);
+  const alone = await simulate({ data, inProcess: true, job: { ...job, method: "elastic-net", nonzeros: 4 } });
+  expect(rows[6].result).toMatchObject({ loadings: 4, share: alone.components[0].explainedShare });
+  for (const { result } of rows.slice(0, 8)) expect(result.firstShare).toBeLessThanOrEqual(result.bound);
+  expect(rows[1].result.firstShare / rows[1].result.bound).toBeGreaterThan(0.99);
+  expect(rows[8].result.bound).toBeUndefined();
+});
+
+test("without the bound, no job asks for the whole covariance", async () => {
+  const jobs: unknown[] = [];
+  await compare({
+    data,
+    inProcess: true,
+    methods: ["dc"],
+    nonzeros: [3],
+    bound: false,
+    onJob: (job) => jobs.push(job),
+  });
+  expect(jobs).toEqual([{ method: "dc", nonzeros: 3 }]);
+});
+
+test("the command prints a table, writes a CSV and a page, and makes a row of each refusal", async () => {
+  const out = join(folder, "out");
+  const policy = file("policy.yaml", "allow: [updates]\n");
+  const sweep = ["--methods", "soap,gpower,svd-threshold", "--nonzeros", "3,5,11"];
+  const { code, stdout, stderr } = await run(...data, ...sweep, "--policy", policy, "--in-process", "--out", out);
+  expect(code).toBe(0);
+  expect(stdout).toMatch(/^soap +3 +refused$/m);
+  expect(stdout).toMatch(/^gpower +3 +6 +\d\d\.\d\d% +\d\d\.\d\d% +\d+ +[\d.]+ s$/m);
+  expect(stdout).toMatch(/^gpower, svd-threshold: job: nonzeros is 11/m);
+  expect(stderr).toMatch("The bound is left out");
+
+  const { header, cells } = readPlainCsv(join(out, "comparison.csv"));
+  expect(header.join()).toBe("method,nonzeros,loadings,share,firstShare,bound,rounds,seconds,converged,error");
+  expect(cells.map((row) => row[2])).toEqual(["", "6", "10", "", "6", "10", ""]);
+  const { document } = parseHTML(readFileSync(join(out, "comparison.html"), "utf8"));
+  expect(document.querySelectorAll("#variance svg title")).toHaveLength(4);
+  expect(document.querySelectorAll("#cost svg")).toHaveLength(2);
+  expect(document.querySelectorAll("tbody tr")).toHaveLength(7);
+  expect(document.querySelectorAll("script, [src]")).toHaveLength(0);
+});
+
+test.each([
+  [{ methods: ["gpowr"] }, "gpower"],
+  [{ nonzeros: [0] }, "nonzeros"],
+  [{ methods: ["dc"], job: { ridge: 1 } }, "none of dc has the setting ridge"],
+  [{ job: { compnents: 1 } }, "unknown key"],
+  [{ invite: "analyst.json" }, "not both"],
+  [{ methods: ["dc", "path"], job: { columns: ["x1", "nowhere"] } }, 'no column "nowhere"'],
+])("%j is wrong input", async (options, message) => {
+  await expect(compare({ data, inProcess: true, ...options })).rejects.toMatchObject({
+    fault: "input",
+    message: expect.stringContaining(message),
+  });
+});
+
+test("an abort ends the whole comparison", async () => {
+  const controller = new AbortController();
+  const onProgress = () => controller.abort(new Error("enough"));
+  await expect(compare({ data, inProcess: true, onProgress, signal: controller.signal })).rejects.toThrow("enough");
+});
+
+test("on a deployment it gives the simulation's figures", async () => {
+  const probe = createServer().listen(0, "127.0.0.1");
+  await once(probe, "listening");
+  const { port } = probe.address() as AddressInfo;
+  await once(probe.close(), "close");
+  const hub = join(folder, "hub");
+  await initFolder(hub, `wss://127.0.0.1:${port}`);
+  const invite = (name: string, role: "site" | "analyst") => {
+    writeStored(join(folder, `${name}.json`), new Members(hub).invite(name, role));
+    return join(folder, `${name}.json`);
+  };
+  const analyst = invite("ana", "analyst");
+  const workers = data.map((path, site) => {
+    return [
+      "worker",
+      "--invite",
+      invite(`site${site}`, "site"),
+      "--data",
+      path,
+      "--state",
+      join(folder, `state${site}`),
+    ];
+  });
+  for (const words of [["coordinator", hub], ...workers]) {
+    const service = spawn(process.execPath, [cli, ...words], { stdio: "ignore" });
+    const ended = once(service, "exit");
+    onTestFinished(async () => void (await (service.kill() && ended)));
+  }
+
+  const options = { methods: ["greedy", "path"], nonzeros: [3] };
+  const figures = ({ rows }) => rows.map(({ result }) => [result.share, result.bound]);
+  const deployed = await compare({ invite: analyst, sites: ["site0", "site1"], ...options });
+  expect(figures(deployed)).toEqual(figures(await compare({ data, inProcess: true, ...options })));
+  const { stdout } = await run("--invite", analyst, "--methods", "path", "--nonzeros", "3", "--no-bound");
+  expect(stdout).toMatch(`${(100 * deployed.rows[1].result.share).toFixed(2)}%`);
+});

@@ -1,0 +1,136 @@
+import { declaredSteps, type JobSettings, METHOD_NAMES, METHODS, type Model, parseJob } from "@fedspca/methods";
+import { Matrix, range, support, topIndices } from "@fedspca/numerics";
+import { afterAll, describe, expect, test } from "vitest";
+import { startSimulation } from "../dist/index.js";
+import { plantedLoadings, plantedRows } from "./support/data.ts";
+import { deal, defaultNames, fit, loadingsOf, matrixTable } from "./support/in-process.ts";
+
+// The planted variables come last, so that no method finds them by taking the first of equals.
+const truth = plantedLoadings(14, 2, 4).selectRows(range(14).reverse());
+const rows = plantedRows(240, truth, [60, 12], 1);
+const sources = deal(rows, 3);
+const names = defaultNames(14);
+const labelled = (parts: number[]) => {
+  const held = Matrix.fromRows(parts.flatMap((part) => sources[part].toArrays()));
+  return matrixTable(held, names, { source: parts.flatMap((part) => range(80).map(() => `source${part}`)) });
+};
+
+const data = sources.map((source) => source.toArrays());
+const wire = await startSimulation({ data });
+const inProcess = await startSimulation({ data, inProcess: true });
+afterAll(() => Promise.all([wire.close(), inProcess.close()]));
+
+/** What each method is told beyond its name; a count of 4 if it is not listed. */
+const SPARSITY: Partial<Record<string, JobSettings>> = {
+  pca: {},
+  automatic: { signalShare: 0.95 },
+  fused: { lambda: 300, fusion: 10 },
+  multisource: { smoothing: 0.5, eta: 5, gamma: 0.5 },
+  "feature-sparse": { nonzeros: 8 },
+  soap: { nonzeros: 8 },
+};
+/** These iterate between the sites themselves, so the split shows at the level of their tolerance. */
+const CONSENSUS = ["faspca", "fsspca"];
+
+const allLoadings = (model: Model) => (model.sources ?? [model]).map(loadingsOf);
+const withoutRun = ({ run: _run, ...model }: Model) => model;
+
+describe.each(METHOD_NAMES)("%s", (method) => {
+  const job: JobSettings = { method, scale: "none", ...(SPARSITY[method] ?? { nonzeros: 4 }) };
+
+  test("three sites equal one", async () => {
+    const bySource = { ...job, sourceColumn: "source" };
+    const three = allLoadings(await fit([[0], [1], [2]].map(labelled), bySource));
+    const one = allLoadings(await fit([labelled([0, 1, 2])], bySource));
+    for (const [index, loadings] of three.entries()) {
+      expect(support(loadings.data)).toEqual(support(one[index].data));
+      expect(loadings.minus(one[index]).largestMagnitude()).toBeLessThan(CONSENSUS.includes(method) ? 1e-4 : 1e-7);
+    }
+  });
+
+  test("the wire equals in-process bit for bit, and the planted support is found", async () => {
+    const model = await wire.run(job);
+    expect(model.run.masked).toBe(true);
+    expect(withoutRun(model)).toEqual(withoutRun(await inProcess.run(job)));
+    expect(model.components.map(({ converged }) => converged)).toEqual([true, true]);
+    const planted = truth.allColumns().map(support);
+    for (const loadings of allLoadings(model)) {
+      for (const [j, loading] of loadings.allColumns().entries()) {
+        expect(topIndices(loading.map(Math.abs), 4)).toEqual(planted[j]);
+        if (method !== "pca") expect(support(loading)).toEqual(job.nonzeros === 8 ? range(14).slice(6) : planted[j]);
+      }
+    }
+  });
+});
+
+describe.each(METHOD_NAMES.slice(METHOD_NAMES.indexOf("pca") + 1))("%s", (method) => {
+  const takesCount = METHODS[method].settings.includes("nonzeros");
+  const small = rows.rowRange(0, 60).selectColumns([0, 1, 6, 7, 8, 10, 11, 12]);
+  const gap = (left: Model, right: Model) => loadingsOf(left).minus(loadingsOf(right)).largestMagnitude();
+
+  test("needs no setting, whatever the units, and its stored job gives the same model", async () => {
+    const model = await fit([small], { method, scale: "none" });
+    expect(gap(model, await fit([small], model.job))).toBeLessThan(1e-9);
+    for (const unit of [1e-9, 1e12]) {
+      expect(gap(model, await fit([small.scaled(unit)], { method, scale: "none" }))).toBeLessThan(1e-6);
+    }
+  });
+
+  test("takes duplicated columns, and refuses more components than the rank", async () => {
+    const doubled = small.beside(small.selectColumns([7, 7]));
+    const model = await fit(deal(doubled, 2), {
+      method,
+      ...(takesCount ? { nonzeros: 5 } : SPARSITY[method]),
+      scale: "none",
+    });
+    if (takesCount) expect(model.components.map(({ nonzeros }) => nonzeros)).toEqual([5, 5]);
+    expect(model.components[0].explainedShare).toBeGreaterThan(model.pcaShares[0] / 3);
+    await expect(fit([small.selectColumns([0, 1, 0, 1])], { method, components: 3 })).rejects.toThrow("rank 2");
+  });
+
+  test("says when it stopped short", async () => {
+    const noisy = plantedRows(60, plantedLoadings(100, 2, 4), [6, 4], 2);
+    const settings = method === "fused" ? { lambda: 1, fusion: 0.01 } : takesCount && { nonzeros: 60 };
+    const model = await fit([noisy], { method, components: 1, maxRounds: 1, tolerance: 1e-12, ...settings });
+    expect(model.components[0].converged).toBe(false);
+  });
+
+  test("declares the whole covariance exactly if it asks for it, and then has a limit", async () => {
+    const kinds = declaredSteps(parseJob({ method })).map(({ discloses }) => discloses);
+    const { disclosed } = await fit([small], { method, components: 1 });
+    const { maxColumns } = METHODS[method];
+    expect(disclosed.some(({ kind }) => kind === "pooledCovariance")).toBe(kinds.includes("pooledCovariance"));
+    expect(maxColumns !== undefined).toBe(kinds.includes("pooledCovariance"));
+    if (maxColumns) await expect(fit([new Matrix(3, maxColumns + 1)], { method })).rejects.toThrow("takes at most");
+  });
+});
+
+test.each(["automatic", "gpower", "svd-threshold", "greedy", "dc", "feature-sparse"] as const)(
+  "%s works from products when the columns far outnumber the rows",
+  async (method) => {
+    const wide = plantedRows(40, plantedLoadings(3000, 1, 20), [2000], 3);
+    const sparsity = method === "automatic" ? {} : { nonzeros: 20 };
+    const model = await fit(deal(wide, 2), { method, components: 1, scale: "none", ...sparsity });
+    expect(topIndices(loadingsOf(model).data, 20)).toEqual(range(20));
+    expect(model.run.rounds).toBeLessThan(30);
+  },
+);
+
+test.each([
+  [{ method: "greedy", nonzeros: 3, varianceTarget: 0.8 }, "nonzeros or varianceTarget, not both"],
+  [{ method: "soap", nonzeros: [3, 4] }, "all components share"],
+  [{ method: "feature-sparse", nonzeros: 1 }, "at least 2"],
+  [{ method: "uslpca", totalNonzeros: 29 }, "from 2 to 28"],
+  [{ method: "elastic-net", lambda: [0.1, 100] }, "no variable is left in component 2"],
+  [{ method: "fused", lambda: 1e5, fusion: 1 }, "Lower lambda or fusion"],
+] as [JobSettings, string][])("%j is refused", async (job, message) => {
+  await expect(fit([rows], job)).rejects.toMatchObject({ fault: "input", message: expect.stringContaining(message) });
+});
+
+test("a count for each component is kept in its order", async () => {
+  const methods = METHOD_NAMES.filter((method) => SPARSITY[method] === undefined && !CONSENSUS.includes(method));
+  for (const method of methods) {
+    const model = await fit([rows], { method, nonzeros: [2, 7] });
+    expect([method, ...model.components.map(({ nonzeros }) => nonzeros)]).toEqual([method, 2, 7]);
+  }
+});
