@@ -11,10 +11,10 @@ const JOBS: Record<string, JobSettings> = {
 /** Ten times the sources should take at most twelve times as long. */
 export async function multisourceScaling(): Promise<void> {
   const [few, many] = [64, 640].map((count) => spread(simulation(1, { count }), 4));
+  // The first fit pays for compiling, which would flatter the ratio.
+  await timedFit(few, MULTISOURCE);
   const table = [];
   for (const [job, settings] of Object.entries(JOBS)) {
-    // The first fit pays for compiling, which would flatter the ratio.
-    await timedFit(few, { ...MULTISOURCE, ...settings });
     const small = await timedFit(few, { ...MULTISOURCE, ...settings });
     const large = await timedFit(many, { ...MULTISOURCE, ...settings });
     table.push({

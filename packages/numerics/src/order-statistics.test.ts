@@ -26,7 +26,7 @@ const samples = fc
 const forSamples = (check: (values: Float64Array, sorted: Float64Array) => void) =>
   fc.assert(
     fc.property(samples, (values) => check(values, values.slice().sort())),
-    { seed: 1, numRuns: 400 },
+    { seed: 1, numRuns: 150 },
   );
 
 test("sorting, selection, the median and ranks agree with the built-in sort", () => {

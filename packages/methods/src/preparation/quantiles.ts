@@ -13,12 +13,12 @@ export interface Extent {
   readonly reach: number;
 }
 
-/** The value of this rank, counted from 1, lies in (low, high]. */
+/** The values of these ranks, counted from 1, lie in (low, high]. */
 interface Search {
   readonly column: number;
-  readonly rank: number;
-  low: number;
-  high: number;
+  readonly ranks: readonly number[];
+  readonly low: number;
+  readonly high: number;
 }
 
 /** Each column's exact pooled median and MAD, from summed counts alone. `count` costs one round. */
@@ -27,20 +27,22 @@ export async function medianAndMad(
   count: (query: CountQuery) => Promise<{ counts: Matrix }>,
 ): Promise<{ median: Float64Array; mad: Float64Array }> {
   const middles = async (bounds: (extent: Extent) => [number, number], from?: Float64Array): Promise<Float64Array> => {
-    const searches = extents.map((extent, column): Search[] => {
+    const found = new Float64Array(extents.length);
+    let searches = extents.map((extent, column): Search => {
       const [low, high] = bounds(extent);
-      const ranks = new Set([Math.floor((extent.cells + 1) / 2), Math.ceil((extent.cells + 1) / 2)]);
-      return [...ranks].map((rank) => ({ column, rank, low, high }));
+      return { column, ranks: [Math.floor((extent.cells + 1) / 2), Math.ceil((extent.cells + 1) / 2)], low, high };
     });
-    for (let open = searches.flat().filter(isOpen); open.length > 0; open = open.filter(isOpen)) {
-      const width = Math.max(12, Math.min(2048, Math.floor(BUDGET / open.length)));
+    for (;;) {
+      for (const search of searches) if (!isOpen(search)) found[search.column] += search.ranks.length * search.high;
+      const open = searches.filter(isOpen);
+      if (open.length === 0) return found.map((both) => both / 2);
+      const width = Math.max(12, Math.min(1024, Math.floor(BUDGET / open.length)));
       const thresholds = Matrix.fromRows(open.map((search) => thresholdsOf(search, width, from?.[search.column])));
       const columns = open.map(({ column }) => column);
       const centers = from && { from: Float64Array.from(columns, (column) => from[column]) };
       const { counts } = await count({ columns, thresholds, ...centers });
-      for (const [row, search] of open.entries()) narrow(search, thresholds.row(row), counts.row(row));
+      searches = open.flatMap((search, row) => narrowed(search, thresholds.row(row), counts.row(row)));
     }
-    return Float64Array.from(searches, (found) => (found[0].high + found[found.length - 1].high) / 2);
   };
   const median = await middles(({ center, reach }) => [center - reach, center + reach]);
   const deviation = await middles(({ reach }) => [-Number.MIN_VALUE, 2 * reach], median);
@@ -79,8 +81,13 @@ function thresholdsOf({ low, high }: Search, width: number, from?: number): Floa
   return probes.length > 0 ? thresholds.sort() : thresholds;
 }
 
-function narrow(search: Search, thresholds: Float64Array, counts: Float64Array): void {
-  const short = countAtMost(counts, search.rank - 1);
-  if (short > 0) search.low = thresholds[short - 1];
-  if (short < thresholds.length) search.high = thresholds[short];
+/** The two middle ranks share their thresholds until one comes between them. */
+function narrowed(search: Search, thresholds: Float64Array, counts: Float64Array): Search[] {
+  const places = search.ranks.map((rank) => countAtMost(counts, rank - 1));
+  return [...new Set(places)].map((place) => ({
+    column: search.column,
+    ranks: search.ranks.filter((_, index) => places[index] === place),
+    low: thresholds[place - 1] ?? search.low,
+    high: thresholds[place] ?? search.high,
+  }));
 }

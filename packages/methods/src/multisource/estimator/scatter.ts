@@ -22,11 +22,15 @@ export function consistencyFactor(share: number, size: number): number {
   return share >= 1 ? 1 : share / chiSquareCdf(chiSquareQuantile(share, size), size + 2);
 }
 
-/** The least r that gives r I + (1 - r) S a condition number within the bound, from S's descending eigenvalues. */
-export function regularisation(values: Float64Array, maxCondition: number): number {
+/** The least r that gives r I + (1 - r) S a condition number within the bound, but at least 1e-6. */
+export function regularisation(scatter: Matrix, maxCondition: number): number {
+  const least = 1e-6;
+  // No eigenvalue exceeds the Frobenius norm, so one factorization often shows that nothing is needed.
+  if (cholesky(towardsIdentity(scatter.copy(), -scatter.norm() / maxCondition, 1))) return least;
+  const { values } = symmetricEigen(scatter);
   const excess = values[0] - maxCondition * Math.max(values[values.length - 1], 0);
   const share = excess / (excess + maxCondition - 1);
-  return excess > 0 && share >= 1e-5 ? share : 1e-6;
+  return excess > 0 && share >= 10 * least ? share : least;
 }
 
 /** r I + factor S, in place. */

@@ -98,7 +98,7 @@ async function distributedMcd(
     const standard = scatter.map((value, i, j) => (factor * value) / (spread[i] * spread[j]));
     const { values } = symmetricEigen(standard);
     regularised ||= !(values[size - 1] * SINGULAR > Math.max(values[0], 1));
-    const rho = regularised ? regularisation(values, job.maxCondition) : 0;
+    const rho = regularised ? regularisation(standard, job.maxCondition) : 0;
     return {
       center: addScaled(center.slice(), sums, 1 / count),
       covariance: towardsIdentity(standard, rho, 1 - rho).map((value, i, j) => value * (spread[i] * spread[j])),

@@ -1,6 +1,5 @@
 import {
   addScaled,
-  dot,
   Matrix,
   multiply,
   norm,
@@ -9,7 +8,6 @@ import {
   sum,
   sumOfMagnitudes,
   symmetricEigen,
-  timesVector,
   topIndices,
 } from "@fedspca/numerics";
 import { sandwich } from "../estimator/scatter.ts";
@@ -62,7 +60,12 @@ export function leadingVariance({ remainders }: Problem): number {
 
 /** v'Cv for each source. */
 export function variancesOf({ matrices }: Problem, loadings: Matrix): number[] {
-  return matrices.map((matrix, source) => dot(loadings.row(source), timesVector(matrix, loadings.row(source))));
+  return matrices.map(({ rows: size, data }, source) => {
+    const row = loadings.row(source);
+    let total = 0;
+    for (let i = 0; i < size; i++) for (let j = 0; j < size; j++) total += row[i] * data[i * size + j] * row[j];
+    return total;
+  });
 }
 
 /** Equation 2 of the paper. */

@@ -1,6 +1,6 @@
 import { type Matrix, range, sum, support, topIndices } from "@fedspca/numerics";
 import type { TuningCurve } from "../../model/schema.ts";
-import { solveComponent } from "./admm.ts";
+import { type Solution, solveComponent } from "./admm.ts";
 import {
   lastVariables,
   leadingVariance,
@@ -14,8 +14,9 @@ import {
 const GAMMAS = range(21).map((step) => step / 20);
 /** Multiples of the leading variance, from 0.004 to about 25. A path ends as soon as it is fully sparse. */
 const ETAS = range(64).map((step) => 0.004 * 1.15 ** step);
-/** Enough to tell which entries are zero. */
-const ROUGH = { tolerance: 1e-4, maxRounds: 500 };
+/** Enough to tell which entries are zero. Along a warm path, each solve also carries on the work of the last. */
+const COLD = { tolerance: 1e-4, maxRounds: 300 };
+const WARM = { tolerance: 3e-4, maxRounds: 60 };
 
 interface PathPoint {
   readonly eta: number;
@@ -90,8 +91,9 @@ function followPath(problem: Problem, gamma: number, warm: boolean): PathPoint[]
   const least = sum(lastVariables(problem, gamma).map((variable, source) => matrices[source].get(variable, variable)));
   const room = sources * leading - least;
   const pointAt = (eta: number, loadings: Matrix): PathPoint => {
-    const nonzeros = support(loadings.data).length;
-    const unused = loadings.allColumns().filter((column) => column.every((value) => value === 0)).length;
+    const entries = support(loadings.data);
+    const nonzeros = entries.length;
+    const unused = size - new Set(entries.map((entry) => entry % size)).size;
     return {
       eta,
       nonzeros,
@@ -102,13 +104,20 @@ function followPath(problem: Problem, gamma: number, warm: boolean): PathPoint[]
   };
   // Zeros that plain PCA has anyway count towards the area, so the path begins before them.
   const path = [{ ...pointAt(0, plainLoadings(problem)), entrySparsity: 0, groupSparsity: 0 }];
-  let start = startOf(problem, gamma);
+  const start = startOf(problem, gamma);
+  let last: Solution | undefined;
   for (const multiple of ETAS) {
     const eta = Number((multiple * leading).toPrecision(3));
-    const { loadings } = solveComponent(problem, { eta, gamma }, start, ROUGH);
-    path.push(pointAt(eta, loadings));
+    const solution = solveComponent(
+      problem,
+      { eta, gamma },
+      last?.loadings ?? start,
+      warm ? WARM : COLD,
+      last?.subgradient,
+    );
+    path.push(pointAt(eta, solution.loadings));
     if (path[path.length - 1].entrySparsity === 1) break;
-    if (warm) start = loadings;
+    if (warm) last = solution;
   }
   return path;
 }

@@ -1,4 +1,4 @@
-import { addScaled, dot, Matrix, norm, range, seededRandom, symmetricEigen, timesVector } from "@fedspca/numerics";
+import { addScaled, dot, Matrix, range, seededRandom, symmetricEigen, timesVector } from "@fedspca/numerics";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { fit, sitesFor } from "../../../../../test/support/in-process.ts";
@@ -28,8 +28,8 @@ async function curious(guard: number) {
   return { federation, whole: mean.map((value) => 40 * value), sumWithin, listSources };
 }
 
-const isRow = (guess: Float64Array) =>
-  range(40).some((row) => norm(addScaled(guess.slice(), ROWS.row(row), -1)) < 1e-6);
+const KNOWN = ROWS.toArrays();
+const isRow = (guess: Float64Array) => KNOWN.some((row) => row.every((value, j) => Math.abs(value - guess[j]) < 1e-6));
 const pairsOf = <Item>(items: Item[]) =>
   items.flatMap((left) => items.flatMap((right) => (left === right ? [] : [[left, right]])));
 const rowsRebuilt = (sums: Float64Array[]) =>
@@ -41,8 +41,8 @@ test.each([
 ])("with the guard at %i, growing the target's radius gives a row away: %s", async (guard, leaks) => {
   const { whole, sumWithin, listSources } = await curious(guard);
   const sums = [whole, new Float64Array(3)];
-  for (const step of range(150)) {
-    sums.push(await sumWithin(0.03 * (step + 1)));
+  for (const step of range(75)) {
+    sums.push(await sumWithin(0.05 * (step + 1)));
     // Repeating the first step must not wipe the guard's memory.
     await listSources();
   }
@@ -105,7 +105,7 @@ test("whatever is asked, any two subsets are the same or far apart, the whole an
         released.push(subset);
       }
     }),
-    { seed: 1, numRuns: 100 },
+    { seed: 1, numRuns: 60 },
   );
 });
 

@@ -1,4 +1,4 @@
-import { type Matrix, median, multiply, range, selectInPlace, symmetricEigen } from "@fedspca/numerics";
+import { type Matrix, median, multiply, range, selectInPlace } from "@fedspca/numerics";
 import type { Job } from "../../job/schema.ts";
 import { consistencyFactor, metricOf, regularisation, smoothed, TIE, towardsIdentity } from "../estimator/scatter.ts";
 import { columnMeans, meanAndScatter, nearestRows, type Subset, squaredDistances, subtractMedians } from "./rows.ts";
@@ -64,7 +64,7 @@ export class SourceSearch {
     const starts =
       this.size === this.rows.rows ? [Int32Array.from(range(this.size))] : deterministicStarts(this.rows, this.size);
     const needs = Float64Array.from(starts, (start) =>
-      regularisation(symmetricEigen(this.estimate(start, 0).covariance).values, job.maxCondition),
+      regularisation(this.estimate(start, 0).covariance, job.maxCondition),
     );
     const admissible = Math.max(0.1, median(needs)) * (1 + TIE);
     this.rho = Math.max(...needs.filter((need) => need <= admissible));
