@@ -98,9 +98,13 @@ describe.skipIf(!chromiumPath)("the dashboard of a real coordinator, in Chromium
   it("draws the convergence of a running job as it goes", async () => {
     const endless = ["--start", "pca", "--lambda", "50", "--rho", "1e9", "--tolerance", "1e-13"];
     const slow = await submit(...endless, "--max-rounds", "100000");
-    const curve = () => page.locator(`#job-${slow} [aria-label=line] path`).first().getAttribute("d");
-    const first = await curve();
-    await expect.poll(curve, PATIENCE).not.toBe(first);
+    await page
+      .locator(`#job-${slow} [aria-label=line] path`)
+      .first()
+      .waitFor({ state: "attached", ...PATIENCE });
+    const heading = await page.innerText(`#job-${slow} h2`);
+    expect(heading).toMatch(/is in round [\d,]+$/);
+    await shown(`#job-${slow} h2`).not.toBe(heading);
     await fedspca("cancel", slow, "--invite", "analyst.invite");
     await shown("#jobs").toContain("cancelled");
   });

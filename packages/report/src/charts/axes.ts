@@ -14,13 +14,18 @@ export function extent(values: readonly number[]): [number, number] {
   );
 }
 
-/** A linear axis round the values, with some room even where they are all the same. */
-export function linearAxis(values: readonly number[]): ScaleOptions {
+/** A linear axis round the values, with some room even where they are all the same, but none above `most`. */
+export function linearAxis(values: readonly number[], most: number = Number.POSITIVE_INFINITY): ScaleOptions {
   const [low, high] = extent(values);
   const size = Math.max(Math.abs(low), Math.abs(high));
   // Ticks have four digits, so a narrower axis would repeat one label.
   const room = size < TINY ? 1 : Math.max(0.04 * (high - low), 0.003 * size - (high - low) / 2);
-  return { type: "linear", domain: [low - room, high + room], ticks: 5, tickFormat: numberTick };
+  return {
+    type: "linear",
+    domain: [low - room, Math.max(high, Math.min(high + room, most))],
+    ticks: 5,
+    tickFormat: numberTick,
+  };
 }
 
 /** A logarithmic axis over whole powers of ten, for values that are all positive. */

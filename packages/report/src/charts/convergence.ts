@@ -11,10 +11,10 @@ import { type Measure, phasesOf, samplesOf, type Trace } from "./history.ts";
 
 const MOST_PHASES = 4;
 
-const VIEWS: readonly { title: string; measures: Measure[]; logarithmic?: boolean }[] = [
+const VIEWS: readonly { title: string; measures: Measure[]; logarithmic?: boolean; most?: number }[] = [
   { title: "Change per iteration", measures: ["change", "disagreement"], logarithmic: true },
   { title: "Objective", measures: ["objective"] },
-  { title: "Agreement (mean cosine)", measures: ["agreement"] },
+  { title: "Agreement (mean cosine)", measures: ["agreement"], most: 1 },
 ];
 
 function colourOf([{ component }]: Trace): string {
@@ -23,7 +23,7 @@ function colourOf([{ component }]: Trace): string {
 
 function phasePanels(traces: readonly Trace[]): Panel[] {
   const iterations = Math.max(...traces.map((trace) => trace.length));
-  return VIEWS.flatMap(({ title, measures, logarithmic = false }) => {
+  return VIEWS.flatMap(({ title, measures, logarithmic = false, most }) => {
     const lines = traces.flatMap((trace) =>
       measures.map((measure) => ({ trace, measure, samples: samplesOf(trace, measure, logarithmic) })),
     );
@@ -34,7 +34,7 @@ function phasePanels(traces: readonly Trace[]): Panel[] {
       marginTop: 12,
       marginLeft: 66,
       x: { ...countingAxis(iterations), label: "Iteration" },
-      y: { ...(logarithmic ? logAxis(values) : linearAxis(values)), grid: true, label: null },
+      y: { ...(logarithmic ? logAxis(values) : linearAxis(values, most)), grid: true, label: null },
       marks: lines.flatMap(({ trace, measure, samples }) => {
         const line = { x: "iteration", y: "value", stroke: colourOf(trace) };
         const dashed = measure === "disagreement";

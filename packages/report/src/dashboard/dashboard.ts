@@ -52,7 +52,9 @@ function runningJob(job: JobStatus): Html {
   return section(`job-${id}`, `Job ${id} is ${round > 0 ? `in round ${whole(round)}` : "starting"}`, [
     html`<p>${method} for ${analyst}${job.sites.length > 0 && `, at ${sitesOf(job)}`}.</p>`,
     waiting && notice(`Waiting for ${waiting}.`),
-    convergence(history) ?? html`<p class="quiet">No iteration to draw yet.</p>`,
+    // The coordinator keeps only the end of a long history.
+    html`<p class="quiet">${history.length > 0 ? `Since round ${whole(history[0].round)}:` : "No iteration yet."}</p>`,
+    convergence(history),
   ]);
 }
 

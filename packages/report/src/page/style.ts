@@ -67,10 +67,9 @@ td{vertical-align:baseline}
 .sites .offline{border-color:${orange};background:#fdf3ea}
 @page{margin:16mm}
 @media print{
-  body{font-size:13px}
-  main{padding:0}
+  main{padding:0;zoom:.7}
   .panels{grid-template-columns:1fr 1fr}
-  h2,h3{break-after:avoid}
+  h2,h3,.legend,.ramp{break-after:avoid}
   figcaption{break-before:avoid}
   svg,tr,.panel{break-inside:avoid}
 }

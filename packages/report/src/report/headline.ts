@@ -16,7 +16,7 @@ function againstPca(model: Model, findings: readonly Finding[]): string {
   if (model.method === "pca") return "This is plain PCA: no loading was pushed to zero.";
   const { share, pcaShare } = overall(findings);
   if (!pcaShare) return "";
-  const kept = `${Math.floor((100 * share) / pcaShare + 1e-6)}%`;
+  const kept = percent(share / pcaShare);
   const pca = model.sources ? "Plain PCA of each source" : "Plain PCA";
   return `${pca}, free to use every variable, explains ${percent(pcaShare)}. This model keeps ${kept} of that.`;
 }

@@ -16,7 +16,7 @@ it("leads with the finding, and draws each non-zero loading to scale", async () 
   model.components[0].loadings = [-0.6, 0.8, 0];
   const document = await documentOf(model);
   expect(texts(document, "h1")).toEqual(["1 component explains 40.0% of the variance with 2 of 3 variables"]);
-  expect(texts(document, ".lead")[0]).toMatch(/explains 50.0%. This model keeps 80% of that/);
+  expect(texts(document, ".lead")[0]).toMatch(/explains 50.0%. This model keeps 80.0% of that/);
   expect(texts(document, "#loadings rect")).toEqual(["ferritin", "age"]);
   const [long, short] = [...document.querySelectorAll("#loadings rect")].map((bar) => bar.getAttribute("width"));
   expect(short / long).toBeCloseTo(0.75, 3);
