@@ -98,6 +98,20 @@ describe("gaps", () => {
     expect(filled.rows[1].scores).toEqual(rowScorer(shared)(rows.row(1).with(2, shared.center[2])).scores);
     expect(filled.warnings).toHaveLength(1);
   });
+
+  test("a weighted model scores a row from its observed cells, also when a whole column is absent", async () => {
+    const model = await fit([rows], { method: "weighted" });
+    const observed = [0, 1, 3, 4];
+    const deviation = observed.map((j) => (rows.get(1, j) - model.center[j]) / model.scale[j]);
+    const components = model.components.map(({ loadings = [] }) => ({ loadings: observed.map((j) => loadings[j]) }));
+    const expected = byHand(deviation, components, new LibraryMatrix(model.outlierRule?.scoreCovariance ?? []));
+    expect((await transform({ model, data })).rows[1]).toMatchObject(expected);
+    const narrow = { columns: ["x1", "x2", "x4", "x5"], rows: rows.selectColumns(observed).toArrays().slice(1, 2) };
+    expect(await transform({ model, data: narrow })).toMatchObject({
+      rows: [expected],
+      warnings: [expect.stringMatching(/observed cells/)],
+    });
+  });
 });
 
 describe("a row's source", () => {

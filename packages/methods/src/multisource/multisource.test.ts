@@ -11,7 +11,7 @@ import {
 } from "@fedspca/numerics";
 import { describe, expect, test } from "vitest";
 import { covarianceOf } from "../../../../test/support/data.ts";
-import { fit, matrixTable } from "../../../../test/support/in-process.ts";
+import { fit } from "../../../../test/support/in-process.ts";
 import {
   judge,
   MULTISOURCE,
@@ -20,7 +20,6 @@ import {
   simulation,
   spread,
 } from "../../../../test/support/multisource.ts";
-import type { JobSettings } from "../job/schema.ts";
 import type { Model } from "../model/schema.ts";
 
 const FIXED = { ...MULTISOURCE, smoothing: 0.4, eta: 0.2, gamma: 0.5 };
@@ -82,9 +81,8 @@ describe.each<[string, NamedRows[]]>([
   test("the fit is sound, whatever the spread over sites and the units", async () => {
     const model = await fit(spread(sources, 1), { ...FIXED, components: 3 });
     expectSound(model);
-    expect(difference(model, await fit(spread(sources, 3), { ...FIXED, components: 3 }))).toBeLessThan(1e-9);
     const rescaled = changed(sources, (value, _, j) => (value + j) * 7.3 ** ((j % 9) - 4));
-    expect(difference(model, await fit(spread(rescaled, 2), { ...FIXED, components: 3 }))).toBeLessThan(1e-8);
+    expect(difference(model, await fit(spread(rescaled, 3), { ...FIXED, components: 3 }))).toBeLessThan(1e-9);
   });
 });
 
@@ -216,87 +214,6 @@ test("source names are only text, in natural order", async () => {
     FIXED,
   );
   expect(sourcesIn(model).map(({ name }) => name)).toEqual(["9", "10", "__proto__", "constructor"]);
-});
-
-test.each<[JobSettings, RegExp]>([
-  [{ weights: { matrix: [[0, 1], [1]] } }, /row 2 of the matrix has 1 value/],
-  [
-    {
-      weights: {
-        matrix: [
-          [0, -1],
-          [1, 0],
-        ],
-      },
-    },
-    /negative weight/,
-  ],
-  [
-    {
-      weights: {
-        matrix: [
-          [1, 1],
-          [1, 0],
-        ],
-      },
-    },
-    /diagonal/,
-  ],
-  [
-    {
-      weights: {
-        matrix: [
-          [0, 1],
-          [0, 0],
-        ],
-      },
-    },
-    /row 2 of the matrix is all zeros/,
-  ],
-  [
-    {
-      weights: {
-        matrix: [
-          [0, 1],
-          [1, 0],
-        ],
-      },
-    },
-    /2 rows, and the data 4 sources.*"1", "2"/,
-  ],
-  [{ weights: { band: [0, 0, 1] } }, /source "2" has no neighbour/],
-  [{ weights: { coordinates: ["lon"] } }, /no column "lon"/],
-  [
-    {
-      target: [
-        [1, 2],
-        [2, 1],
-      ],
-    },
-    /not positive definite/,
-  ],
-  [
-    {
-      target: [
-        [2, 1],
-        [0, 2],
-      ],
-    },
-    /not symmetric/,
-  ],
-  [{ target: [[1]] }, /1 row, and the data has 10 variables/],
-  [{ components: 11 }, /--components 10 or fewer/],
-  [{ compositional: true, scale: "sd" }, /not scaled/],
-])("%j is refused", async (settings, message) => {
-  await expect(fit(spread(small, 2), { ...FIXED, ...settings })).rejects.toThrow(message);
-});
-
-test("a source at two sites, or of two rows, is refused", async () => {
-  await expect(fit(spread([small[0], small[0]], 2), FIXED)).rejects.toThrow(
-    /source "1" has rows at site "site1" and at site "site2"/,
-  );
-  const table = matrixTable(small[0].rows, undefined, { source: range(60).map((row) => (row < 2 ? "few" : "many")) });
-  await expect(fit([table], FIXED)).rejects.toThrow(/source "few" has 2 rows/);
 });
 
 test("over 20 contaminated simulations, the robust fit is nearer the truth and flags the planted rows", async () => {

@@ -1,5 +1,5 @@
 import { Matrix, sum, support, timesVector } from "@fedspca/numerics";
-import { counted, FedspcaError } from "../errors.ts";
+import { counted, FedspcaError, quotedList } from "../errors.ts";
 import { multisourceKeys } from "../job/multisource-keys.ts";
 import type { Job, JobKey } from "../job/schema.ts";
 import type { Fit, Method, Run } from "../method.ts";
@@ -11,12 +11,15 @@ import { ssmrcd } from "./estimator/ssmrcd.ts";
 import { checkTarget, findTarget, targetSteps } from "./estimator/target.ts";
 import { fitComponents } from "./loadings/components.ts";
 import { pivotBasis } from "./log-ratios.ts";
-import { gatherSources } from "./roster.ts";
+import { gatherSources, type Roster } from "./roster.ts";
 import { distanceCountsStep, distanceSumsStep, measureStep } from "./site/distance-steps.ts";
 import { searchAloneStep, searchSmoothedStep } from "./site/search-steps.ts";
 import { fewestRows } from "./site/source-search.ts";
 import { coordinateColumns, sourcesStep } from "./site/sources.ts";
 import { checkWeights, neighbourMeans } from "./weights.ts";
+
+/** Leaving out three rows, as the usual guard asks, would leave fewer than three. */
+const TINY_SOURCE = 5;
 
 /** Sparse outlier-robust PCA for multi-source data (Puchhammer, Wilms and Filzmoser, 2024). */
 export const multisource: Method = {
@@ -56,6 +59,7 @@ async function fit(run: Run): Promise<Fit> {
   const basis = (job.compositional ? pivotBasis : Matrix.identity)(prepared.variables.length);
   requireRank(job, basis.columns);
   const roster = await gatherSources(run);
+  warnOfSources(run, roster);
   const neighbours = neighbourMeans(job.weights, roster.sources);
 
   const estimates = await ssmrcd(run, roster, neighbours, await findTarget(run, prepared, basis.columns));
@@ -103,6 +107,14 @@ async function fit(run: Run): Promise<Fit> {
     rows: prepared.rows,
     chosen: { ...chosen, smoothing: estimates.smoothing, ...(job.compositional && { scale: "none" }) },
   };
+}
+
+function warnOfSources({ job, warn }: Run, { sources }: Roster): void {
+  if (sources.length === 1 && job.smoothing) warn("There is only one source, so nothing is smoothed.");
+  const tiny = sources.filter(({ rows }) => rows <= TINY_SOURCE).map(({ name }) => name);
+  if (tiny.length > 0 && job.alpha < 1) {
+    warn(`Source ${quotedList(tiny)} has ${TINY_SOURCE} rows or fewer, so an outlier among them may not be left out.`);
+  }
 }
 
 function requireRank({ components, compositional }: Job, rank: number): void {

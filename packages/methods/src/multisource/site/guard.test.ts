@@ -109,6 +109,18 @@ test("whatever is asked, any two subsets are the same or far apart, the whole an
   );
 });
 
+test("an outlier that a four-row source must keep does not swamp its neighbour", async () => {
+  const rows = ROWS.rowRange(0, 4).map((value, row) => (row === 2 ? 1e9 : value));
+  const model = await fit([rows, ROWS.rowRange(4, 40)], {
+    method: "multisource",
+    scale: "none",
+    smoothing: 0.5,
+    eta: 0,
+  });
+  expect(Matrix.fromRows(model.sources?.[1].covariance ?? []).trace()).toBeLessThan(100);
+  expect(model.warnings.join()).toMatch(/"site1" has 5 rows or fewer/);
+});
+
 test("the guard does not force a lone outlier back into a small source", async () => {
   const rows = ROWS.rowRange(0, 9).map((value, row) => (row === 4 ? 1e6 : value));
   const model = await fit([rows, ROWS.rowRange(9, 40)], { method: "multisource", scale: "none", eta: 0 });

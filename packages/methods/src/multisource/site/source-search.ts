@@ -51,6 +51,7 @@ export class SourceSearch {
   private readonly size: number;
   private readonly fewest: number;
   private readonly factors = new Map<number, number>();
+  private readonly maxCondition: number;
   private readonly rho: number;
   /** Where each admissible start has got to. Going on from there spares most of the later rounds' C-steps. */
   private paths: Estimate[];
@@ -58,14 +59,13 @@ export class SourceSearch {
 
   constructor(source: LocalSource, whitening: Matrix, job: Job) {
     this.source = source;
+    this.maxCondition = job.maxCondition;
     this.rows = multiply(subtractMedians(source.rows.copy()), whitening);
     this.size = subsetSize(job.alpha, this.rows.rows);
     this.fewest = fewestRows(job, this.rows.rows);
     const starts =
       this.size === this.rows.rows ? [Int32Array.from(range(this.size))] : deterministicStarts(this.rows, this.size);
-    const needs = Float64Array.from(starts, (start) =>
-      regularisation(this.estimate(start, 0).covariance, job.maxCondition),
-    );
+    const needs = Float64Array.from(starts, (start) => this.rhoFor(start));
     const admissible = Math.max(0.1, median(needs)) * (1 + TIE);
     this.rho = Math.max(...needs.filter((need) => need <= admissible));
     this.paths = starts.filter((_, index) => needs[index] <= admissible).map((start) => this.estimate(start, this.rho));
@@ -90,7 +90,9 @@ export class SourceSearch {
     const tolerated = LEEWAY * selectInPlace(distances.slice(), this.size - 1);
     const subset = this.source.guard.admit({ distances, size: this.size, fewest: this.fewest, tolerated });
     if (subset === this.current?.subset) return undefined;
-    this.current = this.estimate(subset, this.rho);
+    // A tiny source can be left with all its rows. Rho must then bound what an outlier among them does to its neighbours.
+    const rho = subset.length === this.rows.rows ? Math.max(this.rho, this.rhoFor(subset)) : this.rho;
+    this.current = this.estimate(subset, rho);
     return { mean: columnMeans(this.source.rows.selectRows(subset)), covariance: this.current.covariance };
   }
 
@@ -108,6 +110,10 @@ export class SourceSearch {
       judged = judge(this.estimate(next, this.rho));
     }
     return [judged];
+  }
+
+  private rhoFor(subset: Subset): number {
+    return regularisation(this.estimate(subset, 0).covariance, this.maxCondition);
   }
 
   private estimate(subset: Subset, rho: number): Estimate {
