@@ -1,43 +1,41 @@
-import { spawnSync } from "node:child_process";
-import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import type { Browser } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { report } from "../packages/fedspca/src/report.ts";
 import { HOSTILE_NAMES } from "../packages/report/src/testing/models.ts";
 import { chromiumPath, launchBrowser, layoutFaults, watchForTrouble } from "./support/browser.ts";
-import { plantedLoadings, plantedRows, projectFile } from "./support/data.ts";
+import { command, scratch } from "./support/command.ts";
+import { plantedLoadings, plantedRows } from "./support/data.ts";
 
-const folder = mkdtempSync(join(tmpdir(), "fedspca-report-"));
-afterAll(() => rmSync(folder, { recursive: true }));
-const read = (name: string) => readFileSync(join(folder, name), "utf8");
-const fedspca = (...words: string[]) =>
-  spawnSync(process.execPath, [projectFile("dist/cli.js"), ...words], { cwd: folder, encoding: "utf8" });
+const { root, path, remove } = scratch();
+afterAll(remove);
+const read = (name: string) => readFileSync(path(name), "utf8");
+const fedspca = (...words: string[]) => command(words, { cwd: root });
 
 const GROUPS = HOSTILE_NAMES.slice(0, 3);
 const STRANGER = "<b>stranger</b>";
 const JOBS = { faspca: [], multisource: ["--source-column", "group"] };
 
-beforeAll(() => {
+beforeAll(async () => {
   const rows = plantedRows(180, plantedLoadings(5, 2, 2), [9, 5], 1).toArrays();
   rows[40] = [9, -9, 9, -9, 9];
   const lines = rows.map((row, index) => [index === 40 ? STRANGER : `patient ${index}`, GROUPS[index % 3], ...row]);
   // The product's own CSV writer would defuse the names that are under test.
   const cell = (value) => (typeof value === "string" ? `"${value.replaceAll('"', '""')}"` : value);
   const text = [["id", "group", ...HOSTILE_NAMES], ...lines].map((line) => line.map(cell).join(",")).join("\n");
-  writeFileSync(join(folder, "rows.csv"), text);
+  writeFileSync(path("rows.csv"), text);
   for (const [method, flags] of Object.entries(JOBS)) {
     const job = ["--method", method, ...flags, "--out", method];
-    const run = fedspca("simulate", "rows.csv", "--site-column", "group", "--in-process", ...job);
-    expect(run.status, run.stderr).toBe(0);
+    const run = await fedspca("simulate", "rows.csv", "--site-column", "group", "--in-process", ...job);
+    expect(run.code, run.stderr).toBe(0);
   }
 });
 
 describe("fedspca report", () => {
   it("writes the job's own report again, with no row in it, as the API does", async () => {
-    expect(fedspca("report", "faspca/model.json", "--out", "new/again.html").stdout).toBe("Wrote new/again.html.\n");
+    const { stdout } = await fedspca("report", "faspca/model.json", "--out", "new/again.html");
+    expect(stdout).toBe("Wrote new/again.html.\n");
     expect(read("new/again.html")).toBe(read("faspca/report.html"));
     expect(read("new/again.html")).not.toMatch(/patient|stranger|row-level/);
     expect(await report({ model: JSON.parse(read("faspca/model.json")) })).toBe(read("faspca/report.html"));
@@ -45,21 +43,21 @@ describe("fedspca report", () => {
 
   it("refuses to write over its model or its data", async () => {
     const before = [read("rows.csv"), read("faspca/model.json")];
-    const { status, stderr } = fedspca("report", "faspca/model.json", "--data", "rows.csv", "--out", "rows.csv");
-    expect([status, stderr]).toEqual([2, expect.stringContaining("is an input of this command")]);
-    const model = join(folder, "faspca/model.json");
+    const { code, stderr } = await fedspca("report", "faspca/model.json", "--data", "rows.csv", "--out", "rows.csv");
+    expect([code, stderr]).toEqual([2, expect.stringContaining("is an input of this command")]);
+    const model = path("faspca/model.json");
     await expect(report({ model, out: model })).rejects.toThrow("is an input of this command");
     expect([read("rows.csv"), read("faspca/model.json")]).toEqual(before);
   });
 
   it.each([
     ["Add --data", { source: "a" }],
-    ["rows.csv is not a fedspca model", { model: join(folder, "rows.csv") }],
-    ['has no source "a"', { data: join(folder, "rows.csv"), source: "a" }],
+    ["rows.csv is not a fedspca model", { model: path("rows.csv") }],
+    ['has no source "a"', { data: path("rows.csv"), source: "a" }],
     ["has no rows to plot", { data: { covariance: [[1]], rows: 9 } }],
     ['unknown key "output"', { output: "a.html" }],
   ])("says: %s, and writes nothing", async (cause, options) => {
-    const [model, out] = [join(folder, "multisource/model.json"), join(folder, "no.html")];
+    const [model, out] = [path("multisource/model.json"), path("no.html")];
     await expect(report({ model, out, ...options })).rejects.toThrow(cause);
     expect(existsSync(out)).toBe(false);
   });
@@ -76,13 +74,13 @@ describe.skipIf(!chromiumPath)("the report, in Chromium", () => {
     ["faspca", ["loadings", "variance", "rows", "tuning", "convergence"]],
     ["multisource", ["loadings", "variance", "spread", "ellipses", "rows", "tuning", "convergence"]],
   ])("shows a %s model and a site's rows offline, and keeps every name as text", async (method, charted) => {
-    const { stdout } = fedspca("report", `${method}/model.json`, "--data", "rows.csv", "--out", `${method}.html`);
+    const { stdout } = await fedspca("report", `${method}/model.json`, "--data", "rows.csv", "--out", `${method}.html`);
     expect(stdout).toContain("keep it at the site");
     const page = await browser.newPage();
     const trouble = watchForTrouble(page);
     const requests = [];
     page.on("request", (request) => requests.push(request.url()));
-    const address = pathToFileURL(join(folder, `${method}.html`)).href;
+    const address = pathToFileURL(path(`${method}.html`)).href;
     await page.goto(address);
 
     expect(await page.locator("main > :first-child").innerText()).toMatch(/^Keep this page at the site/);

@@ -1,7 +1,7 @@
 import { commonKeys, jobSchema, type Model } from "@fedspca/methods";
 import { printable, rounded, shortened } from "./text.ts";
 
-export interface Setting {
+interface Setting {
   readonly key: string;
   /** Short and printable. */
   readonly value: string;

@@ -8,7 +8,7 @@ export type Measure = "change" | "disagreement" | "objective" | "agreement";
 /** The iterations of one phase for one component, or for all components together. */
 export type Trace = readonly HistoryPoint[];
 
-export interface Sample {
+interface Sample {
   readonly iteration: number;
   readonly value: number;
 }
