@@ -2,8 +2,10 @@ import { sum } from "@fedspca/numerics";
 import { referenceCase, spread, timedFit, VIENNA } from "../test/support/multisource.ts";
 
 /** The CPU seconds of the R package ssMRCD 1.1.0: recorded for one fit, and estimated for the tuning. */
+const ONE_FIT = { settings: { smoothing: 0.45, eta: 1, gamma: 0.25 }, peer: 211, target: 100 };
 const JOBS = [
-  { name: "one fit", settings: { smoothing: 0.45, eta: 1, gamma: 0.25 }, peer: 211, target: 100 },
+  { name: "one fit, compiling included", ...ONE_FIT },
+  { name: "one fit, again", ...ONE_FIT },
   { name: "full tuning", settings: {}, peer: 4400, target: 300 },
 ];
 
