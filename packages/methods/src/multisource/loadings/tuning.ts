@@ -18,6 +18,9 @@ const ETAS = range(64).map((step) => 0.004 * 1.15 ** step);
 const COLD = { tolerance: 1e-4, maxRounds: 300 };
 const WARM = { tolerance: 3e-4, maxRounds: 60 };
 
+/** Gamma's curve is a mean over the sources and takes 21 paths, so no more than this many are used for it. */
+const MOST_SOURCES = 128;
+
 interface PathPoint {
   readonly eta: number;
   readonly nonzeros: number;
@@ -46,9 +49,14 @@ export function tunePenalty(problem: Problem, given: Partial<Penalty>): { penalt
   };
   // With one source the two penalties are the same.
   const gammaMatters = matrices.length > 1 && given.eta !== 0;
-  const gamma = given.gamma ?? (gammaMatters ? best(gammaCurve(problem)) : 1);
+  const gamma = given.gamma ?? (gammaMatters ? best(gammaCurve(thinned(problem))) : 1);
   const eta = given.eta ?? best(etaCurve(problem, gamma));
   return { penalty: { eta, gamma }, tuning };
+}
+
+function thinned({ matrices, remainders, correlation }: Problem): Problem {
+  const isKept = (_: unknown, source: number): boolean => source % Math.ceil(matrices.length / MOST_SOURCES) === 0;
+  return { matrices: matrices.filter(isKept), remainders: remainders.filter(isKept), correlation };
 }
 
 function gammaCurve(problem: Problem): TuningCurve {

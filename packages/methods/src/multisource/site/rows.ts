@@ -1,4 +1,4 @@
-import { gram, type Matrix, median, selectInPlace } from "@fedspca/numerics";
+import { gram, type Matrix, selectInPlace } from "@fedspca/numerics";
 import { TIE } from "../estimator/scatter.ts";
 
 /** Row indices, ascending. */
@@ -22,30 +22,6 @@ export function subtractCenter(matrix: Matrix, center: Float64Array): Matrix {
 export function meanAndScatter(rows: Matrix): { mean: Float64Array; scatter: Matrix } {
   const mean = columnMeans(rows);
   return { mean, scatter: gram(subtractCenter(rows, mean)) };
-}
-
-export function squaredLengths({ rows, columns, data }: Matrix): Float64Array {
-  const squares = new Float64Array(rows);
-  for (let i = 0; i < rows; i++) {
-    let total = 0;
-    for (let j = i * columns, end = j + columns; j < end; j++) total += data[j] * data[j];
-    squares[i] = total;
-  }
-  return squares;
-}
-
-/** One figure for each column. The copy that `figure` is given lasts only for the call. */
-export function mapColumns({ rows, columns, data }: Matrix, figure: (column: Float64Array) => number): Float64Array {
-  const column = new Float64Array(rows);
-  return new Float64Array(columns).map((_, j) => {
-    for (let i = 0; i < rows; i++) column[i] = data[i * columns + j];
-    return figure(column);
-  });
-}
-
-/** Changes `rows`, and returns it. */
-export function subtractMedians(rows: Matrix): Matrix {
-  return subtractCenter(rows, mapColumns(rows, median));
 }
 
 /** |(x - center)'W|^2 for each row x and an upper triangular W. Four rows at a time share each load from W. */

@@ -1,7 +1,7 @@
 import { type Matrix, median, multiply, range, selectInPlace } from "@fedspca/numerics";
 import type { Job } from "../../job/schema.ts";
 import { consistencyFactor, metricOf, regularisation, smoothed, TIE, towardsIdentity } from "../estimator/scatter.ts";
-import { columnMeans, meanAndScatter, nearestRows, type Subset, squaredDistances, subtractMedians } from "./rows.ts";
+import { columnMeans, meanAndScatter, nearestRows, type Subset, squaredDistances, subtractCenter } from "./rows.ts";
 import type { LocalSource } from "./sources.ts";
 import { deterministicStarts } from "./starts.ts";
 
@@ -60,7 +60,10 @@ export class SourceSearch {
   constructor(source: LocalSource, whitening: Matrix, job: Job) {
     this.source = source;
     this.maxCondition = job.maxCondition;
-    this.rows = multiply(subtractMedians(source.rows.copy()), whitening);
+    this.rows = multiply(
+      subtractCenter(source.rows.copy(), Float64Array.from(source.rows.allColumns(), median)),
+      whitening,
+    );
     this.size = subsetSize(job.alpha, this.rows.rows);
     this.fewest = fewestRows(job, this.rows.rows);
     const starts =

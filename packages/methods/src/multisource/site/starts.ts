@@ -4,34 +4,57 @@ import {
   largestMagnitude,
   Matrix,
   median,
-  multiply,
   normalQuantile,
   qn,
   range,
+  transposeMultiply,
 } from "@fedspca/numerics";
 import { correlationOf, stableAxes, TIE } from "../estimator/scatter.ts";
-import { mapColumns, meanAndScatter, nearestRows, type Subset, squaredLengths, subtractMedians } from "./rows.ts";
+import { meanAndScatter, nearestRows, type Subset } from "./rows.ts";
 
 const FALLBACK_LEVELS = [...range(10).map((step) => 0.5 + 0.05 * step), 0.9875];
 
 /** The six starts of DetMCD (Hubert, Rousseeuw and Verdonck, 2012), each as the `size` rows that it finds most central. */
 export function deterministicStarts(rows: Matrix, size: number): Subset[] {
-  const standard = overSpreads(subtractMedians(rows.copy()));
+  // Nearly all the work is on one variable at a time, so from here on each variable is a row.
+  const standard = overSpreads(lessMedians(rows.transpose()));
   return initialScatters(standard).map((scatter) => {
     const axes = stableAxes(scatter);
-    const sphered = multiply(overSpreads(multiply(standard, axes)), axes.transpose());
-    return nearestRows(squaredLengths(subtractMedians(sphered)), size);
+    const sphered = transposeMultiply(axes.transpose(), overSpreads(transposeMultiply(axes, standard)));
+    return nearestRows(squaredLengths(lessMedians(sphered)), size);
   });
 }
 
-function initialScatters(standard: Matrix): Matrix[] {
+function eachVariable(variables: Matrix): Float64Array[] {
+  return range(variables.rows).map((j) => variables.row(j));
+}
+
+/** One for each observation. */
+function squaredLengths(variables: Matrix): Float64Array {
+  const squares = new Float64Array(variables.columns);
+  for (const values of eachVariable(variables))
+    for (let i = 0; i < squares.length; i++) squares[i] += values[i] * values[i];
+  return squares;
+}
+
+/** In place. */
+function lessMedians(variables: Matrix): Matrix {
+  for (const values of eachVariable(variables)) {
+    const center = median(values);
+    for (let i = 0; i < values.length; i++) values[i] -= center;
+  }
+  return variables;
+}
+
+function initialScatters(variables: Matrix): Matrix[] {
+  const standard = variables.transpose();
   const { rows } = standard;
   const correlations = (values: Matrix): Matrix => correlationOf(meanAndScatter(values).scatter);
-  const columns = standard.allColumns();
+  const columns = eachVariable(variables);
   const ranks = Matrix.fromColumns(columns.map((column) => averageRanks(column, TIE)));
   // A mean rank is a multiple of a half.
   const normalScores = range(2 * rows + 1).map((twice) => normalQuantile((twice / 2 - 1 / 3) / (rows + 1 / 3), 0, 1));
-  const squares = squaredLengths(standard);
+  const squares = squaredLengths(variables);
   const lengths = squares.map((square) => (square > TIE ** 2 ? Math.sqrt(square) : 1));
   return [
     correlations(standard.map(Math.tanh)),
@@ -60,14 +83,15 @@ function pairwiseScatter(columns: readonly Float64Array[]): Matrix {
   return scatter;
 }
 
-/** Each column over its Qn, in place. A column that is only rounding error beside the others becomes zero. */
-function overSpreads(rows: Matrix): Matrix {
-  const squares = squaredLengths(rows);
+/** Each variable over its Qn, in place. One that is only rounding error beside the others becomes zero. */
+function overSpreads(variables: Matrix): Matrix {
+  const squares = squaredLengths(variables);
   const noise = TIE * Math.sqrt(median(squares) || largestMagnitude(squares));
-  const spreads = mapColumns(rows, (column) => spreadAbove(column, noise));
-  const { data, columns } = rows;
-  for (let at = 0; at < data.length; at += columns) for (let j = 0; j < columns; j++) data[at + j] /= spreads[j];
-  return rows;
+  for (const values of eachVariable(variables)) {
+    const spread = spreadAbove(values, noise);
+    for (let i = 0; i < values.length; i++) values[i] /= spread;
+  }
+  return variables;
 }
 
 /** Qn; or, when ties make it vanish, the first quantile of the absolute deviations that does not. */
