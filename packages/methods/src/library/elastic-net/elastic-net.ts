@@ -18,11 +18,13 @@ export const elasticNet: Method = libraryMethod({
   maxColumns: 1000,
   async solve(task) {
     const { job, pca, totalVariance } = task;
-    const { lambda, ridge = 1e-6 * meanVariance(task) } = job;
-    const choices = (lambda === undefined && job.nonzeros === undefined ? sizedLoadings(pca).allColumns() : []).map(
+    const isTuned = job.lambda === undefined && job.nonzeros === undefined;
+    // R's tiny ridge prefers a noise variable to a redundant one, which would defeat a count that keeps all the signal.
+    const { lambda, ridge = isTuned ? Number(pca.values[0].toPrecision(3)) : 1e-6 * meanVariance(task) } = job;
+    const choices = (isTuned ? sizedLoadings(pca).allColumns() : []).map(
       (loading, j) => componentCount(task, j, loading, totalVariance - sum(pca.values.subarray(0, j))),
     );
-    const nonzeros = choices.length > 0 ? choices.map(({ count }) => count) : job.nonzeros;
+    const nonzeros = isTuned ? choices.map(({ count }) => count) : job.nonzeros;
     const ends = range(job.components).map((j) => ({
       penalty: valueFor(lambda ?? 0, j),
       count: valueFor(nonzeros ?? Infinity, j),

@@ -1,9 +1,13 @@
-import { type Matrix, multiply, RANK_TOLERANCE, range, sum } from "@fedspca/numerics";
+import { type Matrix, multiply, RANK_TOLERANCE, range, sum, topIndices } from "@fedspca/numerics";
 import type { Method } from "../../method.ts";
 import type { TuningCurve } from "../../model/schema.ts";
 import { bestIndex } from "../counts.ts";
 import { emptied, libraryMethod, meanVariance, type Task } from "../library-method.ts";
 import { type FusedFit, fitFused, type Penalties } from "./solve.ts";
+
+/** Weak penalties take thousands of steps and seldom win, so only the best of a short first run are finished. */
+const SCREENING_STEPS = 150;
+const FINALISTS = 5;
 
 interface Trial extends Penalties, FusedFit {
   /** For each component, how many distinct non-zero magnitudes it has. */
@@ -20,8 +24,10 @@ export const fused: Method = libraryMethod({
   maxColumns: 100,
   async solve(task) {
     const matrix = await task.covariance.full();
-    const trials = grid(task).map((penalties) => judged(task, matrix, penalties));
-    const best = trials[bestIndex(trials.map(({ bic }) => -bic))];
+    const trials = screened(task, matrix);
+    const finalists = topIndices(trials.map(({ bic }) => -bic), FINALISTS);
+    for (const index of finalists) if (!trials[index].converged) trials[index] = judged(task, matrix, trials[index]);
+    const best = trials[finalists[bestIndex(finalists.map((index) => -trials[index].bic))]];
     const { lambda, fusion, loadings, blocks, converged, bic } = best;
     if (blocks.includes(0)) throw emptied(blocks.indexOf(0), "lambda or fusion");
     return {
@@ -35,6 +41,11 @@ export const fused: Method = libraryMethod({
     };
   },
 });
+
+function screened(task: Task, matrix: Matrix): Trial[] {
+  const short = { ...task, maxRounds: Math.min(task.maxRounds, SCREENING_STEPS) };
+  return grid(task).map((penalties) => judged(short, matrix, penalties));
+}
 
 /** Powers of 2 by powers of 10, around the size of the noise in G = n S: sqrt(n) times the mean variance. */
 function grid(task: Task): Penalties[] {
