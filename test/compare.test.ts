@@ -1,33 +1,22 @@
-import { execFile, spawn } from "node:child_process";
-import { once } from "node:events";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { type AddressInfo, createServer } from "node:net";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { initFolder, Members } from "@fedspca/coordinator";
-import { writeStored } from "@fedspca/protocol";
+import { readFileSync, writeFileSync } from "node:fs";
+import { compare, simulate } from "fedspca";
 import { parseHTML } from "linkedom";
 import { afterAll, expect, onTestFinished, test } from "vitest";
-import { compare, simulate } from "../dist/index.js";
-import { plantedLoadings, plantedRows, projectFile, readPlainCsv, toCsv } from "./support/data.ts";
+import { command, scratch } from "./support/command.ts";
+import { plantedLoadings, plantedRows, readPlainCsv, toCsv } from "./support/data.ts";
+import { Deployment } from "./support/deployment.ts";
 import { deal } from "./support/in-process.ts";
 
-const folder = mkdtempSync(join(tmpdir(), "fedspca-compare-"));
-afterAll(() => rmSync(folder, { recursive: true, force: true }));
+const files = scratch();
+afterAll(files.remove);
 function file(name: string, content: string) {
-  writeFileSync(join(folder, name), content);
-  return join(folder, name);
+  writeFileSync(files.path(name), content);
+  return files.path(name);
 }
 
 const parts = deal(plantedRows(120, plantedLoadings(10, 2, 3), [30, 10], 1), 2);
 const data = parts.map((rows, site) => file(`site${site}.csv`, toCsv(rows)));
-const cli = projectFile("dist/cli.js");
-const run = (...words: string[]) =>
-  new Promise<{ code: unknown; stdout: string; stderr: string }>((resolve) =>
-    execFile(process.execPath, [cli, "compare", ...words], (error, stdout, stderr) =>
-      resolve({ code: error?.code ?? 0, stdout, stderr }),
-    ),
-  );
+const run = (...words: string[]) => command(["compare", ...words]);
 
 test("each row is the job that it names, and stays below the bound", async () => {
   const job = { components: 1, ridge: 2 };
@@ -57,7 +46,7 @@ test("without the bound, no job asks for the whole covariance", async () => {
 });
 
 test("the command prints a table, writes a CSV and a page, and makes a row of each refusal", async () => {
-  const out = join(folder, "out");
+  const out = files.path("out");
   const policy = file("policy.yaml", "allow: [updates]\n");
   const sweep = ["--methods", "soap,gpower,svd-threshold", "--nonzeros", "3,5,11"];
   const { code, stdout, stderr } = await run(...data, ...sweep, "--policy", policy, "--in-process", "--out", out);
@@ -67,10 +56,10 @@ test("the command prints a table, writes a CSV and a page, and makes a row of ea
   expect(stdout).toMatch(/^gpower, svd-threshold: job: nonzeros is 11/m);
   expect(stderr).toMatch("The bound is left out");
 
-  const { header, cells } = readPlainCsv(join(out, "comparison.csv"));
+  const { header, cells } = readPlainCsv(files.path("out", "comparison.csv"));
   expect(header.join()).toBe("method,nonzeros,loadings,share,firstShare,bound,rounds,seconds,converged,error");
   expect(cells.map((row) => row[2])).toEqual(["", "6", "10", "", "6", "10", ""]);
-  const { document } = parseHTML(readFileSync(join(out, "comparison.html"), "utf8"));
+  const { document } = parseHTML(readFileSync(files.path("out", "comparison.html"), "utf8"));
   expect(document.querySelectorAll("#variance svg title")).toHaveLength(4);
   expect(document.querySelectorAll("#cost svg")).toHaveLength(2);
   expect(document.querySelectorAll("tbody tr")).toHaveLength(7);
@@ -98,33 +87,9 @@ test("an abort ends the whole comparison", async () => {
 });
 
 test("on a deployment it gives the simulation's figures", async () => {
-  const probe = createServer().listen(0, "127.0.0.1");
-  await once(probe, "listening");
-  const { port } = probe.address() as AddressInfo;
-  await once(probe.close(), "close");
-  const hub = join(folder, "hub");
-  await initFolder(hub, `wss://127.0.0.1:${port}`);
-  const invite = (name: string, role: "site" | "analyst") => {
-    writeStored(join(folder, `${name}.json`), new Members(hub).invite(name, role));
-    return join(folder, `${name}.json`);
-  };
-  const analyst = invite("ana", "analyst");
-  const workers = data.map((path, site) => {
-    return [
-      "worker",
-      "--invite",
-      invite(`site${site}`, "site"),
-      "--data",
-      path,
-      "--state",
-      join(folder, `state${site}`),
-    ];
-  });
-  for (const words of [["coordinator", hub], ...workers]) {
-    const service = spawn(process.execPath, [cli, ...words], { stdio: "ignore" });
-    const ended = once(service, "exit");
-    onTestFinished(async () => void (await (service.kill() && ended)));
-  }
+  const deployment = await Deployment.start({ site0: parts[0], site1: parts[1] });
+  onTestFinished(() => deployment.close());
+  const analyst = deployment.invite("ann", "analyst");
 
   const options = { methods: ["greedy", "path"], nonzeros: [3] };
   const figures = ({ rows }) => rows.map(({ result }) => [result.share, result.bound]);

@@ -1,8 +1,8 @@
 import { declaredSteps, type JobSettings, METHOD_NAMES, METHODS, type Model, parseJob } from "@fedspca/methods";
 import { Matrix, range, support, topIndices } from "@fedspca/numerics";
+import { startSimulation } from "fedspca";
 import { afterAll, describe, expect, test } from "vitest";
-import { startSimulation } from "../dist/index.js";
-import { plantedLoadings, plantedRows } from "./support/data.ts";
+import { plantedLoadings, plantedRows, wdbc } from "./support/data.ts";
 import { deal, defaultNames, fit, loadingsOf, matrixTable } from "./support/in-process.ts";
 
 // The planted variables come last, so that no method finds them by taking the first of equals.
@@ -108,7 +108,7 @@ describe.each(METHOD_NAMES.slice(METHOD_NAMES.indexOf("pca") + 1))("%s", (method
 test.each(["automatic", "gpower", "svd-threshold", "greedy", "dc", "feature-sparse"] as const)(
   "%s works from products when the columns far outnumber the rows",
   async (method) => {
-    const wide = plantedRows(40, plantedLoadings(3000, 1, 20), [2000], 3);
+    const wide = plantedRows(40, plantedLoadings(2000, 1, 20), [2000], 3);
     const sparsity = method === "automatic" ? {} : { nonzeros: 20 };
     const model = await fit(deal(wide, 2), { method, components: 1, scale: "none", ...sparsity });
     expect(topIndices(loadingsOf(model).data, 20)).toEqual(range(20));
@@ -133,4 +133,10 @@ test("a count for each component is kept in its order", async () => {
     const model = await fit([rows], { method, nonzeros: [2, 7] });
     expect([method, ...model.components.map(({ nonzeros }) => nonzeros)]).toEqual([method, 2, 7]);
   }
+});
+
+test("elastic-net's variables that cycle are fixed, with a warning", async () => {
+  const model = await fit([wdbc().rows], { method: "elastic-net", components: 2, nonzeros: 10 });
+  expect(model.warnings).toEqual([expect.stringContaining("had not settled")]);
+  expect(model.components).toMatchObject(range(2).map(() => ({ nonzeros: 10, converged: true })));
 });

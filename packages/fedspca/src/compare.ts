@@ -46,7 +46,7 @@ const optionsSchema = z.strictObject({
   invite: z.string().optional(),
   sites: checkedLater,
   methods: z.array(z.enum(METHOD_NAMES)).min(1).optional(),
-  nonzeros: z.array(z.int().min(1)).min(1).optional(),
+  nonzeros: z.array(z.int().min(1), "expected a list of counts, such as 2,5,10").min(1).optional(),
   job: z.record(z.string(), z.unknown()).optional(),
   bound: z.boolean().optional(),
   out: z.string().min(1).optional(),

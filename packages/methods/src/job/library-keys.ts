@@ -13,7 +13,11 @@ export const libraryKeys = {
     .describe("gpower's cut-off, as a share of the largest standard deviation; 0.5 if not given"),
   hardThreshold: z.boolean().default(false).describe("gpower's l0 penalty in place of its l1 penalty"),
   varianceTarget: share.optional().describe("the share of plain PCA's variance that greedy keeps; 0.9 if not given"),
-  ridge: z.number().min(0).optional().describe("elastic-net's l2 penalty; 1e-6 of the mean variance if only lambda or nonzeros is given"),
+  ridge: z
+    .number()
+    .min(0)
+    .optional()
+    .describe("elastic-net's l2 penalty; 1e-6 of the mean variance if only lambda or nonzeros is given"),
   totalNonzeros: z
     .int()
     .min(1)

@@ -52,9 +52,13 @@ export function keepInAll({ covariance: { size }, job: { components } }: Task, t
   }
   return (loadings) => {
     const sizes = new Matrix(size, components, loadings.data.map(Math.abs));
-    for (const j of range(components)) sizes.set(bestIndex(sizes.column(j)), j, Infinity);
+    let entries = topIndices(sizes.data, total);
+    if (new Set(entries.map((index) => index % components)).size < components) {
+      for (const j of range(components)) sizes.set(bestIndex(sizes.column(j)), j, Infinity);
+      entries = topIndices(sizes.data, total);
+    }
     const kept = new Matrix(size, components);
-    for (const index of topIndices(sizes.data, total)) kept.data[index] = loadings.data[index];
+    for (const index of entries) kept.data[index] = loadings.data[index];
     return kept;
   };
 }

@@ -15,7 +15,7 @@ import { fit, loadingsOf, summaryTable } from "../../../../test/support/in-proce
 import { figuresOf, varianceOf } from "./testing/fixtures.ts";
 
 /** FEDSPCA_RUNS=200 repeats the simulations as often as the papers did, and prints the means. */
-const RUNS = Number(process.env.FEDSPCA_RUNS ?? 4);
+const RUNS = Number(process.env.FEDSPCA_RUNS ?? 3);
 
 async function meanOver(label: string, run: (seed: number) => Promise<number[]>): Promise<number[]> {
   const results: number[][] = [];

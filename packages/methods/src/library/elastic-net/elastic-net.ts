@@ -21,8 +21,8 @@ export const elasticNet: Method = libraryMethod({
     const isTuned = job.lambda === undefined && job.nonzeros === undefined;
     // R's tiny ridge prefers a noise variable to a redundant one, which would defeat a count that keeps all the signal.
     const { lambda, ridge = isTuned ? Number(pca.values[0].toPrecision(3)) : 1e-6 * meanVariance(task) } = job;
-    const choices = (isTuned ? sizedLoadings(pca).allColumns() : []).map(
-      (loading, j) => componentCount(task, j, loading, totalVariance - sum(pca.values.subarray(0, j))),
+    const choices = (isTuned ? sizedLoadings(pca).allColumns() : []).map((loading, j) =>
+      componentCount(task, j, loading, totalVariance - sum(pca.values.subarray(0, j))),
     );
     const nonzeros = isTuned ? choices.map(({ count }) => count) : job.nonzeros;
     const ends = range(job.components).map((j) => ({

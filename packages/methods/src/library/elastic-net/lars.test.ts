@@ -1,7 +1,5 @@
 import { gram, Matrix, range, seededRandom, support, timesVector } from "@fedspca/numerics";
 import { expect, test } from "vitest";
-import { wdbc } from "../../../../../test/support/data.ts";
-import { fit } from "../../../../../test/support/in-process.ts";
 import { lars } from "./lars.ts";
 
 test("the path meets the lasso's optimality conditions, also with more variables than rows", () => {
@@ -18,10 +16,4 @@ test("the path meets the lasso's optimality conditions, also with more variables
     }
     expect(support(lars(matrix, target, { penalty: 0, count: 1 + (seed % 7) }))).toHaveLength(1 + (seed % 7));
   }
-});
-
-test("variables that cycle are fixed, with a warning", async () => {
-  const model = await fit([wdbc().rows], { method: "elastic-net", components: 2, nonzeros: 10 });
-  expect(model.warnings).toEqual([expect.stringContaining("had not settled")]);
-  expect(model.components).toMatchObject(range(2).map(() => ({ nonzeros: 10, converged: true })));
 });

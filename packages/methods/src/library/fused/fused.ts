@@ -25,7 +25,10 @@ export const fused: Method = libraryMethod({
   async solve(task) {
     const matrix = await task.covariance.full();
     const trials = screened(task, matrix);
-    const finalists = topIndices(trials.map(({ bic }) => -bic), FINALISTS);
+    const finalists = topIndices(
+      trials.map(({ bic }) => -bic),
+      FINALISTS,
+    );
     for (const index of finalists) if (!trials[index].converged) trials[index] = judged(task, matrix, trials[index]);
     const best = trials[finalists[bestIndex(finalists.map((index) => -trials[index].bic))]];
     const { lambda, fusion, loadings, blocks, converged, bic } = best;
