@@ -1,3 +1,5 @@
+import { selectInPlace } from "./order-statistics.ts";
+
 export function dot(left: ArrayLike<number>, right: ArrayLike<number>): number {
   let total = 0;
   for (let index = 0; index < left.length; index++) total += left[index] * right[index];
@@ -59,7 +61,7 @@ const TIE = 1e-10;
 export function topIndices(scores: ArrayLike<number>, count: number): number[] {
   if (count >= scores.length) return range(scores.length);
   if (count <= 0) return [];
-  const cut = Float64Array.from(scores).sort()[scores.length - count];
+  const cut = selectInPlace(new Float64Array(scores), scores.length - count);
   const slack = Number.isFinite(cut) ? TIE * Math.abs(cut) : 0;
   const above: number[] = [];
   const tied: number[] = [];

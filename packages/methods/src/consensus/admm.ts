@@ -10,6 +10,8 @@ export interface AdmmStart {
   readonly normal: Matrix;
   /** One for each column. */
   readonly sparsities: readonly Sparsity[];
+  /** Whether these are loadings at which the pooled iteration gave up. */
+  readonly drifting?: boolean;
 }
 
 /** Consensus ADMM (Ciou, Chen, Tseng and Lee, 2023). `component` is set when components are fitted one at a time. */
@@ -17,7 +19,7 @@ export async function reachConsensus(
   setup: Setup,
   update: UpdateStep,
   { earlier, variances }: Remainder,
-  { loadings, normal, sparsities }: AdmmStart,
+  { loadings, normal, sparsities, drifting }: AdmmStart,
   component?: number,
 ): Promise<{ loadings: Matrix; converged: boolean }> {
   const { job, sites, tolerance, maxRounds } = setup;
@@ -39,7 +41,7 @@ export async function reachConsensus(
     const objective = paperObjective(setup, consensus, captured, sparsities);
     const agreement = Math.min(1, alignment / siteCount / consensus.norm());
     setup.record({ phase: "admm", ...(component && { component }), objective, change, disagreement, agreement });
-    if (Math.max(change, disagreement) <= tolerance) return { loadings: next, converged: true };
+    if (Math.max(change, disagreement) <= tolerance) return { loadings: next, converged: !drifting };
     if (job.rho === undefined) stiffening = stiffeningAfter(move, disagreement);
     consensus = next;
   }

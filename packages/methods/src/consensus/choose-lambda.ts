@@ -16,10 +16,13 @@ export interface GridPoint {
 export async function tradeOffCurve(setup: Setup, remainder: Remainder): Promise<GridPoint[]> {
   const { earlier, covariance, solver, start, variances } = remainder;
   const { size } = covariance;
-  const largest = 2 * variances[0] * start.largestMagnitude();
-  const gridSize = size > 10_000 ? 16 : 32;
+  const [gridSize, ratio] = size > 10_000 ? [16, 2 ** (1 / 2)] : [32, 2 ** (1 / 4)];
+  // The grid ends below max |2 S z|. It hangs from the total variance, which unlike the start is known exactly.
+  const emptying = 2 * variances[0] * start.largestMagnitude();
+  const top =
+    setup.totalVariance * ratio ** Math.ceil(Math.log(emptying / setup.totalVariance) / Math.log(ratio) - 1.01);
   let points = range(gridSize).map((index) => ({
-    penalty: largest * 1e-3 ** (1 - index / gridSize),
+    penalty: top / ratio ** (gridSize - 1 - index),
     loading: start.data,
     variance: variances[0],
     settled: false,

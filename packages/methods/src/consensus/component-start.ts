@@ -3,27 +3,26 @@ import { counted, FedspcaError } from "../errors.ts";
 import { valueFor } from "../job/keys.ts";
 import type { TuningCurve } from "../model/schema.ts";
 import { tradeOffCurve } from "./choose-lambda.ts";
+import { countKeeper } from "./count.ts";
 import { capturedVariance, paperObjective, totalLocalPenalty } from "./objective.ts";
-import { powerIteration, solvePooled } from "./pooled.ts";
+import { type Pooled, powerIteration, type Shrink, solvePooled } from "./pooled.ts";
 import { emptied, type Remainder, type Setup } from "./setup.ts";
-import { bestOfCount, type Sparsity } from "./sparsity.ts";
+import type { Sparsity } from "./sparsity.ts";
 
 /** One component's sparsity, however the job states it, and the pooled solution under it. */
 export interface ComponentStart {
   readonly sparsity: Sparsity;
-  readonly pooled: Matrix;
+  readonly pooled: Pooled;
   /** Present when lambda was chosen from the data. */
   readonly curve?: TuningCurve & { chosen: number };
 }
-
-type Shrink = Parameters<typeof powerIteration>[1];
 
 /** `index` counts the components that this job fits, from 0. */
 export async function startComponent(setup: Setup, remainder: Remainder, index: number): Promise<ComponentStart> {
   const { job, paperUnit } = setup;
   const { earlier, start, solver } = remainder;
   const component = setup.kept.length + index + 1;
-  const solve = (shrink: Shrink, penalty: number, from: Matrix = start): Promise<Matrix | undefined> =>
+  const solve = (shrink: Shrink, penalty: number, from: Matrix = start): Promise<Pooled | undefined> =>
     solvePooled(setup, solver.sketch, from, {
       next: powerIteration(solver.sketch, shrink),
       describe: (point) => ({
@@ -41,10 +40,9 @@ export async function startComponent(setup: Setup, remainder: Remainder, index: 
 
   if (job.nonzeros !== undefined) {
     const count = valueFor(job.nonzeros, index);
-    const keep: Shrink = (gradient, loading) => bestOfCount(gradient, count, earlier, loading);
-    const pooled = await solve(keep, 0, narrowed(remainder, count));
-    if (!pooled || support(pooled.data).length !== count) throw noSuchLoading(component, count);
-    return { sparsity: { penalty: 0, allowed: support(pooled.data) }, pooled };
+    const pooled = await solve(countKeeper(count, earlier), 0, narrowed(remainder, count));
+    if (!pooled || support(pooled.point.data).length !== count) throw noSuchLoading(component, count);
+    return { sparsity: { penalty: 0, allowed: support(pooled.point.data) }, pooled };
   }
   if (job.lambda !== undefined) {
     const lambda = valueFor(job.lambda, index);
@@ -73,8 +71,8 @@ export async function startComponent(setup: Setup, remainder: Remainder, index: 
 /** Drops variables a few at a time, on the sketch alone: cutting to the count at once sticks at poorer supports. */
 function narrowed({ start, solver, earlier }: Remainder, count: number): Matrix {
   let point = start;
-  for (let kept = start.rows; kept > count; kept = Math.floor(0.8 * kept)) {
-    const next = powerIteration(solver.sketch, (gradient, loading) => bestOfCount(gradient, kept, earlier, loading));
+  for (let kept = start.rows; kept > count; kept = Math.floor((kept > 4 * count ? 0.5 : 0.8) * kept)) {
+    const next = powerIteration(solver.sketch, countKeeper(kept, earlier));
     for (let iteration = 0; iteration < 3; iteration++) point = next(point)?.point ?? point;
   }
   return point;

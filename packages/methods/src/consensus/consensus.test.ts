@@ -115,6 +115,21 @@ describe.each(METHODS)("%s", (method) => {
     await expect(fit([cancer], { method, nonzeros: [30, 1] })).rejects.toThrow(/exactly 1 non-zero that is orthogonal/);
   });
 
+  test("finds a count that needs overlap with earlier components, when few columns are left", async () => {
+    for (const [columns, nonzeros, components] of [
+      [5, 3, 2],
+      [5, 3, 3],
+      [4, 2, 4],
+      [6, 4, 3],
+      [8, 3, 4],
+      [10, 6, 4],
+    ]) {
+      const model = await fit([cancer.rowRange(0, 40).selectColumns(range(columns))], { method, nonzeros, components });
+      expect(model.components.map((component) => component.nonzeros)).toEqual(range(components).map(() => nonzeros));
+      expect(fromOrthonormal(loadingsOf(model))).toBeLessThan(1e-10);
+    }
+  });
+
   test("records a lambda chosen from the data, which gives the same model again", async () => {
     const model = await fit(deal(cancer, 3), { method });
     expect(model.job.lambda).toEqual(model.tuning.map(({ chosen }) => chosen));

@@ -19,10 +19,11 @@ export const faspca: Method = sharedLoadings({
     while (loadings.length < setup.job.components) {
       remainder = await remainderAfter(setup, loadings, 1, remainder);
       const start = await startComponent(setup, remainder, starts.length);
-      const from = setup.job.start === "pooled" ? start.pooled : remainder.start;
+      const pooled = setup.job.start === "pooled" ? start.pooled : undefined;
+      const from = pooled?.point ?? remainder.start;
       // The duals add up to a subgradient of the penalty, whose part along z is lambda |z|_1.
       const normal = Matrix.identity(1).scaled(start.sparsity.penalty * sumOfMagnitudes(from.data));
-      const begin = { loadings: from, normal, sparsities: [start.sparsity] };
+      const begin = { loadings: from, normal, sparsities: [start.sparsity], drifting: pooled?.settled === false };
       const result = await reachConsensus(setup, faspcaStep, remainder, begin, loadings.length + 1);
       loadings.push({ vector: normalized(result.loadings.data), converged: result.converged });
       starts.push(start);

@@ -26,12 +26,22 @@ export const fsspca: Method = sharedLoadings({
       job.start === "pooled" ? await solveJointly(setup, remainder, first.loadings, first.sparsities) : first;
 
     const result = await reachConsensus(setup, fsspcaStep, remainder, begin);
+    if (!result.converged && remainder.variances[0] > 100 * remainder.variances[count - 1]) {
+      setup.warn(
+        "FSSPCA is slow when its components' variances differ a hundredfold, as here. Try faspca, or --scale sd.",
+      );
+    }
     // Inside the smoothing band, a loading is as near zero as the local penalty can bring it.
     const band = job.localLambda > 0 && job.nonzeros === undefined ? SMOOTHING_WIDTH / 2 : 0;
     const zeroed = result.loadings.map((value) => (Math.abs(value) < band ? 0 : value));
     requireNoneEmpty(setup, zeroed, begin.sparsities, kept.length);
     const unit = Matrix.fromColumns(zeroed.allColumns().map(normalized));
-    const final = orthonormalWithinPattern(unit, remainder.earlier);
+    const together = orthonormalWithinPattern(unit, remainder.earlier);
+    // Turning the components together can cancel a loading. The count was promised, and the start has it.
+    const cancels = begin.sparsities.some(({ allowed }, k) =>
+      allowed?.some((row) => Math.abs(together.get(row, k)) < 1e-9),
+    );
+    const final = cancels ? first.loadings : together;
 
     const order = typeof lambda === "number" ? byVariance(remainder, final) : range(count);
     const added = order.map((k) => ({ vector: final.column(k), converged: result.converged }));
@@ -58,7 +68,7 @@ async function startsInTurn(setup: Setup, joint: Remainder): Promise<ComponentSt
   const starts: ComponentStart[] = [];
   let remainder: Remainder = { ...joint, start: joint.start.selectColumns([0]) };
   for (let index = 0; index < joint.start.columns; index++) {
-    const found = starts.map(({ pooled }) => ({ vector: pooled.data, converged: true }));
+    const found = starts.map(({ pooled }) => ({ vector: pooled.point.data, converged: true }));
     if (index > 0) remainder = await remainderAfter(setup, [...setup.kept, ...found], 1, remainder);
     starts.push(await startComponent(setup, remainder, index));
   }
@@ -67,7 +77,7 @@ async function startsInTurn(setup: Setup, joint: Remainder): Promise<ComponentSt
 
 function joined(starts: readonly ComponentStart[]): AdmmStart {
   return {
-    loadings: Matrix.fromColumns(starts.map(({ pooled }) => pooled.data)),
+    loadings: Matrix.fromColumns(starts.map(({ pooled }) => pooled.point.data)),
     normal: new Matrix(starts.length, starts.length),
     sparsities: starts.map(({ sparsity }) => sparsity),
   };
@@ -76,5 +86,6 @@ function joined(starts: readonly ComponentStart[]): AdmmStart {
 function byVariance({ solver }: Remainder, loadings: Matrix): number[] {
   const products = solver.sketch.times(loadings);
   const variances = range(loadings.columns).map((k) => dot(loadings.column(k), products.column(k)));
-  return range(loadings.columns).sort((left, right) => variances[right] - variances[left]);
+  // Single standardised columns tie, and rounding must not order them.
+  return range(loadings.columns).sort((left, right) => Math.round(1e5 * Math.log(variances[right] / variances[left])));
 }

@@ -1,9 +1,10 @@
-import { Matrix, polarFactor, projectAway, transposeMultiply } from "@fedspca/numerics";
+import { Matrix, polarFactor, projectAway, stiefel, transposeMultiply } from "@fedspca/numerics";
 import type { AdmmStart } from "./admm.ts";
 import { capturedVariance, paperObjective, smoothedShrink, smoothedSign, totalLocalPenalty } from "./objective.ts";
 import { solvePooled } from "./pooled.ts";
 import type { Remainder, Setup } from "./setup.ts";
 import { type Sparsity, shrinkColumns } from "./sparsity.ts";
+import { RHO_FACTOR } from "./steps.ts";
 
 /**
  * FSSPCA's pooled problem, as a one-site ADMM on the sketch. The local penalties join the proximal step, which leaves
@@ -16,7 +17,7 @@ export async function solveJointly(
   sparsities: readonly Sparsity[],
 ): Promise<AdmmStart> {
   const localPenalty = totalLocalPenalty(setup);
-  const rho = 1.5 * variances[0];
+  const rho = RHO_FACTOR * variances[0];
   // W alone keeps clear of the earlier loadings here: under that constraint the two penalties have no joint operator.
   const none = new Matrix(start.rows, 0);
   const shrink = (average: Matrix): Matrix => {
@@ -24,9 +25,10 @@ export async function solveJointly(
     return localPenalty > 0 ? shrunk.map((value) => smoothedShrink(value, localPenalty / rho)) : shrunk;
   };
 
+  await sketch.learn(start);
   let consensus = start;
-  const dual = start.scaled(0);
-  await solvePooled(setup, sketch, start, {
+  const dual = stiefel.tangent(start, sketch.times(start).scaled(2));
+  const pooled = await solvePooled(setup, sketch, start, {
     next(local) {
       const pull = sketch.times(local).scaled(2).accumulate(dual, -1).accumulate(consensus, rho);
       const point = polarFactor(projectAway(pull, earlier));
@@ -41,5 +43,10 @@ export async function solveJointly(
   });
   const loadings = polarFactor(consensus);
   const ofLambda = dual.plus(loadings.map(smoothedSign), -localPenalty);
-  return { loadings, normal: transposeMultiply(loadings, ofLambda).symmetric(), sparsities };
+  return {
+    loadings,
+    normal: transposeMultiply(loadings, ofLambda).symmetric(),
+    sparsities,
+    drifting: !pooled?.settled,
+  };
 }

@@ -3,8 +3,14 @@ import type { Sketch } from "../covariance/sketch.ts";
 import type { HistoryPoint } from "../model/schema.ts";
 import type { Setup } from "./setup.ts";
 
-const MOST_PASSES = 200;
+const LEAST_PASSES = 200;
 const MOST_ITERATIONS = 256;
+
+export interface Pooled {
+  readonly point: Matrix;
+  /** If not, it is still drifting, too slowly for a round of the ADMM to show. */
+  readonly settled: boolean;
+}
 
 export interface PooledIteration {
   /** One iteration on the sketch, and how far it is from a fixed point. Undefined when a component has emptied. */
@@ -22,10 +28,12 @@ export async function solvePooled(
   sketch: Sketch,
   start: Matrix,
   iteration: PooledIteration,
-): Promise<Matrix | undefined> {
+): Promise<Pooled | undefined> {
   const enough = setup.tolerance / 20;
   let point = start;
-  for (let pass = 0; pass < Math.min(setup.maxRounds, MOST_PASSES); pass++) {
+  // A pass holds many iterations, so a long budget buys fewer passes than rounds.
+  const passes = Math.min(setup.maxRounds, Math.max(LEAST_PASSES, setup.maxRounds / 5));
+  for (let pass = 0; pass < passes; pass++) {
     await sketch.learn(point);
     const anchor = point;
     let [change, residual] = [0, 0];
@@ -37,16 +45,16 @@ export async function solvePooled(
       if (residual <= Math.max(enough / 100, change / 1000)) break;
     }
     setup.record({ phase: "pooled start", ...iteration.describe(anchor), change });
-    if (Math.max(change, residual) <= enough) break;
+    if (Math.max(change, residual) <= enough) return { point, settled: true };
   }
-  return point;
+  return { point, settled: false };
 }
 
+/** Makes the gradient at a loading sparse. Undefined, or all zeros, when it cannot. */
+export type Shrink = (gradient: Float64Array, loading: Float64Array) => Float64Array | undefined;
+
 /** z <- shrink(2 S z), normalised: the iteration whose fixed points are FASPCA's. */
-export function powerIteration(
-  sketch: Sketch,
-  shrink: (gradient: Float64Array, loading: Float64Array) => Float64Array | undefined,
-): PooledIteration["next"] {
+export function powerIteration(sketch: Sketch, shrink: Shrink): PooledIteration["next"] {
   return (loading) => {
     const shrunk = shrink(sketch.times(loading).scaled(2).data, loading.data);
     if (!shrunk?.some((value) => value !== 0)) return undefined;

@@ -33,6 +33,8 @@ export interface Remainder {
   /** Its leading eigenvectors, the PCA start, and their variances. */
   readonly start: Matrix;
   readonly variances: Float64Array;
+  /** Taken now, since what the solver learns later, near convergence, depends on rounding. */
+  readonly hints: Matrix;
 }
 
 /** The PCA start for `count` more components. The previous remainder's estimates save rounds. */
@@ -46,11 +48,11 @@ export async function remainderAfter(
   const vectors = fixed.map(({ vector }) => vector);
   const earlier = orthonormalBasis(Matrix.fromColumns(vectors, setup.covariance.size));
   const covariance = projectedAway(setup.covariance, earlier);
-  const options = { count, totalVariance, seed: job.seed, hints: previous?.solver.hints() };
+  const options = { count, totalVariance, seed: job.seed, hints: previous?.hints };
   const solver = fixed.length === 0 ? principal : new EigenSolver(covariance, options);
   const leading = await solver.leading(count, { tolerance: 1e-3, maxRounds: Math.min(setup.maxRounds, 25) });
   requireRank(setup, Float64Array.from([...vectors.map(() => totalVariance), ...leading.values]));
-  return { earlier, covariance, solver, start: leading.vectors, variances: leading.values };
+  return { earlier, covariance, solver, start: leading.vectors, variances: leading.values, hints: solver.hints() };
 }
 
 export function emptied(component: number, lambda: number): FedspcaError {

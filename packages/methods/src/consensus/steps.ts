@@ -17,7 +17,7 @@ import { siteMemory } from "../site/site.ts";
 import { capturedVariance, smoothedMagnitude, smoothedSign } from "./objective.ts";
 
 /** rho_i over the largest eigenvalue of S_i. At 2 and below, the ADMM can oscillate. */
-const RHO_FACTOR = 2.6;
+export const RHO_FACTOR = 2.6;
 const DESCENT_STEPS = 8;
 
 /** One site's side of the ADMM. */

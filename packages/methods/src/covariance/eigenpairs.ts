@@ -44,13 +44,16 @@ export class EigenSolver {
       const { values, vectors } = this.sketch.ritzPairs(this.block);
       const residuals = this.sketch.times(vectors).map((value, i, j) => value - values[j] * vectors.get(i, j));
       const wanted = range(Math.min(count, values.length));
-      const errors = wanted.map(
-        (j) => Math.max(norm(residuals.column(j)) - this.floor, 0) / Math.max(values[j], this.floor),
+      const errors = values.map(
+        (value, j) => Math.max(norm(residuals.column(j)) - this.floor, 0) / Math.max(value, this.floor),
       );
-      const residual = Math.max(...errors);
+      const residual = Math.max(...wanted.map((j) => errors[j]));
+      // A settled pair's residual, or the last sliver of a nearly dependent one, is mostly rounding error. Asking about
+      // it would make what follows depend on how the rows are split.
+      const unsettled = residuals.selectColumns(range(values.length).filter((j) => errors[j] > tolerance / 1000));
       onRound?.(residual);
       const converged = residual <= tolerance;
-      if (converged || rounds++ >= maxRounds || !(await this.sketch.learn(residuals))) {
+      if (converged || rounds++ >= maxRounds || !(await this.sketch.learn(unsettled, 1e-3))) {
         const exact = converged || rounds <= maxRounds;
         return { values: values.slice(0, wanted.length), vectors: vectors.selectColumns(wanted), converged: exact };
       }

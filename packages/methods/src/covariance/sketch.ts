@@ -61,13 +61,16 @@ export class Sketch {
     return this.times(directions);
   }
 
-  /** Makes the sketch exact on these directions. Returns false, and spends no round, when it already is. */
-  async learn(directions: Matrix): Promise<boolean> {
-    let fresh = this.newParts(directions);
+  /**
+   * Makes the sketch exact on these directions, but for a share `slack` of each. Returns false, and spends no round,
+   * when it already is.
+   */
+  async learn(directions: Matrix, slack: number = 1e-10): Promise<boolean> {
+    let fresh = this.newParts(directions, slack);
     if (fresh.length === 0) return false;
     if (this.known + fresh.length > this.capacity) {
       this.compress(directions);
-      fresh = this.newParts(directions);
+      fresh = this.newParts(directions, slack);
     }
     const asked = Matrix.fromColumns(fresh);
     this.append(asked, await this.covariance.times(asked));
@@ -86,10 +89,10 @@ export class Sketch {
     };
   }
 
-  private newParts(directions: Matrix): Float64Array[] {
+  private newParts(directions: Matrix, slack: number): Float64Array[] {
     const spanned = range(this.known).map((index) => this.basis.row(index));
     for (const direction of directions.allColumns()) {
-      const part = spanned.length < this.covariance.size && newDirection(spanned, direction, 1e-13);
+      const part = spanned.length < this.covariance.size && newDirection(spanned, direction, slack);
       if (part) spanned.push(part);
     }
     return spanned.slice(this.known);
