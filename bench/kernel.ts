@@ -1,0 +1,32 @@
+import { gram, seededRandom } from "@fedspca/numerics";
+import { Matrix as LibraryMatrix } from "ml-matrix";
+import { fastest, rounded } from "./support/measure.ts";
+import { pythonPeer } from "./support/python.ts";
+
+const [ROWS, COLUMNS] = [20_000, 500];
+
+/** A'A, each library in the way that its users would write it. */
+export async function kernel(): Promise<void> {
+  const rows = seededRandom(1).normalMatrix(ROWS, COLUMNS);
+  const library = new LibraryMatrix(rows.toArrays());
+  const ours = await fastest(7, () => gram(rows));
+  const times: Record<string, number | undefined> = {
+    fedspca: ours,
+    "ml-matrix": await fastest(1, () => library.transpose().mmul(library)),
+    "OpenBLAS, one thread": pythonPeer("numpy")?.<{ seconds: number }>(["gram", `${ROWS}`, `${COLUMNS}`], {
+      OPENBLAS_NUM_THREADS: "1",
+    }).seconds,
+  };
+  console.table(
+    Object.entries(times).flatMap(([name, time]) =>
+      time
+        ? {
+            name,
+            seconds: rounded(time),
+            "GFLOP/s": rounded((ROWS * COLUMNS ** 2) / time / 1e9),
+            "our speed over its": rounded(time / ours),
+          }
+        : [],
+    ),
+  );
+}
