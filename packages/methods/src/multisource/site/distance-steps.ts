@@ -52,7 +52,7 @@ function distancesAt(site: Site, kinds: number): Float64Array[][] {
 }
 
 export const distanceCountsStep = sumStep({
-  name: "distanceCounts",
+  name: "distance-counts",
   discloses: "pooledQuantiles",
   sends: "histograms of its rows' distances from their sources' means",
   needs: "rows",
@@ -70,7 +70,7 @@ export const distanceCountsStep = sumStep({
 
 /** Answered once in a job: moving a cap past a row would give that row's distance. */
 export const distanceSumsStep = sumStep({
-  name: "distanceSums",
+  name: "distance-sums",
   discloses: "pooledQuantiles",
   sends: "for each amount of smoothing, the sum of its rows' distances, each capped at their pooled quantile",
   needs: "rows",

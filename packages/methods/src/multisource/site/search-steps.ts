@@ -13,7 +13,7 @@ function summarySchema(size: number): z.ZodType<Summary> {
 }
 
 export const searchAloneStep = eachStep({
-  name: "searchAlone",
+  name: "search-alone",
   discloses: "sourceCovariance",
   sends: "for each source, the mean and the regularised covariance of its most central rows",
   needs: "rows",
@@ -30,7 +30,7 @@ export const searchAloneStep = eachStep({
 });
 
 export const searchSmoothedStep = eachStep({
-  name: "searchSmoothed",
+  name: "search-smoothed",
   discloses: "sourceCovariance",
   sends: "the same again, for each source whose central rows change once it borrows from its neighbours",
   needs: "rows",

@@ -24,7 +24,7 @@ function distancesAt(site: Site, { center, whitening }: Ellipsoid): Float64Array
 }
 
 export const targetQuantilesStep = sumStep({
-  name: "targetQuantiles",
+  name: "target-quantiles",
   discloses: "pooledQuantiles",
   sends: "for each scaled column or log-ratio, how many cells lie below each of the coordinator's thresholds",
   needs: "rows",
@@ -46,7 +46,7 @@ export const targetQuantilesStep = sumStep({
 });
 
 export const targetDistancesStep = sumStep({
-  name: "targetDistances",
+  name: "target-distances",
   discloses: "pooledQuantiles",
   sends: "a histogram of its rows' distances from the pooled centre",
   needs: "rows",
@@ -65,7 +65,7 @@ function noMoments({ center: { length } }: Ellipsoid): { count: number; sums: Fl
 }
 
 export const targetMomentsStep = sumStep({
-  name: "targetMoments",
+  name: "target-moments",
   discloses: "pooledCovariance",
   sends: "the count, sums and cross-products of its rows near the pooled centre",
   needs: "rows",
