@@ -1,18 +1,18 @@
 // AssemblyScript. Pointers are byte offsets of row-major f64 matrices; the caller owns all memory.
 
-/** Copies a depth x width matrix into panels of four columns, padded with zeros. */
-export function pack(source: usize, depth: i32, width: i32, target: usize): void {
+/**
+ * Copies a depth x width matrix, less a centre for each column, into panels of four columns. The last panel's spare
+ * columns take whatever follows in memory, and so do the spare rows and columns of the product.
+ */
+export function pack(source: usize, depth: i32, width: i32, center: usize, target: usize): void {
   for (let column = 0; column < width; column += 4) {
-    let from = source + ((<usize>column) << 3);
-    const left = width - column;
+    const offset = (<usize>column) << 3;
+    const low = v128.load(center + offset);
+    const high = v128.load(center + offset, 16);
+    let from = source + offset;
     for (let row = 0; row < depth; row++) {
-      if (left >= 4) {
-        v128.store(target, v128.load(from));
-        v128.store(target, v128.load(from, 16), 16);
-      } else {
-        memory.fill(target, 0, 32);
-        memory.copy(target, from, (<usize>left) << 3);
-      }
+      v128.store(target, f64x2.sub(v128.load(from), low));
+      v128.store(target, f64x2.sub(v128.load(from, 16), high), 16);
       from += (<usize>width) << 3;
       target += 32;
     }

@@ -3,7 +3,7 @@ import { kernelsBase64 } from "./generated/kernels.ts";
 /** The exports of ../assembly, where each is described. */
 interface Kernels {
   memory: WebAssembly.Memory;
-  pack(source: number, depth: number, width: number, target: number): void;
+  pack(source: number, depth: number, width: number, center: number, target: number): void;
   addPanels(left: number, leftPanels: number, right: number, rightPanels: number, depth: number, target: number): void;
   rowDots(block: number, rows: number, width: number, vectors: number, count: number, scores: number): void;
   addRows(block: number, rows: number, width: number, scores: number, count: number, sums: number): void;
@@ -20,10 +20,10 @@ const ALIGNMENT = 64;
 
 /**
  * Lays out arrays of the given lengths in the kernels' memory. They hold stale values, and last until the next call.
- * A kernel may read one element past an array's end.
+ * A kernel may read three elements past an array's end.
  */
 export function workspace(...lengths: number[]): Float64Array[] {
-  const spans = lengths.map((length) => Math.ceil((8 * length + 8) / ALIGNMENT) * ALIGNMENT);
+  const spans = lengths.map((length) => Math.ceil((8 * (length + 3)) / ALIGNMENT) * ALIGNMENT);
   const shortfall = spans.reduce((sum, span) => sum + span, 0) - kernels.memory.buffer.byteLength;
   if (shortfall > 0) kernels.memory.grow(Math.ceil(shortfall / PAGE_BYTES));
   const { buffer } = kernels.memory;

@@ -39,6 +39,12 @@ test("what an earlier call left in the kernels' memory never shows", () => {
   expectAllProducts(37, 31, 3);
 });
 
+test("a centre is taken from every row", () => {
+  const [rows, center] = [seededRandom(1).normalMatrix(131, 7), seededRandom(2).normalMatrix(1, 7).data];
+  const centred = library(rows).subRowVector([...center]);
+  expect(gap(gram(rows, center), centred.transpose().mmul(centred))).toBeLessThan(1e-10);
+});
+
 test("shapes that do not fit are refused", () => {
   expect(() => multiply(new Matrix(2, 3), new Matrix(2, 3))).toThrow(RangeError);
 });

@@ -73,10 +73,16 @@ function plainProduct(left: Matrix, right: Matrix, rows: number, rowStride: numb
 export function transposeMultiply(left: Matrix, right: Matrix): Matrix {
   requireSame(left.rows, right.rows);
   if (left.rows * left.columns * right.columns < TINY) return plainProduct(left, right, left.columns, 1, left.columns);
+  return packedProduct(left, right);
+}
+
+/** `center` is taken from every row of both. */
+function packedProduct(left: Matrix, right: Matrix, center?: Float64Array): Matrix {
   const leftPanels = panels(left.columns);
   const rightPanels = panels(right.columns);
   const symmetric = left === right;
-  const [block, packedLeft, packedRight, padded] = workspace(
+  const [shift, block, packedLeft, packedRight, padded] = workspace(
+    Math.max(left.columns, right.columns),
     DEPTH * Math.max(left.columns, right.columns),
     DEPTH * 4 * leftPanels,
     symmetric ? 0 : DEPTH * 4 * rightPanels,
@@ -84,24 +90,26 @@ export function transposeMultiply(left: Matrix, right: Matrix): Matrix {
   );
   const packRows = (matrix: Matrix, first: number, target: Float64Array): number => {
     const rows = loadRows(matrix, first, DEPTH, block);
-    kernels.pack(block.byteOffset, rows, matrix.columns, target.byteOffset);
+    kernels.pack(block.byteOffset, rows, matrix.columns, shift.byteOffset, target.byteOffset);
     return rows;
   };
   const other = symmetric ? packedLeft : packedRight;
   padded.fill(0);
+  shift.fill(0).set(center ?? []);
   for (let first = 0; first < left.rows; first += DEPTH) {
     const depth = packRows(left, first, packedLeft);
     if (!symmetric) packRows(right, first, packedRight);
     kernels.addPanels(packedLeft.byteOffset, leftPanels, other.byteOffset, rightPanels, depth, padded.byteOffset);
   }
   const result = unpad(padded, new Matrix(left.columns, right.columns));
-  if (symmetric) for (let i = 1; i < result.rows; i++) for (let j = 0; j < i; j++) result.set(i, j, result.get(j, i));
+  const { data, rows: size } = result;
+  if (symmetric) for (let i = 1; i < size; i++) for (let j = 0; j < i; j++) data[i * size + j] = data[j * size + i];
   return result;
 }
 
-/** A'A, exactly symmetric, for half the work of a general product. */
-export function gram(matrix: Matrix): Matrix {
-  return transposeMultiply(matrix, matrix);
+/** A'A, exactly symmetric, for half the work of a general product. With a `center`, of A less that in every row. */
+export function gram(matrix: Matrix, center?: Float64Array): Matrix {
+  return center ? packedProduct(matrix, matrix, center) : transposeMultiply(matrix, matrix);
 }
 
 /** A'(A V) in one pass over A, without forming A'A. */

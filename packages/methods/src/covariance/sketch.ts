@@ -7,6 +7,8 @@ import {
   Matrix,
   multiply,
   newDirection,
+  norm,
+  orthonormalBasis,
   range,
   symmetricEigen,
   timesVector,
@@ -67,13 +69,12 @@ export class Sketch {
    */
   async learn(directions: Matrix, slack: number = 1e-10): Promise<boolean> {
     let fresh = this.newParts(directions, slack);
-    if (fresh.length === 0) return false;
-    if (this.known + fresh.length > this.capacity) {
+    if (fresh.columns === 0) return false;
+    if (this.known + fresh.columns > this.capacity) {
       this.compress(directions);
       fresh = this.newParts(directions, slack);
     }
-    const asked = Matrix.fromColumns(fresh);
-    this.append(asked, await this.covariance.times(asked));
+    this.append(fresh, await this.covariance.times(fresh));
     return true;
   }
 
@@ -89,23 +90,30 @@ export class Sketch {
     };
   }
 
-  private newParts(directions: Matrix, slack: number): Float64Array[] {
-    const spanned = range(this.known).map((index) => this.basis.row(index));
-    for (const direction of directions.allColumns()) {
-      const part = spanned.length < this.covariance.size && newDirection(spanned, direction, slack);
-      if (part) spanned.push(part);
+  /** Block Gram-Schmidt, twice, so that the work against the known directions is done by the kernels. */
+  private newParts(directions: Matrix, slack: number): Matrix {
+    const basis = this.basis.rowRange(0, this.known);
+    const outside = (vectors: Matrix): Matrix => vectors.minus(gramTimes(basis, vectors));
+    const parts: Float64Array[] = [];
+    for (const [index, rest] of outside(directions).allColumns().entries()) {
+      const hasRoom = this.known + parts.length < this.covariance.size;
+      const part = hasRoom && newDirection(parts, rest, (slack * norm(directions.column(index))) / norm(rest));
+      if (part) parts.push(part);
     }
-    return spanned.slice(this.known);
+    return orthonormalBasis(outside(Matrix.fromColumns(parts, directions.rows)));
   }
 
   /** One step of a Cholesky factorization for each new direction. */
   private append(directions: Matrix, products: Matrix): void {
-    for (let column = 0; column < directions.columns; column++) {
-      const direction = directions.column(column);
-      const rest = addScaled(products.column(column), this.times(Matrix.column(direction)).data, -1);
+    const first = this.known;
+    const unexplained = products.minus(this.times(directions));
+    for (const [column, direction] of directions.allColumns().entries()) {
+      const rest = unexplained.column(column);
+      for (let row = first; row < this.known; row++)
+        addScaled(rest, this.factor.row(row), -dot(this.factor.row(row), direction));
       const pivot = dot(direction, rest);
       this.basis.row(this.known).set(direction);
-      this.factor.row(this.known).set(rest.map((value) => (pivot > this.shift / 4 ? value / Math.sqrt(pivot) : 0)));
+      addScaled(this.factor.row(this.known).fill(0), rest, pivot > this.shift / 4 ? 1 / Math.sqrt(pivot) : 0);
       this.known += 1;
     }
   }

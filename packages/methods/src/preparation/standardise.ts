@@ -57,12 +57,21 @@ export const standardiseStep = sumStep({
 
 type Products = Pick<Standardised, "times" | "block" | "rows">;
 
-function fromRows(site: Site, { center, scale, fill, rows }: Scaling, positions: number[]): Products {
-  const raw = heldRows(site).rows;
-  const scaled = Matrix.from(raw.rows, positions.length, (row, column) => {
-    const value = positions[column] < 0 ? Number.NaN : raw.get(row, positions[column]);
-    return ((Number.isNaN(value) ? fill[column] : value) - center[column]) / scale[column];
-  });
+function scaledRows(raw: Matrix, { center, scale, fill }: Scaling, positions: Int32Array): Matrix {
+  const scaled = new Matrix(raw.rows, positions.length);
+  for (let row = 0; row < raw.rows; row++) {
+    const [from, to] = [raw.row(row), scaled.row(row)];
+    for (let column = 0; column < to.length; column++) {
+      const value = positions[column] < 0 ? Number.NaN : from[positions[column]];
+      to[column] = ((Number.isNaN(value) ? fill[column] : value) - center[column]) / scale[column];
+    }
+  }
+  return scaled;
+}
+
+function fromRows(site: Site, input: Scaling, positions: number[]): Products {
+  const { rows } = input;
+  const scaled = scaledRows(heldRows(site).rows, input, Int32Array.from(positions));
   return {
     times: (directions) => gramTimes(scaled, directions).scaled(1 / (rows - 1)),
     block: (indices) => gram(scaled.selectColumns(indices)).scaled(1 / (rows - 1)),

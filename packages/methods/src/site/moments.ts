@@ -24,6 +24,17 @@ function blockMoments({ rows, columns, data }: Matrix): ColumnMoments {
   return moments;
 }
 
+/** The usual case, at the speed of the kernels. Undefined when a cell is missing. */
+function summaryWithoutGaps(block: Matrix): (ColumnMoments & { scatter: Matrix }) | undefined {
+  const { rows, columns, data } = block;
+  const mean = new Float64Array(columns);
+  for (let i = 1; i < rows; i++) for (let j = 0; j < columns; j++) mean[j] += data[i * columns + j] - data[j];
+  for (let j = 0; j < columns; j++) mean[j] = data[j] + mean[j] / rows;
+  if (mean.some(Number.isNaN)) return undefined;
+  const scatter = gram(block, mean);
+  return { observed: new Float64Array(columns).fill(rows), mean, squares: scatter.diagonal(), scatter };
+}
+
 function emptyMoments(columns: number): ColumnMoments {
   return { observed: new Float64Array(columns), mean: new Float64Array(columns), squares: new Float64Array(columns) };
 }
@@ -40,7 +51,8 @@ export class RunningSummary {
 
   add(block: Matrix, withScatter: boolean): void {
     const { observed, mean, squares } = this.moments;
-    const added = blockMoments(block);
+    const whole = withScatter ? summaryWithoutGaps(block) : undefined;
+    const added = whole ?? blockMoments(block);
     const correction = new Float64Array(block.columns);
     for (let j = 0; j < block.columns; j++) {
       if (added.observed[j] === 0) continue;
@@ -51,21 +63,11 @@ export class RunningSummary {
       mean[j] += gap * share;
       observed[j] += added.observed[j];
     }
-    if (withScatter) this.addScatter(block, added.mean, correction);
-  }
-
-  private centred = new Float64Array(0);
-
-  /** The correction for the shift between the means rides along as one more row of the centred block. */
-  private addScatter({ rows, columns, data }: Matrix, mean: Float64Array, correction: Float64Array): void {
-    const length = (rows + 1) * columns;
-    if (this.centred.length < length) this.centred = new Float64Array(length);
-    const centred = this.centred.subarray(0, length);
-    for (let i = 0; i < rows; i++) {
-      for (let j = 0; j < columns; j++) centred[i * columns + j] = data[i * columns + j] - mean[j];
-    }
-    centred.set(correction, rows * columns);
-    const products = gram(new Matrix(rows + 1, columns, centred));
-    this.scatter = this.scatter ? this.scatter.accumulate(products) : products;
+    if (!whole) return;
+    const { data } = (this.scatter ?? whole.scatter.scaled(0)).accumulate(whole.scatter);
+    const width = block.columns;
+    for (let i = 0; i < width; i++)
+      for (let j = 0; j < width; j++) data[i * width + j] += correction[i] * correction[j];
+    this.scatter = new Matrix(width, width, data);
   }
 }
