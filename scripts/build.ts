@@ -19,6 +19,10 @@ async function bundle(): Promise<void> {
     format: "esm",
     platform: "node",
     target: "node20",
+    // Names stay, so that a stack trace in a log can be read.
+    minifyWhitespace: true,
+    minifySyntax: true,
+    lineLimit: 200,
     legalComments: "linked",
     external: ["pg-native", "bufferutil", "utf-8-validate"],
     // The bundled CommonJS libraries call require.

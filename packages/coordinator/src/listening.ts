@@ -5,7 +5,7 @@ import { type AddressInfo, connect } from "node:net";
 import { join } from "node:path";
 import { FedspcaError, messageOf, quoted } from "@fedspca/methods";
 import { readStored, writeStored } from "@fedspca/protocol";
-import { z } from "zod";
+import * as z from "zod";
 import { hostOf } from "./enrolment/folder.ts";
 
 export interface Address {

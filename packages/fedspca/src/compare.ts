@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { FedspcaError, type JobSettings, METHOD_NAMES, type Model } from "@fedspca/methods";
 import type { Comparison } from "@fedspca/report";
-import { z } from "zod";
+import * as z from "zod";
 import { DEFAULT_METHODS, sharedJob } from "./comparison/plan.ts";
 import { saveComparison } from "./comparison/save.ts";
 import { runSweep, type Sweep, withBounds } from "./comparison/sweep.ts";

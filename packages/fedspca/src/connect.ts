@@ -1,5 +1,5 @@
 import { readInvite } from "@fedspca/protocol";
-import { z } from "zod";
+import * as z from "zod";
 import type { Connection } from "./connection.ts";
 import { openConnection } from "./open-connection.ts";
 import { checkOptions } from "./options.ts";

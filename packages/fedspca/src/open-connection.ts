@@ -9,7 +9,7 @@ import {
   type Status,
   statusSchema,
 } from "@fedspca/protocol";
-import { z } from "zod";
+import * as z from "zod";
 import type { Connection, SubmitOptions } from "./connection.ts";
 import { Requests } from "./requests.ts";
 import type { Progress, RunOptions } from "./session.ts";

@@ -1,5 +1,5 @@
 import { describeIssue, FedspcaError } from "@fedspca/methods";
-import type { z } from "zod";
+import type * as z from "zod";
 
 /** Scripts in plain JavaScript get no help from the types, and a misspelt option must not pass unnoticed. */
 export function checkOptions<Schema extends z.ZodObject>(

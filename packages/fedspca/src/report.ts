@@ -1,7 +1,7 @@
 import { commonKeys, FedspcaError, type Model, parseModel } from "@fedspca/methods";
 import { type LocalScores, localScores, renderReport } from "@fedspca/report";
 import { type DataInput, type DataSpec, describeData, openTable, siteNameOf } from "@fedspca/tables";
-import { z } from "zod";
+import * as z from "zod";
 import { writeThroughDraft } from "./draft-file.ts";
 import { checkOptions } from "./options.ts";
 import { readModel } from "./read-model.ts";

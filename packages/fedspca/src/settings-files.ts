@@ -3,7 +3,7 @@ import { FedspcaError, messageOf } from "@fedspca/methods";
 import { readText } from "@fedspca/protocol";
 import { type Policy, parsePolicy } from "@fedspca/worker";
 import { parse } from "yaml";
-import { z } from "zod";
+import * as z from "zod";
 import { readModel } from "./read-model.ts";
 
 /** YAML, and so JSON too. */

@@ -13,7 +13,7 @@ import {
   scoreTable,
 } from "@fedspca/methods";
 import { csvLine, type DataInput, describeData, openTable, type ReadOptions, siteNameOf } from "@fedspca/tables";
-import { z } from "zod";
+import * as z from "zod";
 import { writeThroughDraft } from "./draft-file.ts";
 import { checkOptions } from "./options.ts";
 import { readModel } from "./read-model.ts";

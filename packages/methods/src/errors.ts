@@ -1,4 +1,4 @@
-import type { z } from "zod";
+import type * as z from "zod";
 
 /** `input`: the command, job or data is wrong. `refused`: a site or the coordinator said no. `failed`: the run broke. */
 export type Fault = "input" | "refused" | "failed";

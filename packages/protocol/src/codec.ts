@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 /** What pbjs generates for one message. */
 interface WireType {

@@ -10,4 +10,5 @@ export * from "./messages.ts";
 export { pinnedAgent } from "./pinning.ts";
 export * from "./stored/files.ts";
 export * from "./stored/record-log.ts";
+export * from "./threads.ts";
 export * from "./values.ts";

@@ -1,6 +1,6 @@
 import { FedspcaError } from "@fedspca/methods";
 import { io, type Socket } from "socket.io-client";
-import { z } from "zod";
+import * as z from "zod";
 import { type Channel, openChannel } from "./channel.ts";
 import type { Hello, Invite } from "./invite.ts";
 import { PROTOCOL_VERSIONS, WIRE_LIMITS } from "./limits.ts";

@@ -1,5 +1,5 @@
 import { historyPointSchema } from "@fedspca/methods";
-import { z } from "zod";
+import * as z from "zod";
 import { type Body, bytesSchema, codec, jobIdSchema, nothing } from "./codec.ts";
 import { fedspca as wire } from "./generated/wire.js";
 import { WIRE_LIMITS } from "./limits.ts";

@@ -1,6 +1,6 @@
 import { Worker } from "node:worker_threads";
 import { FedspcaError } from "@fedspca/methods";
-import { fromWorker, type Log, toWorker } from "@fedspca/protocol";
+import { fromWorker, type Log, THREAD_OPTIONS, toWorker } from "@fedspca/protocol";
 import { INTERNAL_FAULT } from "./dispatch.ts";
 import type { FromThread, ThreadSettings, ToThread } from "./thread-messages.ts";
 
@@ -18,7 +18,7 @@ export class ComputeThread {
 
   /** Resolves when the state folder and the data have been opened. */
   start(settings: ThreadSettings): Promise<void> {
-    this.thread = new Worker(new URL("./site-thread.js", import.meta.url), { workerData: settings, execArgv: [] });
+    this.thread = new Worker(new URL("./site-thread.js", import.meta.url), { workerData: settings, ...THREAD_OPTIONS });
     let ready = false;
     return new Promise((resolve) => {
       this.thread.on("message", (message: FromThread) => {

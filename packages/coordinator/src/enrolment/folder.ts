@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { createSecureContext } from "node:tls";
 import { FedspcaError, messageOf, quoted } from "@fedspca/methods";
 import { coordinatorUrlSchema, readStored, readText, writePrivate, writeStored } from "@fedspca/protocol";
-import { z } from "zod";
+import * as z from "zod";
 
 /** In PEM. */
 export interface Credentials {

@@ -2,7 +2,7 @@ import type { IncomingMessage } from "node:http";
 import { messageOf, quoted } from "@fedspca/methods";
 import { helloSchema, type Log, PROTOCOL_VERSIONS, WIRE_LIMITS } from "@fedspca/protocol";
 import type { Server, Socket } from "socket.io";
-import { z } from "zod";
+import * as z from "zod";
 import { type Member, type Members, REVOKED } from "./members.ts";
 
 /** Decides whether a WebSocket may even be opened. */

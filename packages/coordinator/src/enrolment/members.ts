@@ -12,7 +12,7 @@ import {
   WIRE_LIMITS,
   writeStored,
 } from "@fedspca/protocol";
-import { z } from "zod";
+import * as z from "zod";
 import { readFolder } from "./folder.ts";
 
 const memberSchema = z.object({

@@ -11,7 +11,7 @@ import {
   writePrivate,
   writeStored,
 } from "@fedspca/protocol";
-import { z } from "zod";
+import * as z from "zod";
 
 const recordSchema = z.object({
   format: z.literal(1),

@@ -1,5 +1,6 @@
 import { Worker } from "node:worker_threads";
 import { FedspcaError, messageOf } from "@fedspca/methods";
+import { THREAD_OPTIONS } from "@fedspca/protocol";
 import type { Answers } from "../sites.ts";
 import type { Assignment, FromJobThread, News, Outcome, Question, ToJobThread } from "./thread-messages.ts";
 
@@ -53,8 +54,7 @@ export class JobThreads {
   }
 
   private spawn(): Worker {
-    // Without the flags of the host process, whose loaders and debuggers are not meant for this thread.
-    const thread = new Worker(new URL("./job-thread.js", import.meta.url), { execArgv: [] });
+    const thread = new Worker(new URL("./job-thread.js", import.meta.url), THREAD_OPTIONS);
     return thread.on("error", () => {
       if (this.spare === thread) this.spare = undefined;
     });

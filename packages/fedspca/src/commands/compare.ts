@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { FedspcaError, type JobSettings } from "@fedspca/methods";
 import { comparisonText } from "@fedspca/report";
 import type { Command } from "commander";
-import { z } from "zod";
+import * as z from "zod";
 import { compare } from "../compare.ts";
 import { DEFAULT_COUNTS, DEFAULT_METHODS, VARIED_KEYS } from "../comparison/plan.ts";
 import { addFlags, flagValues } from "../terminal/flags.ts";

@@ -1,7 +1,7 @@
 import { FedspcaError, type Model, parseJob } from "@fedspca/methods";
 import { WIRE_LIMITS } from "@fedspca/protocol";
 import { parsePolicy, type Stance } from "@fedspca/worker";
-import { z } from "zod";
+import * as z from "zod";
 import { checkOptions } from "../options.ts";
 import type { Session } from "../session.ts";
 import { readPolicy } from "../settings-files.ts";

@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
 import { parse } from "yaml";
-import type { z } from "zod";
+import type * as z from "zod";
 
 type Shape = Readonly<Record<string, z.ZodType>>;
 

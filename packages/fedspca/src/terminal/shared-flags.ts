@@ -1,7 +1,7 @@
 import { describeIssue, FedspcaError, type JobKey, jobSchema } from "@fedspca/methods";
 import { type ReadOptions, readOptionsSchema } from "@fedspca/tables";
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { z } from "zod";
+import * as z from "zod";
 import { readModel } from "../read-model.ts";
 import { readJobFile } from "../settings-files.ts";
 import type { SimulationOptions } from "../simulation/options.ts";

@@ -10,7 +10,7 @@ import {
   seededRandom,
   stiefel,
 } from "@fedspca/numerics";
-import { z } from "zod";
+import * as z from "zod";
 import { standardised } from "../preparation/standardise.ts";
 import { matrixSchema, type SumStep, sumStep } from "../seam/step.ts";
 import { siteMemory } from "../site/site.ts";

@@ -1,5 +1,5 @@
 import { Matrix, multiply, projectAway, range, transposeMultiply } from "@fedspca/numerics";
-import { z } from "zod";
+import * as z from "zod";
 import { LIMITS } from "../job/keys.ts";
 import { standardised } from "../preparation/standardise.ts";
 import { type Federation, matrixSchema, sumStep } from "../seam/step.ts";

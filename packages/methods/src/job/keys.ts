@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 /** Far above what users bring; they bound what a faulty peer can ask for. */
 export const LIMITS = {

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { columnList, columnName, LIMITS, oneOrEach } from "./keys.ts";
 import { libraryKeys } from "./library-keys.ts";
 import { METHOD_NAMES } from "./method-names.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { describeIssue, FedspcaError } from "../errors.ts";
 import type { JobSettings } from "../job/schema.ts";
 

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { counted, FedspcaError, quoted, quotedList } from "../errors.ts";
 import { columnList } from "../job/keys.ts";
 import type { Run } from "../method.ts";

@@ -1,5 +1,5 @@
 import { Matrix } from "@fedspca/numerics";
-import { z } from "zod";
+import * as z from "zod";
 import { SiteError } from "../errors.ts";
 import { columnList, LIMITS } from "../job/keys.ts";
 import { matrixSchema, sumStep, vectorSchema } from "../seam/step.ts";

@@ -1,5 +1,5 @@
 import { gram, gramTimes, Matrix, multiply } from "@fedspca/numerics";
-import { z } from "zod";
+import * as z from "zod";
 import { SiteError } from "../errors.ts";
 import { columnList } from "../job/keys.ts";
 import { sumStep, vectorSchema } from "../seam/step.ts";

@@ -1,5 +1,5 @@
 import { Matrix } from "@fedspca/numerics";
-import { z } from "zod";
+import * as z from "zod";
 import type { Site } from "../site/site.ts";
 
 /** What a step's reply can tell its reader. A site's policy allows or refuses each kind but the first. */

@@ -1,5 +1,5 @@
 import { counted, describeIssue, LIMITS, type SiteError } from "@fedspca/methods";
-import { z } from "zod";
+import * as z from "zod";
 import { type Place, readFault } from "../faults.ts";
 import { cellText, numberedNames } from "../grid/grid.ts";
 import { checkedNames } from "../grid/names.ts";

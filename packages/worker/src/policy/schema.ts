@@ -1,5 +1,5 @@
 import { DISCLOSURES, type Disclosure, describeIssue, FedspcaError, METHOD_NAMES } from "@fedspca/methods";
-import { z } from "zod";
+import * as z from "zod";
 
 const OPTIONAL_DISCLOSURES = (Object.keys(DISCLOSURES) as Disclosure[]).filter((kind) => kind !== "basics");
 

@@ -2,7 +2,7 @@ import { createReadStream, existsSync } from "node:fs";
 import { createInterface } from "node:readline";
 import { counted, quoted, quotedList } from "@fedspca/methods";
 import { parseJson } from "@fedspca/protocol";
-import { z } from "zod";
+import * as z from "zod";
 import { type AuditEvent, auditEventSchema, auditFile } from "./audit-log.ts";
 import { requireStateFolder } from "./identity.ts";
 

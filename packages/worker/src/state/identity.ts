@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { FedspcaError } from "@fedspca/methods";
 import { fingerprintOf, newPrivateKey, publicKeyOf, readStored, writeStored } from "@fedspca/protocol";
-import { z } from "zod";
+import * as z from "zod";
 
 const identitySchema = z.object({ format: z.literal(1), identityKey: z.string() });
 const identityFile = (state: string): string => join(state, "site.json");

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { jobIdSchema, readStored, writeStored } from "@fedspca/protocol";
-import { z } from "zod";
+import * as z from "zod";
 
 const recordSchema = z.object({
   format: z.literal(1),

@@ -3,7 +3,7 @@ import { existsSync, readdirSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import type { RowWitness, Selection, Summary } from "@fedspca/methods";
 import { bytesOfDoubles, makePrivateFolder, readStored, writeStored } from "@fedspca/protocol";
-import { z } from "zod";
+import * as z from "zod";
 import { HashRunWriter, rowsChanged, syncFile } from "./hash-runs.ts";
 import { columnKeys, hashRows } from "./row-hashes.ts";
 

@@ -1,5 +1,5 @@
 import { dot, gramTimes, Matrix, multiply, normalized, range, sum } from "@fedspca/numerics";
-import { z } from "zod";
+import * as z from "zod";
 import { SiteError } from "../../errors.ts";
 import { LIMITS } from "../../job/keys.ts";
 import { standardised } from "../../preparation/standardise.ts";

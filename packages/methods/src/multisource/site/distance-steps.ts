@@ -1,5 +1,5 @@
 import { Matrix, multiply, range, sum } from "@fedspca/numerics";
-import { z } from "zod";
+import * as z from "zod";
 import { eachStep, matrixSchema, sumStep, vectorSchema } from "../../seam/step.ts";
 import { type Site, siteMemory } from "../../site/site.ts";
 import { addToHistogram, BINS } from "../histogram.ts";

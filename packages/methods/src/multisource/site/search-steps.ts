@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { eachStep, matrixSchema, vectorSchema } from "../../seam/step.ts";
 import { siteMemory } from "../../site/site.ts";
 import { once, requireSizes } from "./memory.ts";

@@ -1,5 +1,5 @@
 import { type Matrix, multiply } from "@fedspca/numerics";
-import { z } from "zod";
+import * as z from "zod";
 import { counted, quoted, SiteError } from "../../errors.ts";
 import { LIMITS } from "../../job/keys.ts";
 import type { Job } from "../../job/schema.ts";

@@ -1,5 +1,5 @@
 import { addScaled, gram } from "@fedspca/numerics";
-import { z } from "zod";
+import * as z from "zod";
 import { lowerTriangle } from "../../covariance/covariance.ts";
 import { countCells, countQuery, noCounts } from "../../preparation/counts.ts";
 import { matrixSchema, sumStep, vectorSchema } from "../../seam/step.ts";
