@@ -5,7 +5,7 @@ import type { TuningCurve } from "../model/schema.ts";
 import { tradeOffCurve } from "./choose-lambda.ts";
 import { countKeeper } from "./count.ts";
 import { capturedVariance, paperObjective, totalLocalPenalty } from "./objective.ts";
-import { type Pooled, powerIteration, type Shrink, solvePooled } from "./pooled.ts";
+import { type Pooled, type PooledIteration, powerIteration, solvePooled, withMomentum } from "./pooled.ts";
 import { emptied, type Remainder, type Setup } from "./setup.ts";
 import type { Sparsity } from "./sparsity.ts";
 
@@ -22,9 +22,9 @@ export async function startComponent(setup: Setup, remainder: Remainder, index: 
   const { job, paperUnit } = setup;
   const { earlier, start, solver } = remainder;
   const component = setup.kept.length + index + 1;
-  const solve = (shrink: Shrink, penalty: number, from: Matrix = start): Promise<Pooled | undefined> =>
+  const solve = (next: PooledIteration["next"], penalty: number, from: Matrix = start): Promise<Pooled | undefined> =>
     solvePooled(setup, solver.sketch, from, {
-      next: powerIteration(solver.sketch, shrink),
+      next,
       describe: (point) => ({
         component,
         objective: paperObjective(setup, point, capturedVariance(point, solver.sketch.times(point)), [{ penalty }]),
@@ -34,13 +34,20 @@ export async function startComponent(setup: Setup, remainder: Remainder, index: 
   const local = totalLocalPenalty(setup);
   const withLambda = async (lambda: number): Promise<ComponentStart | undefined> => {
     const penalty = lambda / paperUnit;
-    const pooled = await solve((gradient) => softThresholdOrthogonal(gradient, penalty + local, earlier), penalty);
+    const next = powerIteration(solver.sketch, (gradient) =>
+      softThresholdOrthogonal(gradient, penalty + local, earlier),
+    );
+    const pooled = await solve(withMomentum(next), penalty);
     return pooled && { sparsity: { penalty }, pooled };
   };
 
   if (job.nonzeros !== undefined) {
     const count = valueFor(job.nonzeros, index);
-    const pooled = await solve(countKeeper(count, earlier), 0, narrowed(remainder, count));
+    const pooled = await solve(
+      powerIteration(solver.sketch, countKeeper(count, earlier)),
+      0,
+      narrowed(remainder, count),
+    );
     if (!pooled || support(pooled.point.data).length !== count) throw noSuchLoading(component, count);
     return { sparsity: { penalty: 0, allowed: support(pooled.point.data) }, pooled };
   }

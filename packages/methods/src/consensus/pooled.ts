@@ -62,3 +62,22 @@ export function powerIteration(sketch: Sketch, shrink: Shrink): PooledIteration[
     return { point, residual: point.minus(loading).norm() };
   };
 }
+
+const PLAIN_ITERATIONS = 30;
+
+/**
+ * Nesterov's momentum, dropped whenever it points uphill (O'Donoghue and Candès, 2015). It sets in late, so it only
+ * shortens the slow tail that close eigenvalues cause.
+ */
+export function withMomentum(next: PooledIteration["next"]): PooledIteration["next"] {
+  let [iterations, run] = [0, 0];
+  let velocity: Matrix | undefined;
+  return (point) => {
+    const ahead = velocity ? Matrix.column(normalized(point.plus(velocity, run / (run + 3)).data)) : point;
+    const result = next(ahead) ?? next(point);
+    if (!result || ++iterations < PLAIN_ITERATIONS) return result;
+    velocity = result.point.minus(point);
+    run = ahead.minus(result.point).dot(velocity) > 0 ? 0 : run + 1;
+    return result;
+  };
+}

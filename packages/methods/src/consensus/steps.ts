@@ -58,13 +58,11 @@ export const beginStep = sumStep({
   },
 });
 
-/** By power iteration, from the start's first column and a random one, since the site's own leader may be elsewhere. */
+/** By power iteration. The start gets a random part, since the site's own leading direction may lie elsewhere. */
 function largestEigenvalue(times: LocalState["times"], start: Matrix): number {
-  let vectors = start.selectColumns([0]).beside(seededRandom(0).normalMatrix(start.rows, 1));
-  for (let iteration = 0; iteration < 12; iteration++) {
-    vectors = times(Matrix.fromColumns(vectors.allColumns().map(normalized)));
-  }
-  return Math.max(...vectors.allColumns().map((column) => Matrix.column(column).norm()));
+  let vector = start.selectColumns([0]).accumulate(seededRandom(0).normalMatrix(start.rows, 1), start.rows ** -0.5);
+  for (let iteration = 0; iteration < 12; iteration++) vector = times(Matrix.column(normalized(vector.data)));
+  return vector.norm();
 }
 
 const updateInput = z.strictObject({

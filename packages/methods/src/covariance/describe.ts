@@ -7,7 +7,6 @@ import {
   newDirection,
   norm,
   normalized,
-  orthonormalBasis,
   projectAway,
   range,
   seededRandom,
@@ -73,19 +72,22 @@ export async function describeLoadings(
       scoreCutoff: Math.sqrt(chiSquareQuantile(CUTOFF_LEVEL, vectors.length)),
       orthogonalCutoff: orthogonalCutoff(
         problem.totalVariance - sum(within.diagonal()),
-        // Hutchinson's estimate of trace(R^2), exact when the probes span all that is left.
-        (onProbes.dot(onProbes) * (problem.covariance.size - Math.round(basis.dot(basis)))) /
-          Math.max(probes.columns, 1),
+        onProbes.dot(onProbes),
         problem.totalVariance,
       ),
     },
   };
 }
 
-/** Random orthonormal directions outside the loadings' span; fewer for very wide data, to keep the message small. */
+/**
+ * Directions Z for which |R Z|^2 is trace(R^2): exactly for a few columns, and else by Hutchinson's estimate. Very wide
+ * data gets fewer, to keep the message small.
+ */
 function residualProbes({ covariance: { size }, job }: Problem, basis: Matrix): Matrix {
-  const count = Math.min(size - Math.round(basis.dot(basis)), Math.max(4, Math.min(32, Math.floor(200_000 / size))));
-  return orthonormalBasis(projectAway(seededRandom(job.seed + 1).normalMatrix(size, count), basis));
+  const count = Math.max(4, Math.min(32, Math.floor(200_000 / size)));
+  const { uniform } = seededRandom(job.seed + 1);
+  const signs = (): number => (uniform() < 0.5 ? -1 : 1) / Math.sqrt(count);
+  return projectAway(size <= count ? Matrix.identity(size) : Matrix.from(size, count, signs), basis);
 }
 
 /**

@@ -35,6 +35,8 @@ export class Sketch {
   private readonly basis: Matrix;
   private readonly factor: Matrix;
   private known = 0;
+  /** Of Q'SQ, until more is learnt. */
+  private projected?: Eigen;
 
   /** `block` is the most directions that will be asked about at once. */
   constructor(covariance: Products, totalVariance: number, block: number) {
@@ -81,8 +83,8 @@ export class Sketch {
   /** The best estimates of the leading eigenpairs within the span of Q (Rayleigh-Ritz). */
   ritzPairs(count: number): Eigen {
     const basis = this.basis.rowRange(0, this.known);
-    const coordinates = multiply(this.factor.rowRange(0, this.known), basis.transpose());
-    const { values, vectors } = symmetricEigen(gram(coordinates));
+    this.projected ??= symmetricEigen(gram(multiply(this.factor.rowRange(0, this.known), basis.transpose())));
+    const { values, vectors } = this.projected;
     const kept = range(Math.min(count, this.known));
     return {
       values: values.slice(0, kept.length).map((value) => value - this.shift),
@@ -106,6 +108,7 @@ export class Sketch {
   /** One step of a Cholesky factorization for each new direction. */
   private append(directions: Matrix, products: Matrix): void {
     const first = this.known;
+    this.projected = undefined;
     const unexplained = products.minus(this.times(directions));
     for (const [column, direction] of directions.allColumns().entries()) {
       const rest = unexplained.column(column);
