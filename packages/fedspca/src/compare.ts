@@ -6,7 +6,7 @@ import { DEFAULT_METHODS, sharedJob } from "./comparison/plan.ts";
 import { saveComparison } from "./comparison/save.ts";
 import { runSweep, type Sweep, withBounds } from "./comparison/sweep.ts";
 import { connect } from "./connect.ts";
-import { checkOptions } from "./options.ts";
+import { callbackOption, checkedLater, checkOptions, signalOption } from "./options.ts";
 import { prepareFolder } from "./save.ts";
 import type { RunOptions, Session } from "./session.ts";
 import type { SimulationOptions } from "./simulation/options.ts";
@@ -32,7 +32,6 @@ export interface CompareOptions extends Omit<SimulationOptions, "sites" | "sourc
   onJob?(job: JobSettings): void;
 }
 
-const checkedLater = z.unknown().optional();
 const simulationKeys = {
   data: checkedLater,
   split: checkedLater,
@@ -50,10 +49,10 @@ const optionsSchema = z.strictObject({
   job: z.record(z.string(), z.unknown()).optional(),
   bound: z.boolean().optional(),
   out: z.string().min(1).optional(),
-  onJob: z.function().optional(),
-  onProgress: z.function().optional(),
-  onWarning: z.function().optional(),
-  signal: z.instanceof(AbortSignal).optional(),
+  onJob: callbackOption,
+  onProgress: callbackOption,
+  onWarning: callbackOption,
+  signal: signalOption,
 });
 
 const areNames = (sites: CompareOptions["sites"]): sites is readonly string[] => Array.isArray(sites);

@@ -2,7 +2,7 @@ import { readInvite } from "@fedspca/protocol";
 import * as z from "zod";
 import type { Connection } from "./connection.ts";
 import { openConnection } from "./open-connection.ts";
-import { checkOptions } from "./options.ts";
+import { checkOptions, signalOption } from "./options.ts";
 
 export interface ConnectOptions {
   /** The path of an analyst's invite. */
@@ -11,7 +11,7 @@ export interface ConnectOptions {
   readonly signal?: AbortSignal;
 }
 
-const optionsSchema = z.strictObject({ invite: z.string(), signal: z.instanceof(AbortSignal).optional() });
+const optionsSchema = z.strictObject({ invite: z.string(), signal: signalOption });
 
 /** Connects to a deployed coordinator, as an analyst. A string is the invite's path. */
 export async function connect(options: ConnectOptions | string): Promise<Connection> {

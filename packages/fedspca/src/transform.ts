@@ -1,35 +1,24 @@
 import {
   carriedColumns,
   columnKey,
-  commonKeys,
   counted,
   FedspcaError,
   type Model,
-  parseModel,
   quoted,
   type RowScore,
-  type RowTable,
   type ScoredRow,
   scoreTable,
 } from "@fedspca/methods";
-import { csvLine, type DataInput, describeData, openTable, type ReadOptions, siteNameOf } from "@fedspca/tables";
+import { csvLine, type DataInput } from "@fedspca/tables";
 import * as z from "zod";
 import { writeThroughDraft } from "./draft-file.ts";
-import { checkOptions } from "./options.ts";
-import { readModel } from "./read-model.ts";
+import { callbackOption, checkOptions, required } from "./options.ts";
+import { inputFiles, modelOf, openScoring, type Scoring, type ScoringOptions, scoringKeys } from "./scoring.ts";
 
-export interface TransformOptions {
-  /** A model, or the path of its model.json. */
-  readonly model: Model | string;
+export interface TransformOptions extends ScoringOptions {
   readonly data: DataInput;
   /** A CSV file to stream the rows into, instead of returning them. */
   readonly out?: string;
-  /** For a multi-source model: the source of every row. Otherwise its `sourceColumn` tells, or the file's name. */
-  readonly source?: string;
-  /** What to do with a gap, instead of the model's own rule. */
-  readonly missing?: "error" | "drop" | "mean";
-  readonly read?: ReadOptions;
-  readonly signal?: AbortSignal;
   /** Called now and then with the number of rows scored so far. */
   onProgress?(progress: { rows: number }): void;
   onWarning?(message: string): void;
@@ -49,17 +38,11 @@ export interface Transformed {
   warnings: string[];
 }
 
-const given = z.unknown().refine((value) => value !== undefined, "it is required");
 const optionsSchema = z.strictObject({
-  model: given,
-  data: given,
-  out: z.string().min(1).optional(),
-  source: z.string().optional(),
-  missing: commonKeys.missing.unwrap().optional(),
-  read: z.unknown().optional(),
-  signal: z.instanceof(AbortSignal).optional(),
-  onProgress: z.function().optional(),
-  onWarning: z.function().optional(),
+  ...scoringKeys,
+  data: required,
+  onProgress: callbackOption,
+  onWarning: callbackOption,
 });
 
 const PROGRESS_ROWS = 10_000;
@@ -72,14 +55,9 @@ const TREATMENTS = {
 /** Each row's scores, its two distances and its outlier flag. It runs where the rows are, and contacts nobody. */
 export async function transform(options: TransformOptions): Promise<Transformed> {
   checkOptions("transform", optionsSchema, options);
-  const { out, missing, signal } = options;
-  const stored = typeof options.model === "string" ? readModel(options.model) : parseModel(options.model);
-  const model = missing ? { ...stored, job: { ...stored.job, missing } } : stored;
-  const spec = describeData(options.data, options.read);
-  const table = await openTable(spec);
-  if (table.kind !== "rows") {
-    throw new FedspcaError("input", `${table.name} is a covariance or correlation matrix. Scores need the rows.`);
-  }
+  const { out, signal } = options;
+  const scoring = await openScoring(modelOf(options), options.data, options);
+  const { model, table } = scoring;
   const carried = await carriedColumns(model, table);
   const result: Transformed = { scored: 0, outliers: 0, rows: [], warnings: [] };
   const warn = (message: string): void => {
@@ -87,7 +65,7 @@ export async function transform(options: TransformOptions): Promise<Transformed>
     options.onWarning?.(message);
   };
   const scoreAll = async (receive: (row: ScoredRow) => void): Promise<void> => {
-    for await (const row of scoredRows(model, table, { source: options.source, site: siteNameOf(spec) }, warn)) {
+    for await (const row of scoredRows(scoring, warn)) {
       signal?.throwIfAborted();
       receive(row);
       result.outliers += Number(row.outlier);
@@ -101,11 +79,7 @@ export async function transform(options: TransformOptions): Promise<Transformed>
     await scoreAll((row) => result.rows.push({ ...row, carried: named(row.carried) }));
     return result;
   }
-  const inputs = [
-    ...(spec.kind === "file" ? [spec.path] : []),
-    ...(typeof options.model === "string" ? [options.model] : []),
-  ];
-  await writeThroughDraft(out, inputs, async (write) => {
+  await writeThroughDraft(out, inputFiles(options), async (write) => {
     write(csvLine(headerOf(model, carried, warn)));
     await scoreAll(({ carried, scores, weightedScores = [], scoreDistance, orthogonalDistance, outlier }) =>
       write(csvLine([...carried, ...scores, ...weightedScores, scoreDistance, orthogonalDistance, outlier])),
@@ -116,9 +90,7 @@ export async function transform(options: TransformOptions): Promise<Transformed>
 
 /** The table's scored rows, and then a warning if some had gaps. */
 async function* scoredRows(
-  model: Model,
-  table: RowTable,
-  naming: { source?: string; site?: string },
+  { model, table, naming }: Scoring,
   warn: (message: string) => void,
 ): AsyncGenerator<ScoredRow> {
   let gaps: { treatment: keyof typeof TREATMENTS; first: number; count: number } | undefined;

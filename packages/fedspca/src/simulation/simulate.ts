@@ -2,14 +2,13 @@ import { FedspcaError, type Model, parseJob } from "@fedspca/methods";
 import { WIRE_LIMITS } from "@fedspca/protocol";
 import { parsePolicy, type Stance } from "@fedspca/worker";
 import * as z from "zod";
-import { checkOptions } from "../options.ts";
+import { callbackOption, checkedLater, checkOptions, signalOption } from "../options.ts";
 import type { Session } from "../session.ts";
 import { readPolicy } from "../settings-files.ts";
 import { inProcessSession } from "./in-process.ts";
 import type { SimulateOptions, SimulationOptions } from "./options.ts";
 import { planSites } from "./plan.ts";
 
-const checkedLater = z.unknown().optional();
 const simulationSchema = z.strictObject({
   data: checkedLater,
   sites: z.record(z.string(), z.unknown()).optional(),
@@ -19,12 +18,12 @@ const simulationSchema = z.strictObject({
   inProcess: z.boolean().optional(),
   policy: checkedLater,
   read: checkedLater,
-  signal: z.instanceof(AbortSignal).optional(),
+  signal: signalOption,
 });
 const simulateSchema = simulationSchema.extend({
   job: checkedLater,
-  onProgress: z.function().optional(),
-  onWarning: z.function().optional(),
+  onProgress: callbackOption,
+  onWarning: callbackOption,
 });
 
 function stanceOf(given: SimulationOptions["policy"]): Stance {

@@ -28,6 +28,8 @@ export interface Solution extends Pick<Fit, "figures"> {
   readonly loadings: readonly Loading[];
   readonly chosen?: Partial<Job>;
   readonly tuning?: TuningCurve[];
+  /** What the model's figures should describe, when that is not the prepared data. */
+  readonly described?: Pick<Problem, "covariance" | "totalVariance" | "principal">;
 }
 
 export interface SharedLoadingsMethod extends Omit<Method, "fit" | "steps"> {
@@ -42,8 +44,9 @@ export function sharedLoadings({ solve, steps, ...traits }: SharedLoadingsMethod
     ...traits,
     steps: (job) => [productStep, ...(steps?.(job) ?? [])],
     async fit(run) {
-      const problem = problemOf(run, await prepare(run, traits));
-      const { loadings, chosen = {}, tuning = [], figures } = await solve(problem);
+      const posed = problemOf(run, await prepare(run, traits));
+      const { loadings, chosen = {}, tuning = [], figures, described } = await solve(posed);
+      const problem = { ...posed, ...described };
       // An eigenvalue's error is about the square of the residual.
       const { values } = await problem.principal.leading(run.job.components, { tolerance: 1e-3, maxRounds: 30 });
       requireRank(problem, values);

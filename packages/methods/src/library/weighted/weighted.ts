@@ -4,16 +4,17 @@ import { counted, FedspcaError, quoted, quotedList } from "../../errors.ts";
 import type { Method } from "../../method.ts";
 import { type CountChoice, countByBic, sizedLoadings } from "../counts.ts";
 import { bestFactorFit, componentOrder, keepEach, keepInAll } from "../factor-model.ts";
-import { type LibraryMethod, libraryMethod, type Task } from "../library-method.ts";
+import { libraryMethod, type Task } from "../library-method.ts";
 import { weightColumns } from "./cells.ts";
-import { type Description, describeCompleted } from "./completed.ts";
+import { completedData } from "./completed.ts";
 import { descend } from "./descent.ts";
 import { completedProductStep, completeStep, rungHeight, updateStep, weightsStep } from "./steps.ts";
 
 const DEFAULT_STARTS = 20;
 const FEW_CELLS = 10;
 
-const definition: LibraryMethod = {
+/** WSPCA: every cell has a weight, and a gap has none (Van Deun and others, 2019). */
+export const weighted: Method = libraryMethod({
   settings: ["nonzeros", "totalNonzeros", "lambda", "randomStarts", "weightSuffix"],
   // No tighter: with gaps, the loadings drift upwards long after the fit has settled.
   defaults: { tolerance: 1e-6, maxRounds: 1000 },
@@ -21,24 +22,9 @@ const definition: LibraryMethod = {
   extraColumns: weightColumns,
   steps: (job) => [updateStep, completeStep, completedProductStep, ...(job.weightSuffix ? [weightsStep] : [])],
   solve,
-};
+});
 
-/** WSPCA: every cell has a weight, and a gap has none (Van Deun and others, 2019). */
-export const weighted: Method = {
-  ...libraryMethod(definition),
-  async fit(run) {
-    let completed: Description | undefined;
-    const describing = async (task: Task): Promise<Solution> => {
-      const { variances, ...solution } = await solve(task);
-      completed = await describeCompleted(task, variances, solution.loadings);
-      return solution;
-    };
-    const fit = await libraryMethod({ ...definition, solve: describing }).fit(run);
-    return { ...fit, ...completed };
-  },
-};
-
-async function solve(task: Task): Promise<Solution & { variances: Float64Array }> {
+async function solve(task: Task): Promise<Solution> {
   const { job, sites, prepared } = task;
   const { nonzeros, lambda, components, randomStarts = DEFAULT_STARTS } = job;
   const rare = prepared.variables.filter((_, j) => prepared.observed[j] < Math.min(FEW_CELLS, prepared.rows));
@@ -65,7 +51,12 @@ async function solve(task: Task): Promise<Solution & { variances: Float64Array }
     const spread = Math.sqrt(scoreVariances[j] / coverage[j]);
     return { vector, converged: end.converged, figures: { size: norm(vector) * spread } };
   });
-  return { loadings, chosen: { totalNonzeros: total?.count, randomStarts }, tuning: total?.tuning, variances };
+  return {
+    loadings,
+    chosen: { totalNonzeros: total?.count, randomStarts },
+    tuning: total?.tuning,
+    described: completedData(task, variances),
+  };
 }
 
 function totalCount(task: Task, loadings: Matrix): CountChoice {

@@ -32,7 +32,7 @@ export const searchAloneStep = eachStep({
 export const searchSmoothedStep = eachStep({
   name: "search-smoothed",
   discloses: "sourceCovariance",
-  sends: "the same again, for each source whose central rows change once it borrows from its neighbours",
+  sends: "a new mean and covariance for each source whose central rows change once it borrows from its neighbours",
   needs: "rows",
   input: z.strictObject({ neighbours: z.array(matrixSchema()).min(1), smoothing: z.number().min(0).max(1) }),
   /** For each source, its new summary or none. */
