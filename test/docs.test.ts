@@ -86,7 +86,12 @@ test("the privacy page says what the steps declare", () => {
     Object.fromEntries(METHOD_NAMES.map((method) => [method, kindsOf(method)])),
   );
 
-  const steps = new Set(METHOD_NAMES.flatMap((method) => declaredSteps(parseJob({ method, scale: "mad" }))));
+  const jobs = [
+    ...METHOD_NAMES.map((method) => ({ method, scale: "mad" })),
+    { method: "weighted", weightSuffix: "_w" },
+    { method: "multisource", scale: "none" },
+  ];
+  const steps = new Set(jobs.flatMap((job) => declaredSteps(parseJob(job))));
   const declared = [...steps].map(({ name, discloses, kind, sends }) => [
     name,
     discloses,

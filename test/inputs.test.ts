@@ -1,16 +1,16 @@
-import { spawnSync } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { mkdtempSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { parseModel } from "@fedspca/methods";
 import { sum } from "@fedspca/numerics";
 import iconv from "iconv-lite";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { commandSync as fedspca, scratch } from "./support/command.ts";
 import { covarianceOf, projectFile, toCsv, wdbc } from "./support/data.ts";
 
-const folder = mkdtempSync(join(tmpdir(), "fedspca-inputs-"));
-afterAll(() => rmSync(folder, { recursive: true }));
+const files = scratch();
+afterAll(files.remove);
+const saved = files.write;
 
 /** The binary fixtures hold these rows. */
 const names = wdbc().names.slice(0, 5);
@@ -23,16 +23,8 @@ const matrixLines = covarianceOf(rows)
 const matrix = [["", ...names], ...matrixLines, ["mean", ...means]].join("\n");
 
 const fixture = (name: string) => projectFile(`packages/tables/src/testing/fixtures/${name}`);
-const fedspca = (...words: string[]) =>
-  spawnSync(process.execPath, [projectFile("dist/cli.js"), ...words], { encoding: "utf8" });
-
-function saved(name: string, content: string | Uint8Array) {
-  writeFileSync(join(folder, name), content);
-  return join(folder, name);
-}
-
 function fitted(...words: string[]) {
-  const out = mkdtempSync(join(folder, "out-"));
+  const out = mkdtempSync(join(files.root, "out-"));
   const { status, stderr } = fedspca("simulate", ...words, "--lambda", "2", "--out", out);
   expect(status, stderr).toBe(0);
   const { variables, center, scale, components, run } = parseModel(

@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { gram, Matrix } from "@fedspca/numerics";
 import { type Progress, simulate, startSimulation } from "fedspca";
 import { Matrix as LibraryMatrix } from "ml-matrix";
@@ -11,10 +11,7 @@ import { deal, loadingsOf } from "./support/in-process.ts";
 const files = scratch();
 afterAll(files.remove);
 const cancer = projectFile("examples/data/wdbc.csv");
-function write(name: string, content: string) {
-  writeFileSync(files.path(name), content);
-  return files.path(name);
-}
+const { write } = files;
 const star = wdbcStar();
 const starFile = write("star.csv", toCsv(star));
 

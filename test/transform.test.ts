@@ -1,22 +1,17 @@
-import { spawnSync } from "node:child_process";
-import { mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { type Model, rowScorer } from "@fedspca/methods";
 import { Matrix, range, sum } from "@fedspca/numerics";
+import { transform } from "fedspca";
 import { inverse, Matrix as LibraryMatrix, solve } from "ml-matrix";
 import { afterAll, describe, expect, test } from "vitest";
-import { transform } from "../packages/fedspca/src/transform.ts";
-import { projectFile, readPlainCsv, toCsv, wdbc } from "./support/data.ts";
+import { commandSync, scratch } from "./support/command.ts";
+import { readPlainCsv, toCsv, wdbc } from "./support/data.ts";
 import { fit } from "./support/in-process.ts";
 import { MULTISOURCE, simulation, spread } from "./support/multisource.ts";
 
-const folder = mkdtempSync(join(tmpdir(), "fedspca-transform-"));
-afterAll(() => rmSync(folder, { recursive: true }));
-function file(name: string, content: string) {
-  writeFileSync(join(folder, name), content);
-  return join(folder, name);
-}
+const { root: folder, write: file, remove } = scratch();
+afterAll(remove);
 
 const rows = wdbc().rows.selectColumns([0, 1, 2, 4, 5]);
 const shared = await fit([rows], { method: "pca" });
@@ -140,8 +135,7 @@ describe("a row's source", () => {
 
 describe("the command", () => {
   const model = file("model.json", JSON.stringify(shared));
-  const run = (...words: string[]) =>
-    spawnSync(process.execPath, [projectFile("dist/cli.js"), "transform", model, ...words], { encoding: "utf8" });
+  const run = (...words: string[]) => commandSync("transform", model, ...words);
   const cells = (row: number) => rows.row(row).join(",");
 
   test("carries every other column through, as text", () => {

@@ -1,6 +1,6 @@
-import { type ChildProcess, spawn } from "node:child_process";
+import { type ChildProcess, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as pause } from "node:timers/promises";
@@ -62,12 +62,18 @@ export async function command(words: string[], options?: Options) {
   return { code: await running.exited, stdout: running.stdout, stderr: running.stderr };
 }
 
+export const commandSync = (...words: string[]) => spawnSync(process.execPath, [CLI, ...words], { encoding: "utf8" });
+
 /** A temporary folder: `path("a", "b")` names a file in it. */
 export function scratch() {
   const root = mkdtempSync(join(tmpdir(), "fedspca-test-"));
   return {
     root,
     path: (...parts: string[]) => join(root, ...parts),
+    write(name: string, content: string | Uint8Array) {
+      writeFileSync(join(root, name), content);
+      return join(root, name);
+    },
     remove: () => rmSync(root, { recursive: true, force: true }),
   };
 }
