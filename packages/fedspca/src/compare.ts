@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
+import type { Comparison } from "@fedspca/methods";
 import { FedspcaError, type JobSettings, METHOD_NAMES, type Model } from "@fedspca/methods";
-import type { Comparison } from "@fedspca/report";
+
 import * as z from "zod";
 import { DEFAULT_METHODS, sharedJob } from "./comparison/plan.ts";
 import { saveComparison } from "./comparison/save.ts";
@@ -12,7 +13,7 @@ import type { RunOptions, Session } from "./session.ts";
 import type { SimulationOptions } from "./simulation/options.ts";
 import { startSimulation } from "./simulation/simulate.ts";
 
-export type { Comparison, ComparisonRow } from "@fedspca/report";
+export type { Comparison, ComparisonRow } from "@fedspca/methods";
 
 export interface CompareOptions extends Omit<SimulationOptions, "sites" | "sourceColumn">, RunOptions {
   /** An analyst's invite: compare on a deployment, in place of simulated `data`. */

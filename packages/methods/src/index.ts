@@ -4,6 +4,7 @@ export { METHOD_NAMES, type MethodName } from "./job/method-names.ts";
 export { parseJob, settingsOf } from "./job/parse.ts";
 export { commonKeys, type Job, type JobKey, type JobSettings, jobSchema } from "./job/schema.ts";
 export { declaredSteps, METHODS, methodOf } from "./methods.ts";
+export type * from "./model/comparison.ts";
 export * from "./model/schema.ts";
 export * from "./names.ts";
 export { type RunHooks, runJob } from "./run-job.ts";

@@ -1,6 +1,6 @@
-import type { Comparison } from "./comparison/rows.ts";
+import type { Comparison } from "@fedspca/methods";
 
-export { type Comparison, type ComparisonRow, comparisonText } from "./comparison/rows.ts";
+export { comparisonText } from "./comparison/rows.ts";
 
 /** Charts and a table in one HTML file that needs no script and no network. */
 export async function renderComparison(comparison: Comparison): Promise<string> {

@@ -1,5 +1,6 @@
 import { join } from "node:path";
-import { type Comparison, type ComparisonRow, renderComparison } from "@fedspca/report";
+import type { Comparison, ComparisonRow } from "@fedspca/methods";
+import { renderComparison } from "@fedspca/report";
 import { csvLine } from "@fedspca/tables";
 import { writeThroughDraft } from "../draft-file.ts";
 

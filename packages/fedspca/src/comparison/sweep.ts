@@ -1,6 +1,7 @@
+import type { ComparisonRow } from "@fedspca/methods";
 import { FedspcaError, type JobSettings, type MethodName, type Model } from "@fedspca/methods";
 import { sum } from "@fedspca/numerics";
-import type { ComparisonRow } from "@fedspca/report";
+
 import { DEFAULT_COUNTS, jobFor, takes } from "./plan.ts";
 
 /** Up to this many variables, a bound is worth a job of its own. */

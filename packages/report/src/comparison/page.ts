@@ -1,3 +1,4 @@
+import type { Comparison } from "@fedspca/methods";
 import { counted } from "@fedspca/methods";
 import { sum } from "@fedspca/numerics";
 import * as Plot from "@observablehq/plot";
@@ -9,7 +10,7 @@ import { type Html, html } from "../page/html.ts";
 import { page } from "../page/page.ts";
 import { COLOURS, SERIES } from "../page/style.ts";
 import { duration } from "../text.ts";
-import { type Comparison, comparisonText, finePercent, type Result } from "./rows.ts";
+import { comparisonText, finePercent, type Result } from "./rows.ts";
 
 /** Methods often reach the very same point. Open shapes of different kinds keep each of them visible. */
 const SHAPES = [

@@ -1,28 +1,5 @@
-import { type Fault, groupIndices, type Model } from "@fedspca/methods";
+import { type Comparison, type ComparisonRow, groupIndices } from "@fedspca/methods";
 import { duration, printable, whole } from "../text.ts";
-
-/** One job of a comparison. It has either a `result` or an `error`. */
-export interface ComparisonRow {
-  readonly method: string;
-  /** The non-zeros asked of each component. Absent for a method that takes no count. */
-  readonly nonzeros?: number;
-  readonly result?: {
-    readonly model: Model;
-    /** Non-zero loadings in all components. */
-    readonly loadings: number;
-    /** The `explainedShare` of all components, and of the first. */
-    readonly share: number;
-    readonly firstShare: number;
-    /** No first component with as many non-zeros can have a larger share than this. */
-    readonly bound?: number;
-    readonly converged: boolean;
-  };
-  readonly error?: { readonly fault: Fault; readonly message: string };
-}
-
-export interface Comparison {
-  readonly rows: readonly ComparisonRow[];
-}
 
 export type Result = NonNullable<ComparisonRow["result"]>;
 
