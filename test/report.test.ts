@@ -54,7 +54,7 @@ describe("fedspca report", () => {
     ["Add --data", { source: "a" }],
     ["rows.csv is not a fedspca model", { model: path("rows.csv") }],
     ['has no source "a"', { data: path("rows.csv"), source: "a" }],
-    ["has no rows to plot", { data: { covariance: [[1]], rows: 9 } }],
+    ["Scores need the rows", { data: { covariance: [[1]], rows: 9 } }],
     ['unknown key "output"', { output: "a.html" }],
   ])("says: %s, and writes nothing", async (cause, options) => {
     const [model, out] = [path("multisource/model.json"), path("no.html")];
