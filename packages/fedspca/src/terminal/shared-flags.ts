@@ -1,4 +1,5 @@
-import { describeIssue, FedspcaError, type JobKey, jobSchema } from "@fedspca/methods";
+import { commonKeys, describeIssue, FedspcaError, type JobKey, jobSchema, METHODS } from "@fedspca/methods";
+import { WIRE_LIMITS } from "@fedspca/protocol";
 import { type ReadOptions, readOptionsSchema } from "@fedspca/tables";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import * as z from "zod";
@@ -21,12 +22,20 @@ export function readOptionsFrom(flags: Flags): ReadOptions {
   throw new FedspcaError("input", `how to read the data: ${describeIssue(parsed.error)}.`);
 }
 
+const JOB_HEADING = "The job (lists as a,b,c):";
+
+function headingOf(key: JobKey): string {
+  if (key in commonKeys || key === "lambda" || key === "nonzeros") return JOB_HEADING;
+  if (METHODS.fsspca.settings.includes(key)) return "For faspca and fsspca:";
+  return METHODS.multisource.settings.includes(key) ? "For multisource:" : "For the other methods:";
+}
+
 /** `--job FILE`, and a flag for each job key but those in `without`. */
 export function addJobFlags(command: Command, without: readonly JobKey[] = []): Command {
-  const heading = "The job (lists as a,b,c):";
-  command.addOption(new Option("--job <file>", "the job's keys, in YAML or JSON; flags win").helpGroup(heading));
-  const keys = Object.entries(jobSchema.shape).filter(([key]) => !without.some((left) => left === key));
-  addFlags(command, Object.fromEntries(keys), heading);
+  command.addOption(new Option("--job <file>", "the job's keys, in YAML or JSON; flags win").helpGroup(JOB_HEADING));
+  for (const key of (Object.keys(jobSchema.shape) as JobKey[]).filter((name) => !without.includes(name))) {
+    addFlags(command, { [key]: jobSchema.shape[key] }, headingOf(key));
+  }
   return command;
 }
 
@@ -46,12 +55,17 @@ export function positiveNumber(text: string): number {
   throw new InvalidArgumentError("Give a number above 0.");
 }
 
+function siteCount(text: string): number {
+  if (/^[1-9]\d*$/.test(text) && Number(text) <= WIRE_LIMITS.sites) return Number(text);
+  throw new InvalidArgumentError(`Give a whole number from 1 to ${WIRE_LIMITS.sites}.`);
+}
+
 export function addSimulationFlags(command: Command): Command {
   return addReadFlags(command)
     .option(
       "--split <count>",
       "deal one file's rows in turn to this many sites; whole sources, with --source-column",
-      positiveNumber,
+      siteCount,
     )
     .option("--site-column <name>", "the column of one file that names each row's site")
     .option("--in-process", "no processes and no sockets; the same result")

@@ -1,4 +1,5 @@
 import type { Matrix } from "@fedspca/numerics";
+import { FedspcaError } from "../errors.ts";
 import { paperObjective, totalLocalPenalty } from "./objective.ts";
 import { emptied, type Remainder, type Setup } from "./setup.ts";
 import { type Sparsity, shrinkColumns } from "./sparsity.ts";
@@ -56,6 +57,10 @@ export function requireNoneEmpty(
 ): void {
   const empty = loadings.allColumns().findIndex((column) => column.every((value) => value === 0));
   if (empty < 0) return;
+  if (setup.job.rho !== undefined) {
+    const cause = `component ${before + empty + 1} emptied during the ADMM, as it can when rho is too small`;
+    throw new FedspcaError("input", `job: ${cause}. Raise --rho or leave it out; or else lower --lambda.`);
+  }
   throw emptied(before + empty + 1, (sparsities[empty].penalty + totalLocalPenalty(setup)) * setup.paperUnit);
 }
 

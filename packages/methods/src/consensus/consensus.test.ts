@@ -89,6 +89,12 @@ describe.each(METHODS)("%s", (method) => {
     expectSameLoadings(loadingsOf(model), vectors.selectColumns(range(4)));
   });
 
+  test("and does so for many components whose variances differ a millionfold", async () => {
+    const { vectors } = symmetricEigen(covarianceOf(cancer));
+    const model = await fit(deal(cancer, 3), { method, lambda: 0, components: 12, scale: "none" });
+    expectSameLoadings(loadingsOf(model), vectors.selectColumns(range(12)), 1e-5);
+  });
+
   test.each([
     ["alike", [1, 1, 1, 1, 1]],
     ["each with its own noise", [0.2, 0.6, 1, 2, 4]],

@@ -48,7 +48,7 @@ export async function remainderAfter(
   const vectors = fixed.map(({ vector }) => vector);
   const earlier = orthonormalBasis(Matrix.fromColumns(vectors, setup.covariance.size));
   const covariance = projectedAway(setup.covariance, earlier);
-  const options = { count, totalVariance, seed: job.seed, hints: previous?.hints };
+  const options = { count, totalVariance, seed: (job.seed + fixed.length) % 2 ** 31, hints: previous?.hints };
   const solver = fixed.length === 0 ? principal : new EigenSolver(covariance, options);
   const leading = await solver.leading(count, { tolerance: 1e-3, maxRounds: Math.min(setup.maxRounds, 25) });
   requireRank(setup, Float64Array.from([...vectors.map(() => totalVariance), ...leading.values]));

@@ -30,7 +30,9 @@ export class EigenSolver {
     this.floor = 1e-14 * totalVariance;
     this.sketch = new Sketch(covariance, totalVariance, this.block);
     const random = seededRandom(seed).normalMatrix(covariance.size, this.block);
-    this.start = (hints?.beside(random) ?? random).selectColumns(range(this.block));
+    // Some columns are always random: hints alone can span an invariant subspace that lacks the leading pair.
+    const hinted = hints?.selectColumns(range(Math.min(hints.columns, Math.max(this.block - 2, 0))));
+    this.start = (hinted?.beside(random) ?? random).selectColumns(range(this.block));
   }
 
   /** The current estimates of the leading eigenvectors, the spare ones included. */

@@ -12,8 +12,9 @@ export function parseJob(settings: unknown): Job {
   const parsed = jobSchema.safeParse(settings);
   if (!parsed.success) {
     const key = ALL_KEYS.find((name) => name === parsed.error.issues[0].path[0]);
-    const meaning = key ? `It means: ${jobSchema.shape[key].description}` : "`fedspca run --help` lists the keys";
-    throw wrong(`${describeIssue(parsed.error)}. ${meaning}.`);
+    const meaning = key ? ` It means: ${jobSchema.shape[key].description}.` : " `fedspca run --help` lists the keys.";
+    const listsChoices = parsed.error.issues[0].code === "invalid_value";
+    throw wrong(`${describeIssue(parsed.error)}.${listsChoices ? "" : meaning}`);
   }
   const method = methodOf(parsed.data);
   const { scale, extend } = parsed.data;
