@@ -85,6 +85,10 @@ export async function roundCost(): Promise<void> {
   }
   await session.close();
   console.table(table);
+
+  const inProcess = await startSimulation({ data: data(), split: 10, inProcess: true });
+  await inProcess.run(admmRounds(500));
+  console.log(`The round's arithmetic alone, in one process: ${rounded((await perRound(inProcess, 500)).wall)} ms`);
 }
 
 export async function secureSumCost(): Promise<void> {
