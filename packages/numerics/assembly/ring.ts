@@ -44,6 +44,18 @@ export function ringEncode(
 /** total += term, or total -= term (as total + ~term + 1), element by element. */
 export function ringAdd(total: usize, term: usize, count: i32, words: i32, subtract: bool): void {
   const flip: u64 = subtract ? ~(<u64>0) : 0;
+  // The usual ring, without the inner loop: this is where masking spends its time.
+  for (; words === 2 && count > 0; count--, total += 16, term += 16) {
+    const before = load<u64>(total);
+    const low = load<u64>(term);
+    const high = load<u64>(term, 8);
+    store<u64>(total, subtract ? before - low : before + low);
+    store<u64>(
+      total,
+      load<u64>(total, 8) + (subtract ? -high - <u64>(before < low) : high + <u64>(before + low < low)),
+      8,
+    );
+  }
   for (let index = 0; index < count; index++) {
     let carry = <u64>subtract;
     for (let word = 0; word < words; word++) {

@@ -9,6 +9,8 @@ export interface Ring {
 /** Each term leaves this many bits free, so that a total of up to 2^HEADROOM_BITS terms cannot wrap around. */
 const HEADROOM_BITS = 12;
 const CHUNK = 4096;
+/** A multiple of every ring's element size. */
+export const PIECE_BYTES = 1 << 15;
 
 const limitBits = (ring: Ring): number => 64 * ring.words - ring.fractionBits - 1 - HEADROOM_BITS;
 const bytesOf = (array: Float64Array): Uint8Array => new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
@@ -37,17 +39,29 @@ export function ringEncode(ring: Ring, values: Float64Array): Uint8Array | undef
   return encoded;
 }
 
-/** total += sign * term, in place. */
+/** A term of a sum, asked for piece by piece and in order, so that it need never exist whole. */
+export interface RingTerm {
+  readonly sign: 1 | -1;
+  piece(from: number, to: number): Uint8Array;
+}
+
+/** Adds the terms to `total`, in place. Each piece of the total stays in the cache while all terms pass. */
+export function ringAddAll(ring: Ring, total: Uint8Array, terms: readonly RingTerm[]): void {
+  const [left, right] = workspace(PIECE_BYTES / 8, PIECE_BYTES / 8).map(bytesOf);
+  for (let from = 0; from < total.length; from += PIECE_BYTES) {
+    const to = Math.min(from + PIECE_BYTES, total.length);
+    left.set(total.subarray(from, to));
+    for (const { sign, piece } of terms) {
+      right.set(piece(from, to));
+      kernels.ringAdd(left.byteOffset, right.byteOffset, (to - from) / ringBytes(ring, 1), ring.words, sign < 0);
+    }
+    total.set(left.subarray(0, to - from), from);
+  }
+}
+
 export function ringAdd(ring: Ring, total: Uint8Array, term: Uint8Array, sign: 1 | -1 = 1): void {
   if (total.length !== term.length) throw new RangeError("The lengths differ");
-  const [left, right] = workspace(CHUNK * ring.words, CHUNK * ring.words).map(bytesOf);
-  for (let first = 0; first < total.length; first += left.length) {
-    const length = Math.min(left.length, total.length - first);
-    left.set(total.subarray(first, first + length));
-    right.set(term.subarray(first, first + length));
-    kernels.ringAdd(left.byteOffset, right.byteOffset, length / ringBytes(ring, 1), ring.words, sign < 0);
-    total.set(left.subarray(0, length), first);
-  }
+  ringAddAll(ring, total, [{ sign, piece: (from, to) => term.subarray(from, to) }]);
 }
 
 export function ringDecode(ring: Ring, encoded: Uint8Array): Float64Array {

@@ -1,6 +1,6 @@
 import { createCipheriv, createPrivateKey, diffieHellman, hkdfSync } from "node:crypto";
 import type { Job } from "@fedspca/methods";
-import { type Ring, ringAdd } from "@fedspca/numerics";
+import { PIECE_BYTES, type Ring, type RingTerm, ringAddAll } from "@fedspca/numerics";
 import { importPublicKey } from "./keys.ts";
 import type { SiteKey } from "./messages.ts";
 
@@ -15,8 +15,7 @@ export const CHECK_VALUE = 1;
 /** Adds a round's masks to an encoded reply, in place. */
 export type Masker = (ring: Ring, reply: Uint8Array, round: number, transcript: Uint8Array) => void;
 
-/** A multiple of every ring's element size. */
-const ZEROS = new Uint8Array(1 << 18);
+const ZEROS = new Uint8Array(PIECE_BYTES);
 
 /**
  * Pairwise masks (Bonawitz and others, 2017, without their recovery of dropped sites). Each pair expands its X25519
@@ -36,12 +35,10 @@ export function pairwiseMasker(job: string, site: string, privateKey: string, ke
     const nonce = Buffer.alloc(16);
     nonce.writeUInt32BE(round);
     nonce.set(transcript.subarray(0, 8), 4);
-    for (const { key, sign } of pairs) {
+    const streams = pairs.map(({ key, sign }): RingTerm => {
       const stream = createCipheriv("aes-256-ctr", key, nonce);
-      for (let offset = 0; offset < reply.length; offset += ZEROS.length) {
-        const piece = reply.subarray(offset, offset + ZEROS.length);
-        ringAdd(ring, piece, stream.update(ZEROS.subarray(0, piece.length)), sign);
-      }
-    }
+      return { sign, piece: (from, to) => stream.update(ZEROS.subarray(0, to - from)) };
+    });
+    ringAddAll(ring, reply, streams);
   };
 }
