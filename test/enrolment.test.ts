@@ -94,6 +94,7 @@ test("revoking throws out a connected site at once, fails its job, and frees the
   expect((await command(invite)).code).toBe(0);
   expect(statSync(deployment.invite("c")).mode & 0o777).toBe(0o600);
   expect((await command(invite)).stderr).toMatch(/has an invite already/);
+  expect((await command(invite.with(2, "d"))).stderr).toMatch(/is no earlier invite of "d"/);
   await (await deployment.startWorker("c")).stop();
 });
 

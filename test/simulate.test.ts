@@ -82,6 +82,17 @@ test("the command writes its three files, and can extend the model", async () =>
   expect([more.run.sites, more.job.secureSums]).toEqual([["benign", "malignant"], false]);
 });
 
+test("names stay text in loadings.csv, and negative loadings stay numbers", async () => {
+  const rows = deal(wdbc().rows.selectColumns([0, 2, 9]), 2).map((part, index) =>
+    write(["=1+1.csv", "other.csv"][index], toCsv(part, ["=1+1", "<script>alert(1)</script>", "plain"])),
+  );
+  const job = ["--method", "multisource", "--smoothing", "0.5", "--eta", "0", "--gamma", "0"];
+  await command(["simulate", ...rows, "--in-process", ...job, "--out", files.path("names")]);
+  const csv = readFileSync(files.path("names", "loadings.csv"), "utf8");
+  expect(csv).toMatch(/^source,variable,PC1,PC2\n'=1\+1,'=1\+1,[-\d]/);
+  expect(csv).toMatch(/\nother,<script>alert\(1\)<\/script>,.*\nother,plain,-0\.\d+,/);
+});
+
 test.each([
   [[cancer, "--lambda", "much"], /key "lambda"/],
   [[cancer, "--lamda", "3"], /unknown option '--lamda'/],

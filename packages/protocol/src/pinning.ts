@@ -7,7 +7,7 @@ import { HttpsProxyAgent } from "https-proxy-agent";
 import { getProxyForUrl } from "proxy-from-env";
 import type { Invite } from "./invite.ts";
 
-export const WRONG_CERTIFICATE = "FEDSPCA_WRONG_CERTIFICATE";
+const WRONG_CERTIFICATE = "FEDSPCA_WRONG_CERTIFICATE";
 
 type ConnectOptions = Parameters<HttpsProxyAgent<string>["connect"]>[1];
 

@@ -1,8 +1,10 @@
 import { once } from "node:events";
+import { existsSync } from "node:fs";
 import { initFolder, Members, parseAddress, startCoordinator } from "@fedspca/coordinator";
 import { FedspcaError, quoted } from "@fedspca/methods";
-import { readText, writeStored } from "@fedspca/protocol";
+import { parseJson, readText, writeStored } from "@fedspca/protocol";
 import type { Command } from "commander";
+import * as z from "zod";
 import { pages } from "../pages.ts";
 import { interruptSignal } from "../terminal/interrupt.ts";
 import { print } from "../terminal/output.ts";
@@ -10,6 +12,16 @@ import { serviceLog } from "../terminal/service-log.ts";
 import { positiveNumber } from "../terminal/shared-flags.ts";
 
 const FOLDER = "the coordinator's folder";
+
+/** Another member's invite exists only once, and must not be written over. */
+function requireReplaceable(path: string, name: string): void {
+  const earlier = existsSync(path) ? readText(path) : "";
+  if (earlier === "" || z.object({ name: z.literal(name) }).safeParse(parseJson(earlier)).success) return;
+  throw new FedspcaError(
+    "input",
+    `${path} exists, and is no earlier invite of ${quoted(name)}. Give --out another path.`,
+  );
+}
 
 /** The commands of whoever runs the coordinator. */
 export function addOperatorCommands(program: Command): void {
@@ -39,6 +51,7 @@ export function addOperatorCommands(program: Command): void {
     .option("--analyst", "invite an analyst, not a site")
     .requiredOption("--out <file>", "where to write the invite")
     .action((folder: string, name: string, { analyst, out }: { analyst?: boolean; out: string }) => {
+      requireReplaceable(out, name);
       const { role } = new Members(folder).invite(name, analyst ? "analyst" : "site", (invite) =>
         writeStored(out, invite),
       );

@@ -26,7 +26,7 @@ import type { Loading, Problem } from "./shared-loadings.ts";
 export const CUTOFF_LEVEL = 0.975;
 
 /** Gram-Schmidt on the loadings, in order. A loading within the span of earlier ones gives a column of zeros. */
-export function spanBasis(loadings: readonly Float64Array[]): Matrix {
+function spanBasis(loadings: readonly Float64Array[]): Matrix {
   const basis: Float64Array[] = [];
   for (const loading of loadings) basis.push(newDirection(basis, loading) ?? new Float64Array(loading.length));
   return Matrix.fromColumns(basis);

@@ -65,7 +65,7 @@ const tuningCurve = z.object({
   chosen: z.number().optional(),
 });
 
-export const modelSchema = z.object({
+const modelSchema = z.object({
   format: z.literal(MODEL_FORMAT),
   method: z.string(),
   /** Every setting, with the values that were chosen from the data. */

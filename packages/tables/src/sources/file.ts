@@ -57,7 +57,7 @@ export async function* fileChunks({ path, name, gzipped }: Omit<DataFile, "head"
 }
 
 /** At least `count` bytes, or all that there are. */
-export async function firstBytes(file: Omit<DataFile, "head">, count: number): Promise<Buffer> {
+async function firstBytes(file: Omit<DataFile, "head">, count: number): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let length = 0;
   for await (const chunk of fileChunks(file)) {
