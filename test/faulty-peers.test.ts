@@ -86,6 +86,7 @@ describe("a coordinator", () => {
     excluded: [],
     likelyIds: [],
     hasMeans: true,
+    hasUnits: true,
   });
   const reply = (payload: Uint8Array): FromWorker => ({ kind: "reply", payload });
   test.each<[string, number, FromWorker, RegExp]>([

@@ -12,6 +12,7 @@ const description = z.strictObject({
   excluded: columnList,
   likelyIds: columnList,
   hasMeans: z.boolean(),
+  hasUnits: z.boolean(),
 });
 type Description = z.infer<typeof description>;
 
@@ -22,12 +23,13 @@ export const columnsStep = eachStep({
   needs: "summary",
   input: z.null(),
   output: () => description,
-  run: ({ data: { selection, hasMeans } }): Description => ({
+  run: ({ data: { selection, hasMeans, hasUnits } }): Description => ({
     variables: [...selection.variables],
     leftOut: [...selection.leftOut],
     excluded: [...selection.excluded],
     likelyIds: [...selection.likelyIds],
     hasMeans,
+    hasUnits,
   }),
 });
 
@@ -66,6 +68,13 @@ export async function agreeOnColumns(run: Run, union: boolean): Promise<string[]
     run.warn(`Column ${quoted(name)} looks like an id, and is analysed as a variable. Leave it out with --exclude.`);
   }
   requireComparableMeans(run, replies);
+  const unitless = sites.names.filter((_, index) => !replies[index].hasUnits);
+  if (unitless.length > 0) {
+    run.warn(
+      `site ${quotedList(unitless)} gives correlations, so its columns count as having variance 1. ` +
+        "To pool them with other data, or to score raw rows, add their standard deviations.",
+    );
+  }
   return variables;
 }
 

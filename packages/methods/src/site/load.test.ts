@@ -1,7 +1,7 @@
 import { Matrix, range, seededRandom, sum } from "@fedspca/numerics";
 import { expect, test } from "vitest";
 import { covarianceOf, wdbc } from "../../../../test/support/data.ts";
-import { deal, fit, loadingsOf, matrixTable, sitesFor } from "../../../../test/support/in-process.ts";
+import { deal, fit, loadingsOf, matrixTable, sitesFor, summaryTable } from "../../../../test/support/in-process.ts";
 
 const { rows, names } = wdbc();
 const job = { method: "pca" } as const;
@@ -75,4 +75,15 @@ test.each([2, 30])("missing cells follow the job's rule, on %i sites", async (co
 test("columns beyond the range of the exact sums are an error", async () => {
   await expect(fit(deal(rows.scaled(1e80), 2), job)).rejects.toThrow(/site "site1": overflow/);
   await expect(fit(deal(rows.scaled(1e-80), 2), job)).rejects.toThrow(/too small to sum exactly/);
+});
+
+test("a summary of correlations draws a warning, and one of covariances does not", async () => {
+  const covariance = covarianceOf(rows);
+  const correlation = covariance.map((value, i, j) =>
+    i === j ? 1 : value / Math.sqrt(covariance.get(i, i) * covariance.get(j, j)),
+  );
+  expect((await fit([rows, summaryTable(correlation, 569)], job)).warnings.join()).toMatch(
+    /site "site2" gives correlations/,
+  );
+  expect((await fit([rows, summaryTable(covariance, 569)], job)).warnings).toEqual([]);
 });

@@ -66,6 +66,7 @@ function fromSummary(summary: Summary, selection: Selection): SiteData {
     rowCount: summary.rows,
     droppedRows: 0,
     hasMeans: summary.mean !== undefined,
+    hasUnits: summary.covariance.diagonal().some((variance) => variance !== 1),
     observed: mean.map(() => summary.rows),
     mean,
     squares: scatter.diagonal(),
@@ -92,7 +93,7 @@ async function fromRows(reading: Reading): Promise<SiteData> {
   for (const batch of held ?? []) summary.add(batch.rows, false);
   const content = held ? joined(held, selection) : scatterContent(reading, summary, rowCount);
   held = undefined;
-  return { selection, rowCount, droppedRows, hasMeans: true, ...summary.moments, content };
+  return { selection, rowCount, droppedRows, hasMeans: true, hasUnits: true, ...summary.moments, content };
 }
 
 function joined(batches: readonly UsableRows[], selection: Selection): SiteData["content"] {

@@ -17,6 +17,8 @@ export interface SiteData extends ColumnMoments {
   readonly droppedRows: number;
   /** False for a summary that came without means. */
   readonly hasMeans: boolean;
+  /** False for a summary whose variances are all 1: correlations, which have lost the columns' units. */
+  readonly hasUnits: boolean;
   readonly content:
     | {
         readonly kind: "rows";
