@@ -1,4 +1,4 @@
-import { FedspcaError, messageOf } from "@fedspca/methods";
+import { FedspcaError, faultOf } from "@fedspca/methods";
 import {
   type FromAnalyst,
   fromAnalyst,
@@ -36,8 +36,7 @@ export function serveAnalyst(
     } catch (error) {
       message = {
         kind: "fault",
-        fault: error instanceof FedspcaError ? error.fault : "failed",
-        message: messageOf(error),
+        ...faultOf(error),
       };
     }
     if (message) channel.send(toAnalyst.encode({ ...message, job, ticket }));

@@ -12,6 +12,7 @@ import { prepareFolder } from "./save.ts";
 import type { RunOptions, Session } from "./session.ts";
 import type { SimulationOptions } from "./simulation/options.ts";
 import { startSimulation } from "./simulation/simulate.ts";
+import { warnOnce } from "./warn-once.ts";
 
 export type { Comparison, ComparisonRow } from "@fedspca/methods";
 
@@ -85,11 +86,7 @@ async function openSession(options: CompareOptions, { sourceColumn }: JobSetting
 export async function compare(options: CompareOptions): Promise<Comparison> {
   checkOptions("compare", optionsSchema, options);
   const { nonzeros, bound = true, out, onJob, onProgress, signal } = options;
-  const heard = new Set<string>();
-  const warn = (message: string): void => {
-    if (!heard.has(message)) options.onWarning?.(message);
-    heard.add(message);
-  };
+  const warn = warnOnce(options.onWarning);
   const methods = [...new Set(options.methods ?? DEFAULT_METHODS)];
   const job = sharedJob(options.job ?? {}, methods, warn);
   if (out !== undefined) prepareFolder(out);

@@ -13,6 +13,7 @@ import * as z from "zod";
 import type { Connection, SubmitOptions } from "./connection.ts";
 import { Requests } from "./requests.ts";
 import type { Progress, RunOptions } from "./session.ts";
+import { warnOnce } from "./warn-once.ts";
 
 const REACH_SECONDS = 10;
 const CANCEL_MS = 3000;
@@ -66,11 +67,7 @@ function connectionOver(requests: Requests, url: string): Connection {
   }
 
   async function result(job: string, { onProgress, onWarning, signal }: RunOptions = {}): Promise<Model> {
-    const heard = new Set<string>();
-    const warn = (warning: string): void => {
-      if (!heard.has(warning)) onWarning?.(warning);
-      heard.add(warning);
-    };
+    const warn = warnOnce(onWarning);
     let last: Progress = { round: 0, step: "offer" };
     const json = await requests.send(
       { kind: "watch" },

@@ -48,6 +48,11 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
+/** Any error as plain data, for another thread or process. */
+export function faultOf(error: unknown): { fault: Fault; message: string } {
+  return { fault: error instanceof FedspcaError ? error.fault : "failed", message: messageOf(error) };
+}
+
 /** zod's first complaint, as one line that names the key. */
 export function describeIssue({ issues: [issue] }: z.ZodError): string {
   const place = issue.path.length > 0 ? `key ${quoted(issue.path.join("."))}: ` : "";

@@ -1,9 +1,10 @@
+export { alignedTable } from "./aligned-table.ts";
 export * from "./errors.ts";
 export { LIMITS } from "./job/keys.ts";
 export { METHOD_NAMES, type MethodName } from "./job/method-names.ts";
 export { parseJob, settingsOf } from "./job/parse.ts";
 export { commonKeys, type Job, type JobKey, type JobSettings, jobSchema } from "./job/schema.ts";
-export { declaredSteps, METHODS, methodOf } from "./methods.ts";
+export { declaredSteps, METHODS, methodOf, takesSetting } from "./methods.ts";
 export type * from "./model/comparison.ts";
 export * from "./model/schema.ts";
 export * from "./names.ts";

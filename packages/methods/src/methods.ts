@@ -1,7 +1,7 @@
 import { faspca } from "./consensus/faspca.ts";
 import { fsspca } from "./consensus/fsspca.ts";
 import type { MethodName } from "./job/method-names.ts";
-import type { Job } from "./job/schema.ts";
+import { commonKeys, type Job } from "./job/schema.ts";
 import { automatic } from "./library/automatic/automatic.ts";
 import { dc } from "./library/dc/dc.ts";
 import { elasticNet } from "./library/elastic-net/elastic-net.ts";
@@ -48,4 +48,9 @@ export function methodOf(job: Pick<Job, "method">): Method {
 /** Every step that the job may send. Policies judge a job by this list, and workers hold it to it. */
 export function declaredSteps(job: Job): Step[] {
   return [...new Set([...preparationSteps(job), ...methodOf(job).steps(job)])];
+}
+
+/** Whether the job key means anything to the method. */
+export function takesSetting(method: MethodName, key: string): boolean {
+  return key in commonKeys || METHODS[method].settings.some((setting) => setting === key);
 }

@@ -1,4 +1,4 @@
-import { counted } from "@fedspca/methods";
+import { alignedTable, counted } from "@fedspca/methods";
 import { plain } from "./faults.ts";
 import type { InspectedColumn, Inspection } from "./inspect.ts";
 
@@ -52,8 +52,6 @@ function columnTable(columns: readonly InspectedColumn[]): string {
 }
 
 function aligned(lines: readonly string[][]): string {
-  const widths = lines[0].map((_, index) => Math.max(...lines.map((line) => line[index].length)));
-  return lines
-    .map((line) => `  ${line.map((cell, index) => cell.padEnd(widths[index])).join("  ")}`.trimEnd())
-    .join("\n");
+  // An empty first column indents the table.
+  return alignedTable(lines.map((line) => ["", ...line]));
 }

@@ -1,5 +1,5 @@
 import { Worker } from "node:worker_threads";
-import { FedspcaError, messageOf } from "@fedspca/methods";
+import { faultOf } from "@fedspca/methods";
 import { THREAD_OPTIONS } from "@fedspca/protocol";
 import type { Answers } from "../sites.ts";
 import type { Assignment, FromJobThread, News, Outcome, Question, ToJobThread } from "./thread-messages.ts";
@@ -32,8 +32,7 @@ export class JobThreads {
       release(false);
       hooks.onEnd({
         kind: "failed",
-        fault: error instanceof FedspcaError ? error.fault : "failed",
-        message: messageOf(error),
+        ...faultOf(error),
       });
     };
     const onMessage = (message: FromJobThread): void => {

@@ -1,4 +1,4 @@
-import { parseJob } from "@fedspca/methods";
+import { alignedTable, parseJob } from "@fedspca/methods";
 import type { Command } from "commander";
 import { connect } from "../connect.ts";
 import type { Connection } from "../connection.ts";
@@ -6,7 +6,6 @@ import { prepareFolder } from "../save.ts";
 import { Interrupted, interruptSignal } from "../terminal/interrupt.ts";
 import { deliver, OUT_HELP, print, tell, terminalReporter } from "../terminal/output.ts";
 import { addJobFlags, type Flags, jobFrom, sitesOption } from "../terminal/shared-flags.ts";
-import { alignedTable } from "../terminal/table.ts";
 
 type Invited = { invite: string; out?: string };
 

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { FedspcaError, type JobSettings } from "@fedspca/methods";
+import { alignedTable, FedspcaError, type JobSettings } from "@fedspca/methods";
 import { comparisonText } from "@fedspca/report";
 import type { Command } from "commander";
 import * as z from "zod";
@@ -16,7 +16,6 @@ import {
   simulationFrom,
   sitesOption,
 } from "../terminal/shared-flags.ts";
-import { alignedTable } from "../terminal/table.ts";
 
 /** Only for reading the flags: `compare` checks the values. */
 const sweepFlags = {

@@ -1,4 +1,4 @@
-import { counted } from "@fedspca/methods";
+import { commonKeys, counted } from "@fedspca/methods";
 import { type Command, Option } from "commander";
 import { interruptSignal } from "../terminal/interrupt.ts";
 import { print, terminalReporter } from "../terminal/output.ts";
@@ -19,11 +19,9 @@ export function addTransform(program: Command): void {
       "for a multi-source model, the source of every row (default: its source column, or else the file's name)",
     )
     .addOption(
-      new Option("--missing <rule>", "for a missing cell (default: the model's rule)").choices([
-        "error",
-        "drop",
-        "mean",
-      ]),
+      new Option("--missing <rule>", "for a missing cell (default: the model's rule)").choices(
+        commonKeys.missing.unwrap().options,
+      ),
     );
   addReadFlags(command).action(async (model: string, data: string, flags: TransformFlags) => {
     const { out, source, missing } = flags;

@@ -1,12 +1,11 @@
 import {
-  commonKeys,
   FedspcaError,
   type JobKey,
   type JobSettings,
   jobSchema,
-  METHODS,
   type MethodName,
   parseJob,
+  takesSetting,
 } from "@fedspca/methods";
 
 /** The job keys that a comparison sets itself, or that would contradict its counts. */
@@ -32,12 +31,11 @@ export const DEFAULT_METHODS: readonly MethodName[] = [
 ];
 export const DEFAULT_COUNTS: readonly number[] = [1, 2, 4, 8, 16, 32, 64];
 
-export const takes = (method: MethodName, key: string): boolean =>
-  key in commonKeys || METHODS[method].settings.some((setting) => setting === key);
-
 /** The part of the shared job that this method has settings for. */
 export function jobFor(method: MethodName, shared: JobSettings): JobSettings {
-  const kept = Object.entries(shared).filter(([key]) => takes(method, key) || !Object.hasOwn(jobSchema.shape, key));
+  const kept = Object.entries(shared).filter(
+    ([key]) => takesSetting(method, key) || !Object.hasOwn(jobSchema.shape, key),
+  );
   return { ...Object.fromEntries(kept), method };
 }
 
@@ -53,7 +51,7 @@ export function sharedJob(
     warn(`The comparison sets the method and the sparsity, and ignores the job's ${varied.join(", ")}.`);
   const shared: JobSettings = Object.fromEntries(given.filter(([key]) => !varied.some((name) => name === key)));
   for (const method of methods) parseJob(jobFor(method, shared));
-  const unused = Object.keys(shared).find((key) => !methods.some((method) => takes(method, key)));
+  const unused = Object.keys(shared).find((key) => !methods.some((method) => takesSetting(method, key)));
   if (unused) {
     throw new FedspcaError("input", `job: none of ${methods.join(", ")} has the setting ${unused}. Leave it out.`);
   }

@@ -1,8 +1,8 @@
 import type { ComparisonRow } from "@fedspca/methods";
-import { FedspcaError, type JobSettings, type MethodName, type Model } from "@fedspca/methods";
+import { FedspcaError, type JobSettings, type MethodName, type Model, takesSetting } from "@fedspca/methods";
 import { sum } from "@fedspca/numerics";
 
-import { DEFAULT_COUNTS, jobFor, takes } from "./plan.ts";
+import { DEFAULT_COUNTS, jobFor } from "./plan.ts";
 
 /** Up to this many variables, a bound is worth a job of its own. */
 const AFFORDABLE = 100;
@@ -36,7 +36,7 @@ const widthOf = (rows: readonly ComparisonRow[]): number =>
 export async function runSweep(sweep: Sweep): Promise<ComparisonRow[]> {
   const rows: ComparisonRow[] = [];
   for (const method of sweep.methods) {
-    for (const nonzeros of takes(method, "nonzeros") ? (sweep.counts ?? DEFAULT_COUNTS) : [undefined]) {
+    for (const nonzeros of takesSetting(method, "nonzeros") ? (sweep.counts ?? DEFAULT_COUNTS) : [undefined]) {
       if (!sweep.counts && nonzeros && nonzeros > widthOf(rows)) break;
       const row = await attempt(sweep, method, { nonzeros });
       rows.push(row);

@@ -1,6 +1,6 @@
 // One worker process of a simulation.
 import { rmSync } from "node:fs";
-import { FedspcaError, messageOf } from "@fedspca/methods";
+import { faultOf } from "@fedspca/methods";
 import { type Log, silentLog } from "@fedspca/protocol";
 import { runWorker } from "@fedspca/worker";
 import type { FromSite, SiteOrders } from "./site-messages.ts";
@@ -30,8 +30,6 @@ process.once("message", ({ root, ...orders }: SiteOrders) => {
     inspect: false,
     direct: true,
     onConnect: () => tell({ kind: "connected" }),
-  }).catch((error: unknown) =>
-    tell({ kind: "stopped", fault: error instanceof FedspcaError ? error.fault : "failed", message: messageOf(error) }),
-  );
+  }).catch((error: unknown) => tell({ kind: "stopped", ...faultOf(error) }));
 });
 if (!process.connected) process.exit();

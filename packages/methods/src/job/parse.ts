@@ -1,6 +1,6 @@
 import { counted, describeIssue, FedspcaError } from "../errors.ts";
-import { METHODS, methodOf } from "../methods.ts";
-import { commonKeys, type Job, type JobKey, type JobSettings, jobSchema } from "./schema.ts";
+import { METHODS, methodOf, takesSetting } from "../methods.ts";
+import { type Job, type JobKey, type JobSettings, jobSchema } from "./schema.ts";
 
 const ALL_KEYS = Object.keys(jobSchema.shape) as JobKey[];
 
@@ -36,14 +36,10 @@ export function parseJob(settings: unknown): Job {
   return job;
 }
 
-function appliesTo(job: Job, key: JobKey): boolean {
-  return key in commonKeys || methodOf(job).settings.includes(key);
-}
-
 /** A setting that the method would ignore is a misunderstanding, unless it only repeats the default. */
 function requireKeysOfMethod(job: Job): void {
   const defaults: Partial<Job> = jobSchema.parse({});
-  const stray = ALL_KEYS.find((key) => !appliesTo(job, key) && job[key] !== defaults[key]);
+  const stray = ALL_KEYS.find((key) => !takesSetting(job.method, key) && job[key] !== defaults[key]);
   if (!stray) return;
   const owners = Object.entries(METHODS).filter(([, method]) => method.settings.includes(stray));
   const names = owners.map(([name]) => name).join(", ");
@@ -66,6 +62,6 @@ function requireExtendable(job: Job, model: NonNullable<Job["extend"]>): void {
 
 /** The settings that apply to the job's method: what is stored, sent, and can be submitted again. */
 export function settingsOf(job: Job): JobSettings {
-  const keys = ALL_KEYS.filter((key) => appliesTo(job, key) && job[key] !== undefined);
+  const keys = ALL_KEYS.filter((key) => takesSetting(job.method, key) && job[key] !== undefined);
   return Object.fromEntries(keys.map((key) => [key, job[key]]));
 }
