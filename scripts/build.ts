@@ -8,7 +8,7 @@ async function bundle(): Promise<void> {
   await build({
     entryPoints: {
       index: "packages/fedspca/src/index.ts",
-      cli: "packages/fedspca/src/cli.ts",
+      cli: "packages/fedspca/src/cli/main.ts",
       "simulated-site": "packages/fedspca/src/simulation/simulated-site.ts",
       "site-thread": "packages/worker/src/site-thread.ts",
       "job-thread": "packages/coordinator/src/job-thread.ts",

@@ -108,6 +108,20 @@ describe("a coordinator", () => {
     expect(failure).toContain(`site "${name}" sent a reply`);
     expect(failure).toMatch(cause);
   });
+
+  test("names the site to upgrade, before any round, when its worker does not know a step", async () => {
+    const asked: string[] = [];
+    await playWorker(deployment, "older", (request) => {
+      asked.push(request.kind);
+      if (request.kind !== "offer") return undefined;
+      const key = signedKey(request, "older", newPrivateKey("identity"), newPrivateKey("job"));
+      return { kind: "accepted", warnings: [], key, release: "0.1.5", steps: ["columns", "totals"] };
+    });
+    await expect(analyst.run({}, { sites: ["a", "older"] })).rejects.toThrow(
+      /site "older" runs release 0.1.5, which does not know this job's step spread.*upgrade/,
+    );
+    expect(asked).not.toContain("round");
+  });
 });
 
 test("a worker is not disturbed by malformed, oversized, duplicated and stale messages", async () => {

@@ -1,4 +1,5 @@
-import { declaredSteps, type JobSettings, METHOD_NAMES, METHODS, type Model, parseJob } from "@fedspca/methods";
+import type { Model } from "@fedspca/core";
+import { declaredSteps, type JobSettings, METHOD_NAMES, methodOf, parseJob } from "@fedspca/methods";
 import { Matrix, range, support, topIndices } from "@fedspca/numerics";
 import { startSimulation } from "fedspca";
 import { afterAll, describe, expect, test } from "vitest";
@@ -64,7 +65,7 @@ describe.each(METHOD_NAMES)("%s", (method) => {
 });
 
 describe.each(METHOD_NAMES.slice(METHOD_NAMES.indexOf("pca") + 1))("%s", (method) => {
-  const takesCount = METHODS[method].settings.includes("nonzeros");
+  const takesCount = methodOf({ method }).settings.includes("nonzeros");
   const small = rows.rowRange(0, 60).selectColumns([0, 1, 6, 7, 8, 10, 11, 12]);
   const gap = (left: Model, right: Model) => loadingsOf(left).minus(loadingsOf(right)).largestMagnitude();
 
@@ -98,7 +99,7 @@ describe.each(METHOD_NAMES.slice(METHOD_NAMES.indexOf("pca") + 1))("%s", (method
   test("declares the whole covariance exactly if it asks for it, and then has a limit", async () => {
     const kinds = declaredSteps(parseJob({ method })).map(({ discloses }) => discloses);
     const { disclosed } = await fit([small], { method, components: 1 });
-    const { maxColumns } = METHODS[method];
+    const { maxColumns } = methodOf({ method });
     expect(disclosed.some(({ kind }) => kind === "pooledCovariance")).toBe(kinds.includes("pooledCovariance"));
     expect(maxColumns !== undefined).toBe(kinds.includes("pooledCovariance"));
     if (maxColumns) await expect(fit([new Matrix(3, maxColumns + 1)], { method })).rejects.toThrow("takes at most");

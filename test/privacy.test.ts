@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { parseJob, ringFor, ringTotal } from "@fedspca/methods";
+import { ringFor, ringTotal } from "@fedspca/core";
+import { parseJob } from "@fedspca/methods";
 import { gram, Matrix, multiply, orthonormalBasis, range, ringDecode, seededRandom } from "@fedspca/numerics";
 import {
   bytesOfDoubles,

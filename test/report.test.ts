@@ -2,7 +2,7 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import type { Browser } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
-import { report } from "../packages/fedspca/src/report.ts";
+import { report } from "../packages/fedspca/src/api/report.ts";
 import { HOSTILE_NAMES } from "../packages/report/src/testing/models.ts";
 import { chromiumPath, launchBrowser, layoutFaults, watchForTrouble } from "./support/browser.ts";
 import { command, scratch } from "./support/command.ts";

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { type Model, rowScorer } from "@fedspca/methods";
+import type { Model } from "@fedspca/core";
+import { rowScorer } from "@fedspca/methods";
 import { Matrix, range, sum } from "@fedspca/numerics";
 import { transform } from "fedspca";
 import { inverse, Matrix as LibraryMatrix, solve } from "ml-matrix";

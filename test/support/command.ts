@@ -4,7 +4,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as pause } from "node:timers/promises";
-import type { Model } from "@fedspca/methods";
+import type { Model } from "@fedspca/core";
 import { projectFile } from "./data.ts";
 
 export const CLI = projectFile("dist/cli.js");

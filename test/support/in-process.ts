@@ -1,15 +1,12 @@
+import { type Model, parseModel, type RowTable, type SummaryTable, type Table } from "@fedspca/core";
 import {
   inProcessFederation,
   type JobSettings,
   loadSiteData,
-  type Model,
+  needsOf,
   parseJob,
-  parseModel,
   planReading,
-  type RowTable,
   runJob,
-  type SummaryTable,
-  type Table,
 } from "@fedspca/methods";
 import { Matrix, range } from "@fedspca/numerics";
 
@@ -61,7 +58,7 @@ export async function sitesFor(tables: (Table | Matrix)[], settings: JobSettings
   const sites = [];
   for (const [index, given] of tables.entries()) {
     const table = given instanceof Matrix ? matrixTable(given) : given;
-    const data = await loadSiteData(table, job, await planReading(table, job));
+    const data = await loadSiteData(table, job, needsOf(job), await planReading(table, job, needsOf(job)));
     sites.push({ name: `site${index + 1}`, job, data, minRowsChanged });
   }
   return { job, sites };

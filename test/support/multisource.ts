@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
-import { type JobSettings, type Model, rowScorer, type Table } from "@fedspca/methods";
+import type { Model, Table } from "@fedspca/core";
+import { type JobSettings, rowScorer } from "@fedspca/methods";
 import { cholesky, dot, Matrix, multiply, range, seededRandom, sum, symmetricEigen } from "@fedspca/numerics";
 import { readPlainCsv, referenceFile } from "./data.ts";
 import { defaultNames, fit, matrixTable } from "./in-process.ts";

@@ -3,7 +3,8 @@ import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { createServer } from "node:https";
 import { join } from "node:path";
-import { type JobSettings, parseJob, type Step, settingsOf } from "@fedspca/methods";
+import type { Step } from "@fedspca/core";
+import { type JobSettings, parseJob, settingsOf } from "@fedspca/methods";
 import {
   type Channel,
   encodeValue,

@@ -1,4 +1,4 @@
-import { FedspcaError, faultOf } from "@fedspca/methods";
+import { FedspcaError, faultOf } from "@fedspca/core";
 import {
   type FromAnalyst,
   fromAnalyst,

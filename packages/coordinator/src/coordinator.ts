@@ -1,7 +1,7 @@
 import { rmSync, watch } from "node:fs";
 import { createServer } from "node:https";
 import type { AddressInfo, Socket } from "node:net";
-import { messageOf } from "@fedspca/methods";
+import { messageOf } from "@fedspca/core";
 import { type Log, makePrivateFolder, WIRE_LIMITS } from "@fedspca/protocol";
 import { Server } from "socket.io";
 import { serveAnalyst } from "./analysts.ts";

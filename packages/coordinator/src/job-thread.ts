@@ -1,6 +1,7 @@
 // Runs one job's method at a time, off the thread that holds the sockets.
 import { parentPort } from "node:worker_threads";
-import { FedspcaError, messageOf, parseJob, runJob } from "@fedspca/methods";
+import { FedspcaError, messageOf } from "@fedspca/core";
+import { parseJob, runJob } from "@fedspca/methods";
 import { parseJson } from "@fedspca/protocol";
 import { Journal } from "./jobs/journal.ts";
 import type { Assignment, FromJobThread, News, Outcome, Question, ToJobThread } from "./jobs/thread-messages.ts";

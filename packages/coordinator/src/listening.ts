@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import type { Server } from "node:https";
 import { type AddressInfo, connect } from "node:net";
 import { join } from "node:path";
-import { FedspcaError, messageOf, quoted } from "@fedspca/methods";
+import { FedspcaError, messageOf, quoted } from "@fedspca/core";
 import { readStored, writeStored } from "@fedspca/protocol";
 import * as z from "zod";
 import { hostOf } from "./enrolment/folder.ts";

@@ -1,5 +1,5 @@
 import type { IncomingMessage, OutgoingHttpHeaders, RequestListener } from "node:http";
-import { FedspcaError, type Model, messageOf, parseModel } from "@fedspca/methods";
+import { FedspcaError, type Model, messageOf, parseModel } from "@fedspca/core";
 import { type Log, PROTOCOL_VERSIONS, parseJson, type Status } from "@fedspca/protocol";
 import { type DashboardAccess, VISIT_SECONDS } from "./dashboard-access.ts";
 import type { Jobs } from "./jobs/jobs.ts";

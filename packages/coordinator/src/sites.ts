@@ -1,9 +1,11 @@
 import { randomInt } from "node:crypto";
-import { FedspcaError, type Job, quoted, quotedList } from "@fedspca/methods";
+import { FedspcaError, type Job, quoted, quotedList } from "@fedspca/core";
+import { FIRST_RELEASE, needsUpgrade } from "@fedspca/methods";
 import {
   type Channel,
   type FromWorker,
   fromWorker,
+  helloSchema,
   type Log,
   openChannel,
   type Tag,
@@ -19,6 +21,8 @@ const PROBE_MS = 3000;
 export interface Request {
   readonly sites: readonly string[];
   readonly message: ToWorker;
+  /** What in it a worker of the first release would not understand. Such a worker cannot say so itself. */
+  readonly newer?: string;
 }
 
 export type Answer = Exclude<FromWorker, { kind: "fault" | "waiting" }>;
@@ -31,7 +35,7 @@ export interface Answers {
 
 export type Timeouts = Pick<Job, "siteTimeout" | "stepTimeout">;
 
-interface Asked {
+interface Asked extends Pick<Request, "newer"> {
   readonly bytes: Uint8Array;
   /** Seconds spent on this request so far, disconnected and connected. A site that flaps runs out of both. */
   away: number;
@@ -40,6 +44,7 @@ interface Asked {
 }
 
 interface Exchange {
+  readonly job: string;
   readonly ticket: number;
   readonly timeouts: Timeouts;
   readonly pending: Map<string, Asked>;
@@ -51,7 +56,7 @@ interface Exchange {
 
 /** The sites' connections. A request outlives them: it is sent again to each site that returns without having answered. */
 export class Sites {
-  private readonly connections = new Map<string, { socket: Socket; channel: Channel }>();
+  private readonly connections = new Map<string, { socket: Socket; channel: Channel; release: string }>();
   private readonly changed = new Map<string, string>();
   /** At most one for each job. */
   private readonly exchanges = new Map<string, Exchange>();
@@ -64,6 +69,10 @@ export class Sites {
 
   isOnline(site: string): boolean {
     return this.connections.has(site);
+  }
+
+  releaseOf(site: string): string | undefined {
+    return this.connections.get(site)?.release;
   }
 
   /** When the site last connected or disconnected. */
@@ -97,9 +106,10 @@ export class Sites {
       else drop("it is malformed");
     };
     const channel = openChannel(socket, receive, drop);
-    this.connections.set(site, { socket, channel });
+    const release = helloSchema.parse(socket.handshake.auth).release ?? FIRST_RELEASE;
+    this.connections.set(site, { socket, channel, release });
     this.changed.set(site, new Date().toISOString());
-    this.log.info({ site, address: socket.handshake.address }, "site connected");
+    this.log.info({ site, siteRelease: release, address: socket.handshake.address }, "site connected");
     socket.on("disconnect", (cause) => {
       this.connections.delete(site);
       this.changed.set(site, new Date().toISOString());
@@ -119,12 +129,21 @@ export class Sites {
     this.ticket = (this.ticket + 1) % 2 ** 32;
     const { ticket } = this;
     return new Promise((resolve, reject) => {
-      const exchange: Exchange = { ticket, timeouts, pending: new Map(), bySite: new Map(), bytes: 0, resolve, reject };
+      const exchange: Exchange = {
+        job,
+        ticket,
+        timeouts,
+        pending: new Map(),
+        bySite: new Map(),
+        bytes: 0,
+        resolve,
+        reject,
+      };
       this.exchanges.set(job, exchange);
-      for (const { sites, message } of requests) {
+      for (const { sites, message, newer } of requests) {
         const bytes = toWorker.encode({ ...message, job, ticket });
         for (const site of sites) {
-          exchange.pending.set(site, { bytes, away: 0, silent: 0, awaitsApproval: false });
+          exchange.pending.set(site, { bytes, newer, away: 0, silent: 0, awaitsApproval: false });
           this.send(site, exchange);
         }
       }
@@ -169,6 +188,10 @@ export class Sites {
     const asked = exchange.pending.get(site);
     const connection = this.connections.get(site);
     if (!asked || !connection) return;
+    if (asked.newer && connection.release === FIRST_RELEASE) {
+      this.fail(exchange.job, needsUpgrade(site, FIRST_RELEASE, asked.newer));
+      return;
+    }
     exchange.bytes += asked.bytes.length;
     connection.channel.send(asked.bytes);
   }

@@ -1,20 +1,28 @@
-export { alignedTable } from "./aligned-table.ts";
-export * from "./errors.ts";
-export { LIMITS } from "./job/keys.ts";
-export { METHOD_NAMES, type MethodName } from "./job/method-names.ts";
-export { parseJob, settingsOf } from "./job/parse.ts";
-export { commonKeys, type Job, type JobKey, type JobSettings, jobSchema } from "./job/schema.ts";
-export { declaredSteps, METHODS, methodOf, takesSetting } from "./methods.ts";
-export type * from "./model/comparison.ts";
-export * from "./model/schema.ts";
-export * from "./names.ts";
-export { type RunHooks, runJob } from "./run-job.ts";
-export { atSite, inProcessFederation } from "./seam/in-process.ts";
-export * from "./seam/step.ts";
-export * from "./seam/totals.ts";
-export { loadSiteData, needsRows, planReading } from "./site/load.ts";
-export type { Selection } from "./site/selection.ts";
-export { type Site, type SiteData, sourcesOf } from "./site/site.ts";
-export type * from "./site/table.ts";
+export { FIRST_RELEASE } from "./catalogue/first-release.ts";
+export { atSite, inProcessFederation } from "./catalogue/in-process.ts";
+export {
+  JOB_KEYS,
+  type JobKey,
+  type JobSettings,
+  jobSchema,
+  type ParsedJob,
+  SPARSITY_KEYS,
+} from "./catalogue/job-schema.ts";
+export {
+  declaredSteps,
+  METHOD_NAMES,
+  METHODS,
+  type MethodName,
+  methodOf,
+  needsOf,
+  ownKeysOf,
+  takesSetting,
+} from "./catalogue/methods.ts";
+export { parseJob, settingsOf } from "./catalogue/parse.ts";
+export { runJob } from "./catalogue/run-job.ts";
+export { beyondFirstRelease, needsUpgrade, requireAbilities } from "./catalogue/upgrades.ts";
+export { loadSiteData, planReading } from "./site/load.ts";
+export { sourcesOf } from "./site/site.ts";
 export type { RowWitness } from "./site/usable-rows.ts";
-export * from "./transform/index.ts";
+export { rowScorer } from "./transform/row-scorer.ts";
+export { scoreTable } from "./transform/score-table.ts";

@@ -1,10 +1,8 @@
-import type { Job, JobKey } from "./job/schema.ts";
-import type { HistoryPoint, Model } from "./model/schema.ts";
-import type { Federation, Step } from "./seam/step.ts";
+import type { Federation, HistoryPoint, Job, Keys, Model, NoKeys, SharedKey, Step, ValuesOf } from "@fedspca/core";
 
 /** What a method is given. */
-export interface Run {
-  readonly job: Job;
+export interface Run<Own extends Keys = NoKeys> {
+  readonly job: Job<Own>;
   readonly sites: Federation;
   /** How many rounds the job has used. */
   rounds(): number;
@@ -13,29 +11,39 @@ export interface Run {
   record(point: Omit<HistoryPoint, "round">): void;
 }
 
+/** Settings whose values a method chose, from the data or as its own defaults. */
+export type Chosen<Own extends Keys = NoKeys> = Partial<Omit<Job, "method">> & Partial<ValuesOf<Own>>;
+
 /** What a method returns: the model, less what `runJob` knows better. */
-export interface Fit extends Omit<Model, "format" | "method" | "job" | "history" | "warnings" | "disclosed" | "run"> {
+export interface Fit<Own extends Keys = NoKeys>
+  extends Omit<Model, "format" | "release" | "method" | "job" | "history" | "warnings" | "disclosed" | "run"> {
   readonly rows: number;
-  /** Settings whose values the method chose, from the data or as its own defaults. */
-  readonly chosen: Partial<Job>;
+  readonly chosen: Chosen<Own>;
 }
 
-export interface Method {
-  /** The job keys that it reads, beyond the common ones. */
-  readonly settings: readonly JobKey[];
-  /** Every step that this job may send, beyond those of the preparation. A worker refuses any other. */
-  steps(job: Job): readonly Step[];
-  fit(run: Run): Promise<Fit>;
+export interface Method<Name extends string = string, Own extends Keys = NoKeys> {
+  readonly name: Name;
+  /** What someone who chooses it wants, in one line. */
+  readonly question: string;
+  /** The shared job keys that it reads. */
+  readonly settings: readonly SharedKey[];
+  /** Its own job keys. Each is also a flag. One marked `.meta({ sparsity: true })` stands in for `nonzeros`. */
+  readonly keys?: Own;
+  /** Every step that this job may send. A worker refuses any other. */
+  steps(job: Job<Own>): readonly Step[];
+  fit(run: Run<Own>): Promise<Fit<Own>>;
   /** Refuses settings that do not go together, before any site is asked. */
-  check?(job: Job): void;
+  check?(job: Job<Own>): void;
   readonly defaultScale?: Job["scale"];
   /** Whether `components` may be a share of variance. */
   readonly takesShare?: boolean;
   readonly maxColumns?: number;
   /** Whether missing cells, and columns that a site lacks, reach the method. */
   readonly keepsGaps?: boolean;
+  /** Whether the columns are parts of a whole, which must be positive. */
+  takesParts?(job: Job<Own>): boolean;
   /** Numeric columns that it reads but does not analyse, given a site's column names. */
-  extraColumns?(job: Job, names: readonly string[]): readonly string[];
+  extraColumns?(job: Job<Own>, names: readonly string[]): readonly string[];
   /** For a method that releases each source's covariance: how many of a source's rows stand behind it. */
-  rowsBehindSource?(job: Job, rows: number): number;
+  rowsBehindSource?(job: Job<Own>, rows: number): number;
 }

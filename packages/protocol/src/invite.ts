@@ -1,6 +1,6 @@
 import { X509Certificate } from "node:crypto";
 import * as z from "zod";
-import { memberNameSchema } from "./messages.ts";
+import { memberNameSchema, releaseSchema } from "./messages.ts";
 import { readStored } from "./stored/files.ts";
 
 export const roleSchema = z.enum(["site", "analyst"]);
@@ -37,6 +37,8 @@ export function readInvite(path: string): Invite {
 /** What a client presents at the handshake. */
 export const helloSchema = z.object({
   versions: z.array(z.int()).max(100),
+  /** Release 0.1.0 does not say. */
+  release: releaseSchema.optional(),
   role: roleSchema,
   name: memberNameSchema,
   secret: z.string().max(200).optional(),

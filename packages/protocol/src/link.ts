@@ -1,4 +1,4 @@
-import { FedspcaError } from "@fedspca/methods";
+import { FedspcaError, RELEASE } from "@fedspca/core";
 import { io, type Socket } from "socket.io-client";
 import * as z from "zod";
 import { type Channel, openChannel } from "./channel.ts";
@@ -36,6 +36,7 @@ export function openLink(invite: Invite, events: LinkEvents, options: { direct?:
   const { agent, proxied } = pinnedAgent(invite, options.direct ?? false);
   const hello: Hello = {
     versions: [...PROTOCOL_VERSIONS],
+    release: RELEASE,
     role: invite.role,
     name: invite.name,
     secret: invite.secret,

@@ -1,5 +1,5 @@
 import { createCipheriv, createPrivateKey, diffieHellman, hkdfSync } from "node:crypto";
-import type { Job } from "@fedspca/methods";
+import type { Job } from "@fedspca/core";
 import { PIECE_BYTES, type Ring, type RingTerm, ringAddAll } from "@fedspca/numerics";
 import { importPublicKey } from "./keys.ts";
 import type { SiteKey } from "./messages.ts";

@@ -1,4 +1,4 @@
-import { historyPointSchema } from "@fedspca/methods";
+import { historyPointSchema } from "@fedspca/core";
 import * as z from "zod";
 import { type Body, bytesSchema, codec, jobIdSchema, nothing } from "./codec.ts";
 import { fedspca as wire } from "./generated/wire.js";
@@ -19,14 +19,22 @@ const siteKey = z.object({
   identity: bytesSchema,
   signature: bytesSchema,
 });
+const stepName = z.string().max(100);
 const round = z.object({
   index: z.int().max(WIRE_LIMITS.roundsPerJob),
-  step: z.string().max(100),
+  step: stepName,
   input: bytesSchema,
   keys: z.array(siteKey).max(WIRE_LIMITS.sites),
 });
 const offer = z.object({ analyst: memberNameSchema, settings: z.string(), roster: roster.min(1) });
-const accepted = z.object({ key: siteKey, warnings: z.array(words).max(100) });
+/** It reaches terminals and logs as it is. */
+export const releaseSchema = z.string().regex(/^[\w.+-]{0,50}$/);
+const accepted = z.object({
+  key: siteKey,
+  warnings: z.array(words).max(100),
+  release: releaseSchema,
+  steps: z.array(stepName).max(1000),
+});
 export const faultSchema = z.object({ fault: z.enum(["input", "refused", "failed"]), message: words });
 const document = z.object({ json: z.string() });
 
@@ -91,7 +99,14 @@ export const jobStateSchema = z.enum(["running", "done", "failed", "cancelled"])
 
 /** The JSON that answers a Status request. */
 export const statusSchema = z.object({
-  sites: z.array(z.object({ name: memberNameSchema, online: z.boolean(), since: z.string().optional() })),
+  sites: z.array(
+    z.object({
+      name: memberNameSchema,
+      online: z.boolean(),
+      since: z.string().optional(),
+      release: releaseSchema.optional(),
+    }),
+  ),
   jobs: z.array(
     z.object({
       id: jobIdSchema,

@@ -1,4 +1,4 @@
-import type { Comparison } from "@fedspca/methods";
+import type { Comparison } from "@fedspca/core";
 
 export { comparisonText } from "./comparison/rows.ts";
 

@@ -1,4 +1,4 @@
-import { counted, type Model } from "@fedspca/methods";
+import { counted, type Model } from "@fedspca/core";
 import { sum } from "@fedspca/numerics";
 import { whole } from "./text.ts";
 

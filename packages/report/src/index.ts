@@ -1,4 +1,4 @@
-import type { Model } from "@fedspca/methods";
+import type { Model } from "@fedspca/core";
 import type { Status } from "@fedspca/protocol";
 import type { LocalScores } from "./local/scores.ts";
 

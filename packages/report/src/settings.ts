@@ -1,12 +1,10 @@
-import { commonKeys, jobSchema, type Model } from "@fedspca/methods";
+import { commonKeys, type Model } from "@fedspca/core";
 import { printable, rounded, shortened } from "./text.ts";
 
 interface Setting {
   readonly key: string;
   /** Short and printable. */
   readonly value: string;
-  /** Whether it shaped this fit: the scaling, or one of the method's own that is not at its default. */
-  readonly notable: boolean;
 }
 
 function valueText(value: unknown): string {
@@ -18,11 +16,18 @@ function valueText(value: unknown): string {
   return parts.join(", ") + (Array.isArray(value) && value.length > parts.length ? ", …" : "");
 }
 
+function settingOf([key, value]: [string, unknown]): Setting {
+  return { key: printable(key), value: key === "extend" ? "an earlier model" : valueText(value) };
+}
+
 export function settingsOfModel({ job }: Model): Setting[] {
-  const defaults = new Map(Object.entries(jobSchema.parse({})));
-  return Object.entries(job).map(([key, value]) => ({
-    key: printable(key),
-    value: key === "extend" ? "an earlier model" : valueText(value),
-    notable: key === "scale" || (!Object.hasOwn(commonKeys, key) && value !== defaults.get(key)),
-  }));
+  return Object.entries(job).map(settingOf);
+}
+
+/** Those that shaped this fit: the scaling, and the method's own that are not at their `defaults`. */
+export function notableSettings({ job }: Model, defaults: Readonly<Record<string, unknown>>): Setting[] {
+  const isOwn = (key: string): boolean => key !== "method" && !Object.hasOwn(commonKeys, key);
+  return Object.entries(job)
+    .filter(([key, value]) => key === "scale" || (isOwn(key) && value !== defaults[key]))
+    .map(settingOf);
 }

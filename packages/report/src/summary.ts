@@ -1,6 +1,6 @@
-import { counted, type Model } from "@fedspca/methods";
+import { counted, type Model } from "@fedspca/core";
 import { extentOf, type Finding, findingsOf, ofVariables, overall } from "./findings.ts";
-import { settingsOfModel } from "./settings.ts";
+import { notableSettings } from "./settings.ts";
 import { duration, percent, printable, shortened, signed, textWidth, whole } from "./text.ts";
 
 function againstPca({ share, pcaShare }: { share: number; pcaShare?: number }): string {
@@ -28,11 +28,11 @@ function componentLines(model: Model, finding: Finding): string[] {
   ];
 }
 
-/** The model in a few lines of plain text, safe to print on a terminal. Ends with a line break. */
-export function renderSummary(model: Model): string {
+/** The model in a few lines of plain text, safe to print on a terminal. It leaves out settings at their `defaults`. */
+export function renderSummary(model: Model, defaults: Readonly<Record<string, unknown>> = {}): string {
   const findings = findingsOf(model);
   const together = overall(findings);
-  const settings = settingsOfModel(model).filter(({ notable }) => notable);
+  const settings = notableSettings(model, defaults);
   const { rounds, seconds } = model.run;
   return [
     `${printable(model.method)} on ${extentOf(model)}: ${counted(rounds, "round")}, ${duration(seconds)}`,

@@ -1,4 +1,4 @@
-import { quoted } from "@fedspca/methods";
+import { quoted } from "@fedspca/core";
 
 /** Users' text with its control and direction characters spelled out, so that it cannot forge or reorder a line. */
 export function printable(text: string): string {

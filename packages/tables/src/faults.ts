@@ -1,4 +1,4 @@
-import { messageOf, quoted, SiteError } from "@fedspca/methods";
+import { messageOf, quoted, SiteError } from "@fedspca/core";
 
 export interface Place {
   readonly table: string;
@@ -46,3 +46,6 @@ export function plain(text: string): string {
   const safe = quoted(text);
   return safe.slice(1, -1) === text.replace(/["\\]/g, "\\$&") ? text : safe;
 }
+
+/** Told of each fault. If it returns, the row or the cell is passed over. */
+export type FaultHandler = (fault: SiteError, column?: string) => void;

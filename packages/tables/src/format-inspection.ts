@@ -1,4 +1,4 @@
-import { alignedTable, counted } from "@fedspca/methods";
+import { alignedTable, counted } from "@fedspca/core";
 import { plain } from "./faults.ts";
 import type { InspectedColumn, Inspection } from "./inspect.ts";
 

@@ -1,4 +1,4 @@
-import { type ColumnInfo, SiteError } from "@fedspca/methods";
+import { type ColumnInfo, SiteError } from "@fedspca/core";
 import { readFault } from "./faults.ts";
 import type { Fact } from "./grid/grid.ts";
 import type { GridTable, OpenTable } from "./grid/table.ts";

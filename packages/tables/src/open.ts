@@ -1,4 +1,4 @@
-import type { Table } from "@fedspca/methods";
+import type { Table } from "@fedspca/core";
 import { Matrix } from "@fedspca/numerics";
 import type { Grid } from "./grid/grid.ts";
 import { gridTable, type OpenTable } from "./grid/table.ts";

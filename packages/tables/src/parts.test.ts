@@ -1,4 +1,4 @@
-import type { RowTable } from "@fedspca/methods";
+import type { RowTable } from "@fedspca/core";
 import { expect, test, vi } from "vitest";
 import { distinctLabels, partOf, remembered } from "./index.ts";
 import { contentOf, faultOf, open } from "./testing/read.ts";

@@ -6,7 +6,7 @@ import {
   type RowRequest,
   type RowTable,
   type Table,
-} from "@fedspca/methods";
+} from "@fedspca/core";
 import { readFault } from "./faults.ts";
 
 /** One site's share of a table: row i for site i mod `of`, or the rows with one of some labels in a column. */

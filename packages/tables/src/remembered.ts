@@ -1,4 +1,4 @@
-import type { RowBlock, RowRequest, Table } from "@fedspca/methods";
+import type { RowBlock, RowRequest, Table } from "@fedspca/core";
 
 /** Keeps the blocks of the last request, so that several parts of one table in one process read it once. */
 export function remembered(table: Table): Table {

@@ -1,5 +1,5 @@
 import { basename, resolve } from "node:path";
-import { describeIssue, FedspcaError } from "@fedspca/methods";
+import { describeIssue, FedspcaError } from "@fedspca/core";
 import type { DataInput } from "./input.ts";
 import { type ReadOptions, readOptionsSchema } from "./options.ts";
 import { type Packed, pack } from "./sources/pack.ts";

@@ -1,5 +1,5 @@
 import { Worker } from "node:worker_threads";
-import { FedspcaError } from "@fedspca/methods";
+import { FedspcaError } from "@fedspca/core";
 import { fromWorker, type Log, THREAD_OPTIONS, toWorker } from "@fedspca/protocol";
 import { INTERNAL_FAULT } from "./dispatch.ts";
 import type { FromThread, ThreadSettings, ToThread } from "./thread-messages.ts";

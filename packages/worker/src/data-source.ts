@@ -1,13 +1,5 @@
-import {
-  type Job,
-  loadSiteData,
-  methodOf,
-  needsRows,
-  type Selection,
-  type SiteData,
-  SiteError,
-  type Table,
-} from "@fedspca/methods";
+import { type Job, type Selection, type SiteData, SiteError, type Table } from "@fedspca/core";
+import { loadSiteData, needsOf } from "@fedspca/methods";
 import { type RowLedger, type Witnessed, witnessSummary } from "./state/row-ledger.ts";
 
 export interface Loaded extends Witnessed {
@@ -29,19 +21,13 @@ export class DataSource {
 
   async load(table: Table, job: Job, selection: Selection): Promise<Loaded> {
     const version = await table.version();
-    const key = JSON.stringify([
-      version,
-      selection,
-      job.missing,
-      job.compositional,
-      needsRows(job),
-      methodOf(job).keepsGaps,
-    ]);
+    const needs = needsOf(job);
+    const key = JSON.stringify([version, selection, job.missing, needs.parts, needs.rows, needs.keepsGaps]);
     if (version !== undefined && this.last?.key === key) return this.last.loaded;
     this.last = undefined;
 
     let witnessed = table.kind === "summary" ? witnessSummary(await table.read()) : undefined;
-    const data = await loadSiteData(table, job, selection, () =>
+    const data = await loadSiteData(table, job, needs, selection, () =>
       this.ledger.witness(selection, (reading) => {
         witnessed ??= reading;
         if (reading.fingerprint !== witnessed.fingerprint) throw dataChanged();

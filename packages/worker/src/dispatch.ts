@@ -1,4 +1,4 @@
-import { FedspcaError, messageOf, SiteError, type Table } from "@fedspca/methods";
+import { FedspcaError, messageOf, SiteError, type Table } from "@fedspca/core";
 import { type FromWorker, type Log, type Tag, type ToWorker, WIRE_LIMITS } from "@fedspca/protocol";
 import { DataSource } from "./data-source.ts";
 import type { Stance } from "./policy/admission.ts";

@@ -1,15 +1,6 @@
 import { createHash } from "node:crypto";
-import {
-  declaredSteps,
-  flatten,
-  quoted,
-  ringFor,
-  type Site,
-  SiteError,
-  type Step,
-  type Totals,
-  toRing,
-} from "@fedspca/methods";
+import { flatten, quoted, ringFor, type Site, SiteError, type Step, type Totals, toRing } from "@fedspca/core";
+import { declaredSteps } from "@fedspca/methods";
 import { ringBytes } from "@fedspca/numerics";
 import {
   bytesOfDoubles,

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
-import { parseJob, quoted, type Site, SiteError, type Table } from "@fedspca/methods";
+import { type Job, messageOf, quoted, RELEASE, type Site, SiteError, type Table } from "@fedspca/core";
+import { declaredSteps, parseJob } from "@fedspca/methods";
 import {
   type FromWorker,
   isMasked,
@@ -35,6 +36,21 @@ export interface SiteContext extends Stance {
 
 const refused = (cause: string): SiteError => new SiteError("refused", cause);
 
+/** The coordinator has checked the job, so one that fails here comes from a later release. */
+function readJob(settings: string): Job {
+  try {
+    return parseJob(parseJson(settings));
+  } catch (error) {
+    const cause = messageOf(error)
+      .replace(/^job: /, "")
+      .split(". ")[0]
+      .replace(/\.$/, "");
+    throw refused(
+      `runs release ${RELEASE}, which cannot read this job (${cause}). Ask the site to upgrade its worker.`,
+    );
+  }
+}
+
 /** One job at one site, from its offer to its last round. */
 export class SiteJob {
   private runner?: RoundRunner;
@@ -52,7 +68,7 @@ export class SiteJob {
   /** Judges the whole job, and reads its data. After a restart, `earlier` is the record that it had made. */
   static async open(context: SiteContext, terms: Terms, earlier?: JobRecord): Promise<SiteJob> {
     const { job: id, analyst, settings, roster } = terms;
-    const job = parseJob(parseJson(settings));
+    const job = readJob(settings);
     if (!earlier) context.audit.write({ event: "offered", job: id, analyst, method: job.method, sites: roster });
     if (!roster.includes(context.name) || new Set(roster).size < roster.length) {
       throw refused("refused a roster that lacks this site, or names a site twice.");
@@ -99,7 +115,8 @@ export class SiteJob {
       audit.write({ event: "accepted", job, rows, columns, settings: parseJson(settings) });
     }
     const key = signedKey(this.record, name, identityKey, privateKey);
-    return { kind: "accepted", key, warnings: this.admission.warnings };
+    const steps = declaredSteps(this.site.job).map((step) => step.name);
+    return { kind: "accepted", key, warnings: this.admission.warnings, release: RELEASE, steps };
   }
 
   async answerRound(round: Round): Promise<FromWorker> {

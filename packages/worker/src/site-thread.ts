@@ -1,6 +1,6 @@
 // The worker's compute thread. All reading and arithmetic happens here, so the socket's heartbeat is never held up.
 import { parentPort, workerData } from "node:worker_threads";
-import { counted, faultOf, type Table } from "@fedspca/methods";
+import { counted, faultOf, type Table } from "@fedspca/core";
 import { fromWorker, type Log, toWorker } from "@fedspca/protocol";
 import { inspect, openTable, partOf } from "@fedspca/tables";
 import { Dispatch } from "./dispatch.ts";

@@ -1,4 +1,4 @@
-import type { Fault } from "@fedspca/methods";
+import type { Fault } from "@fedspca/core";
 import type { Log } from "@fedspca/protocol";
 import type { DataSpec, Part } from "@fedspca/tables";
 import type { SiteSettings } from "./dispatch.ts";

@@ -1,4 +1,4 @@
-import { FedspcaError, quoted } from "@fedspca/methods";
+import { FedspcaError, quoted } from "@fedspca/core";
 import { type Invite, type Link, type Log, openLink } from "@fedspca/protocol";
 import { ComputeThread } from "./compute-thread.ts";
 import type { ThreadSettings } from "./thread-messages.ts";

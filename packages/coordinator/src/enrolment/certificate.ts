@@ -2,7 +2,12 @@ import "reflect-metadata";
 import { KeyObject, webcrypto } from "node:crypto";
 import { isIP } from "node:net";
 import { SubjectAlternativeNameExtension, X509CertificateGenerator } from "@peculiar/x509";
-import type { Credentials } from "./folder.ts";
+
+/** In PEM. */
+export interface Credentials {
+  readonly cert: string;
+  readonly key: string;
+}
 
 const DAY_MS = 86_400_000;
 

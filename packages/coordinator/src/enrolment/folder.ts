@@ -1,15 +1,10 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { createSecureContext } from "node:tls";
-import { FedspcaError, messageOf, quoted } from "@fedspca/methods";
+import { FedspcaError, messageOf, quoted } from "@fedspca/core";
 import { coordinatorUrlSchema, readStored, readText, writePrivate, writeStored } from "@fedspca/protocol";
 import * as z from "zod";
-
-/** In PEM. */
-export interface Credentials {
-  readonly cert: string;
-  readonly key: string;
-}
+import type { Credentials } from "./certificate.ts";
 
 const settingsSchema = z.object({ format: z.literal(1), url: coordinatorUrlSchema });
 const settingsFile = (folder: string): string => join(folder, "coordinator.json");

@@ -1,5 +1,5 @@
 import type { IncomingMessage } from "node:http";
-import { messageOf, quoted } from "@fedspca/methods";
+import { messageOf, quoted } from "@fedspca/core";
 import { helloSchema, type Log, PROTOCOL_VERSIONS, WIRE_LIMITS } from "@fedspca/protocol";
 import type { Server, Socket } from "socket.io";
 import * as z from "zod";

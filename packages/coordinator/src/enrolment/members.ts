@@ -1,7 +1,7 @@
 import { createHash, randomBytes, timingSafeEqual, X509Certificate } from "node:crypto";
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { FedspcaError, quoted } from "@fedspca/methods";
+import { FedspcaError, quoted } from "@fedspca/core";
 import {
   type Hello,
   type Invite,

@@ -1,4 +1,5 @@
-import { FedspcaError, messageOf, naturalOrder, parseJob, quoted, quotedList, settingsOf } from "@fedspca/methods";
+import { FedspcaError, messageOf, naturalOrder, quoted, quotedList } from "@fedspca/core";
+import { parseJob, settingsOf } from "@fedspca/methods";
 import { type Log, parseJson, type Status, WIRE_LIMITS } from "@fedspca/protocol";
 import type { Members } from "../enrolment/members.ts";
 import { Sites } from "../sites.ts";
@@ -85,7 +86,12 @@ export class Jobs {
     const own = [...this.records.values()].filter((record) => record.analyst === analyst).reverse();
     const listed = own.filter(({ state }, index) => index < LISTED_JOBS || state === "running");
     return {
-      sites: names.map((name) => ({ name, online: this.sites.isOnline(name), since: this.sites.since(name) })),
+      sites: names.map((name) => ({
+        name,
+        online: this.sites.isOnline(name),
+        since: this.sites.since(name),
+        release: this.sites.releaseOf(name),
+      })),
       jobs: listed.map(({ job, method, roster, state, submitted, rounds, error }) => {
         const { round = rounds, waiting, history = [] } = this.live.get(job) ?? {};
         const progress = { round, waiting, error: error?.message, history: history.slice(-LIVE_POINTS) };

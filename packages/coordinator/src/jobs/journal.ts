@@ -1,4 +1,4 @@
-import { FedspcaError } from "@fedspca/methods";
+import { FedspcaError } from "@fedspca/core";
 import { type Accepted, type JournalRecord, journalRecord, RecordLog } from "@fedspca/protocol";
 
 export type FinishedRound = Extract<JournalRecord, { kind: "finished" }>;

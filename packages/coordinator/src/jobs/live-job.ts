@@ -1,4 +1,4 @@
-import type { HistoryPoint } from "@fedspca/methods";
+import type { HistoryPoint } from "@fedspca/core";
 import type { ProgressBatch } from "@fedspca/protocol";
 import type { News } from "./thread-messages.ts";
 

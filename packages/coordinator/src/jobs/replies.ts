@@ -1,4 +1,4 @@
-import { allFinite, type EachStep, FedspcaError, quoted, ringTotal } from "@fedspca/methods";
+import { allFinite, type EachStep, FedspcaError, quoted, ringTotal } from "@fedspca/core";
 import { type Ring, ringBytes, ringEncode } from "@fedspca/numerics";
 import { CHECK_VALUE, decodeValue, doublesOfBytes } from "@fedspca/protocol";
 

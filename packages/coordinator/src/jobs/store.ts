@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { messageOf } from "@fedspca/methods";
+import { messageOf } from "@fedspca/core";
 import {
   faultSchema,
   jobIdSchema,

@@ -1,4 +1,4 @@
-import type { Fault, HistoryPoint } from "@fedspca/methods";
+import type { Fault, HistoryPoint } from "@fedspca/core";
 import type { Terms } from "@fedspca/protocol";
 import type { Answers, Request, Timeouts } from "../sites.ts";
 

@@ -1,5 +1,5 @@
 import { Worker } from "node:worker_threads";
-import { faultOf } from "@fedspca/methods";
+import { faultOf } from "@fedspca/core";
 import { THREAD_OPTIONS } from "@fedspca/protocol";
 import type { Answers } from "../sites.ts";
 import type { Assignment, FromJobThread, News, Outcome, Question, ToJobThread } from "./thread-messages.ts";

@@ -3,12 +3,12 @@ import {
   type EachStep,
   type Federation,
   FedspcaError,
-  type Job,
   ringFor,
   type SumStep,
   type Totals,
   unflatten,
-} from "@fedspca/methods";
+} from "@fedspca/core";
+import { beyondFirstRelease, type ParsedJob, requireAbilities } from "@fedspca/methods";
 import {
   type Accepted,
   bytesOfDoubles,
@@ -38,7 +38,7 @@ export class WireFederation implements Federation {
   private accepted: Accepted[] = [];
 
   constructor(
-    private readonly job: Job,
+    private readonly job: ParsedJob,
     private readonly terms: Terms,
     private readonly journal: Journal,
     private readonly ask: (requests: Request[]) => Promise<Answers>,
@@ -50,6 +50,7 @@ export class WireFederation implements Federation {
   /** Offers the job to every site, unless the journal shows that all have accepted. */
   async open(): Promise<Accepted[]> {
     this.accepted = this.journal.opening() ?? (await this.offer());
+    for (const [index, site] of this.names.entries()) requireAbilities(this.job, site, this.accepted[index]);
     return this.accepted;
   }
 
@@ -69,7 +70,9 @@ export class WireFederation implements Federation {
   }
 
   private async offer(): Promise<Accepted[]> {
-    const { bySite } = await this.ask([{ sites: this.names, message: { kind: "offer", ...this.terms } }]);
+    const { bySite } = await this.ask([
+      { sites: this.names, message: { kind: "offer", ...this.terms }, newer: beyondFirstRelease(this.job) },
+    ]);
     const sites = this.names.map((site) => {
       const answer = bySite.get(site);
       if (answer?.kind === "accepted" && answer.key.site === site && isSigned(this.terms, answer.key)) return answer;

@@ -1,16 +1,9 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import {
-  atSite,
-  type HistoryPoint,
-  inProcessFederation,
-  parseJob,
-  runJob,
-  type Site,
-  type Table,
-} from "@fedspca/methods";
+import type { HistoryPoint, Site, Table } from "@fedspca/core";
+import { atSite, inProcessFederation, parseJob, runJob } from "@fedspca/methods";
 import { openTable, partOf, remembered } from "@fedspca/tables";
 import { Admission, type Stance } from "@fedspca/worker";
-import type { Session } from "../session.ts";
+import type { Session } from "../api/session.ts";
 import type { PlannedSite } from "./plan.ts";
 
 /** The name under which a simulation's jobs are submitted. */

@@ -1,6 +1,6 @@
 import type { JobSettings } from "@fedspca/methods";
 import type { DataInput, ReadOptions } from "@fedspca/tables";
-import type { RunOptions } from "../session.ts";
+import type { RunOptions } from "../api/session.ts";
 
 export interface SimulationOptions {
   /** One table, or one for each site. A site is named after its file, or else site1, site2, ... */

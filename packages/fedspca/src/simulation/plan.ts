@@ -1,5 +1,5 @@
 import { basename, dirname } from "node:path";
-import { columnKey, counted, FedspcaError, naturalOrder, quoted } from "@fedspca/methods";
+import { columnKey, counted, FedspcaError, naturalOrder, quoted } from "@fedspca/core";
 import { range } from "@fedspca/numerics";
 import { WIRE_LIMITS } from "@fedspca/protocol";
 import {

@@ -1,10 +1,12 @@
-import { FedspcaError, type Model, parseJob } from "@fedspca/methods";
+import { FedspcaError } from "@fedspca/core";
+import { parseJob } from "@fedspca/methods";
 import { WIRE_LIMITS } from "@fedspca/protocol";
 import { parsePolicy, type Stance } from "@fedspca/worker";
 import * as z from "zod";
-import { callbackOption, checkedLater, checkOptions, signalOption } from "../options.ts";
-import type { Session } from "../session.ts";
-import { readPolicy } from "../settings-files.ts";
+import type { Model } from "../api/model.ts";
+import { callbackOption, checkedLater, checkOptions, signalOption } from "../api/options.ts";
+import type { Session } from "../api/session.ts";
+import { readPolicy } from "../api/settings-files.ts";
 import { inProcessSession } from "./in-process.ts";
 import type { SimulateOptions, SimulationOptions } from "./options.ts";
 import { planSites } from "./plan.ts";

@@ -1,6 +1,6 @@
 // One worker process of a simulation.
 import { rmSync } from "node:fs";
-import { faultOf } from "@fedspca/methods";
+import { faultOf } from "@fedspca/core";
 import { type Log, silentLog } from "@fedspca/protocol";
 import { runWorker } from "@fedspca/worker";
 import type { FromSite, SiteOrders } from "./site-messages.ts";

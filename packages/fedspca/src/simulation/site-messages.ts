@@ -1,4 +1,4 @@
-import type { Fault } from "@fedspca/methods";
+import type { Fault } from "@fedspca/core";
 import type { Invite } from "@fedspca/protocol";
 import type { Stance } from "@fedspca/worker";
 import type { PlannedSite } from "./plan.ts";

@@ -1,6 +1,6 @@
 import { type ChildProcess, fork } from "node:child_process";
 import { fileURLToPath } from "node:url";
-import { FedspcaError, quoted } from "@fedspca/methods";
+import { FedspcaError, quoted } from "@fedspca/core";
 import type { FromSite, SiteOrders } from "./site-messages.ts";
 
 /** A simulated site's worker process. */

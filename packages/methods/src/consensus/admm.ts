@@ -1,5 +1,5 @@
+import { FedspcaError } from "@fedspca/core";
 import type { Matrix } from "@fedspca/numerics";
-import { FedspcaError } from "../errors.ts";
 import { paperObjective, totalLocalPenalty } from "./objective.ts";
 import { emptied, type Remainder, type Setup } from "./setup.ts";
 import { type Sparsity, shrinkColumns } from "./sparsity.ts";

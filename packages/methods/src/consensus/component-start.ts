@@ -1,7 +1,6 @@
+import type { TuningCurve } from "@fedspca/core";
+import { counted, FedspcaError, valueFor } from "@fedspca/core";
 import { type Matrix, softThresholdOrthogonal, support } from "@fedspca/numerics";
-import { counted, FedspcaError } from "../errors.ts";
-import { valueFor } from "../job/keys.ts";
-import type { TuningCurve } from "../model/schema.ts";
 import { tradeOffCurve } from "./choose-lambda.ts";
 import { countKeeper } from "./count.ts";
 import { capturedVariance, paperObjective, totalLocalPenalty } from "./objective.ts";

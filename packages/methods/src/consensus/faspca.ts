@@ -1,15 +1,19 @@
 import { Matrix, normalized, sumOfMagnitudes } from "@fedspca/numerics";
-import { sharedLoadings } from "../covariance/shared-loadings.ts";
 import type { Method } from "../method.ts";
+import { sharedLoadings } from "../toolkit/shared-loadings.ts";
 import { reachConsensus } from "./admm.ts";
 import { type ComponentStart, startComponent } from "./component-start.ts";
+import { admmKeys } from "./keys.ts";
 import { type Remainder, remainderAfter, setUp } from "./setup.ts";
 import { solutionOf } from "./solution.ts";
 import { beginStep, faspcaStep } from "./steps.ts";
 
 /** FASPCA: one component at a time, each orthogonal to the earlier ones. */
-export const faspca: Method = sharedLoadings({
-  settings: ["lambda", "nonzeros", "rho", "start", "extend"],
+export const faspca: Method<"faspca", typeof admmKeys> = sharedLoadings({
+  name: "faspca",
+  question: "Orthogonal components, one at a time",
+  settings: ["lambda", "nonzeros", "extend"],
+  keys: admmKeys,
   steps: () => [beginStep, faspcaStep],
   async solve(problem) {
     const setup = setUp(problem);

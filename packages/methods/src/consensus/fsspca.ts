@@ -1,17 +1,21 @@
 import { dot, Matrix, normalized, orthonormalWithinPattern, range, varimax } from "@fedspca/numerics";
-import { sharedLoadings } from "../covariance/shared-loadings.ts";
 import type { Method } from "../method.ts";
+import { sharedLoadings } from "../toolkit/shared-loadings.ts";
 import { type AdmmStart, reachConsensus, requireNoneEmpty } from "./admm.ts";
 import { type ComponentStart, startComponent } from "./component-start.ts";
 import { solveJointly } from "./joint-start.ts";
+import { consensusKeys } from "./keys.ts";
 import { SMOOTHING_WIDTH, totalLocalPenalty } from "./objective.ts";
 import { emptied, type Remainder, remainderAfter, type Setup, setUp } from "./setup.ts";
 import { solutionOf } from "./solution.ts";
 import { beginStep, fsspcaStep } from "./steps.ts";
 
 /** FSSPCA: all components together, on the Stiefel manifold. */
-export const fsspca: Method = sharedLoadings({
-  settings: ["lambda", "nonzeros", "localLambda", "rho", "start", "extend"],
+export const fsspca: Method<"fsspca", typeof consensusKeys> = sharedLoadings({
+  name: "fsspca",
+  question: "Orthogonal components, all together",
+  settings: ["lambda", "nonzeros", "extend"],
+  keys: consensusKeys,
   steps: () => [beginStep, fsspcaStep],
   async solve(problem) {
     const setup = setUp(problem);

@@ -1,6 +1,6 @@
+import type { HistoryPoint } from "@fedspca/core";
 import { Matrix, normalized } from "@fedspca/numerics";
 import type { Sketch } from "../covariance/sketch.ts";
-import type { HistoryPoint } from "../model/schema.ts";
 import type { Setup } from "./setup.ts";
 
 const LEAST_PASSES = 200;

@@ -1,11 +1,12 @@
+import { FedspcaError, withKeys } from "@fedspca/core";
 import { Matrix, orthonormalBasis } from "@fedspca/numerics";
 import { type Products, projectedAway } from "../covariance/covariance.ts";
 import { EigenSolver } from "../covariance/eigenpairs.ts";
-import { type Loading, type Problem, requireRank } from "../covariance/shared-loadings.ts";
-import { FedspcaError } from "../errors.ts";
+import { type Loading, type Problem, requireRank } from "../toolkit/problem.ts";
+import { consensusKeys } from "./keys.ts";
 
 /** A problem with the consensus methods' defaults filled in. */
-export interface Setup extends Problem {
+export interface Setup extends Problem<typeof consensusKeys> {
   readonly tolerance: number;
   readonly maxRounds: number;
   /** n - 1. The paper's penalties act on A'A, and ours on the covariance. */
@@ -20,7 +21,14 @@ export function setUp(problem: Problem): Setup {
     vector: Float64Array.from(loadings),
     converged,
   }));
-  return { ...problem, tolerance, maxRounds, paperUnit: problem.prepared.rows - 1, kept };
+  return {
+    ...problem,
+    job: withKeys(problem.job, consensusKeys),
+    tolerance,
+    maxRounds,
+    paperUnit: problem.prepared.rows - 1,
+    kept,
+  };
 }
 
 /** What is left to fit once some loadings are fixed. */

@@ -1,4 +1,4 @@
-import type { Loading, Solution } from "../covariance/shared-loadings.ts";
+import type { Loading, Solution } from "../toolkit/problem.ts";
 import type { ComponentStart } from "./component-start.ts";
 import type { Setup } from "./setup.ts";
 

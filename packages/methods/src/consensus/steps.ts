@@ -1,3 +1,4 @@
+import { matrixSchema, type SumStep, sumStep, withKeys } from "@fedspca/core";
 import {
   descend,
   generalizedStiefel,
@@ -12,8 +13,8 @@ import {
 } from "@fedspca/numerics";
 import * as z from "zod";
 import { standardised } from "../preparation/standardise.ts";
-import { matrixSchema, type SumStep, sumStep } from "../seam/step.ts";
 import { siteMemory } from "../site/site.ts";
+import { consensusKeys } from "./keys.ts";
 import { capturedVariance, smoothedMagnitude, smoothedSign } from "./objective.ts";
 
 /** rho_i over the largest eigenvalue of S_i. At 2 and below, the ADMM can oscillate. */
@@ -44,12 +45,13 @@ export const beginStep = sumStep({
   zero: () => ({ rho: 0 }),
   run(site, { start, earlier, leastRho }) {
     const data = standardised.get(site);
+    const job = withKeys(site.job, consensusKeys);
     const unit = data.pooledRows - 1;
     const project = (vectors: Matrix): Matrix => projectAway(vectors, earlier);
     const times = (vectors: Matrix): Matrix => project(data.times(project(vectors)));
     const manifold = earlier.columns > 0 ? generalizedStiefel(project) : stiefel;
-    const localPenalty = site.job.localLambda / unit;
-    const rho = site.job.rho ? site.job.rho / unit : Math.max(RHO_FACTOR * largestEigenvalue(times, start), leastRho);
+    const localPenalty = job.localLambda / unit;
+    const rho = job.rho ? job.rho / unit : Math.max(RHO_FACTOR * largestEigenvalue(times, start), leastRho);
     // With this dual, the start is a stationary point of the site's own problem.
     const pull = times(start).scaled(2).accumulate(start.map(smoothedSign), -localPenalty);
     const dual = manifold.tangent(start, pull);

@@ -1,8 +1,7 @@
+import { type Federation, LIMITS, matrixSchema, sumStep } from "@fedspca/core";
 import { Matrix, multiply, projectAway, range, transposeMultiply } from "@fedspca/numerics";
 import * as z from "zod";
-import { LIMITS } from "../job/keys.ts";
 import { standardised } from "../preparation/standardise.ts";
-import { type Federation, matrixSchema, sumStep } from "../seam/step.ts";
 
 /** The pooled covariance S of the scaled variables, with divisor n - 1. */
 export interface Covariance {

@@ -1,3 +1,4 @@
+import type { OutlierRule } from "@fedspca/core";
 import {
   chiSquareCdf,
   chiSquareQuantile,
@@ -10,8 +11,7 @@ import {
   sum,
   symmetricPower,
 } from "@fedspca/numerics";
-import { CUTOFF_LEVEL, orthogonalCutoff } from "../covariance/describe.ts";
-import type { OutlierRule } from "../model/schema.ts";
+import { CUTOFF_LEVEL, orthogonalCutoff } from "../toolkit/describe.ts";
 import { consistencyFactor, sandwich } from "./estimator/scatter.ts";
 import { distanceAt, histogramQuantile } from "./histogram.ts";
 import type { Roster } from "./roster.ts";

@@ -1,3 +1,4 @@
+import type { Model } from "@fedspca/core";
 import {
   dot,
   Matrix,
@@ -20,7 +21,6 @@ import {
   simulation,
   spread,
 } from "../../../../test/support/multisource.ts";
-import type { Model } from "../model/schema.ts";
 
 const FIXED = { ...MULTISOURCE, smoothing: 0.4, eta: 0.2, gamma: 0.5 };
 const sourcesIn = (model: Model) => model.sources ?? [];

@@ -1,14 +1,12 @@
+import { columnKey, counted, FedspcaError, quotedList } from "@fedspca/core";
 import { Matrix, sum, support, timesVector } from "@fedspca/numerics";
-import { counted, FedspcaError, quotedList } from "../errors.ts";
-import { multisourceKeys } from "../job/multisource-keys.ts";
-import type { Job, JobKey } from "../job/schema.ts";
-import type { Fit, Method, Run } from "../method.ts";
-import { columnKey } from "../names.ts";
-import { prepare } from "../preparation/prepare.ts";
+import type { Fit, Method } from "../method.ts";
+import { preparationSteps, prepare } from "../preparation/prepare.ts";
 import { outlierRules } from "./cutoffs.ts";
 import { correlationOf, sandwich } from "./estimator/scatter.ts";
 import { ssmrcd } from "./estimator/ssmrcd.ts";
 import { checkTarget, findTarget, targetSteps } from "./estimator/target.ts";
+import { type MultisourceJob, type MultisourceRun, multisourceKeys } from "./keys.ts";
 import { fitComponents } from "./loadings/components.ts";
 import { pivotBasis } from "./log-ratios.ts";
 import { gatherSources, type Roster } from "./roster.ts";
@@ -22,14 +20,19 @@ import { checkWeights, neighbourMeans } from "./weights.ts";
 const TINY_SOURCE = 5;
 
 /** Sparse outlier-robust PCA for multi-source data (Puchhammer, Wilms and Filzmoser, 2024). */
-export const multisource: Method = {
-  settings: Object.keys(multisourceKeys) as JobKey[],
+export const multisource: Method<"multisource", typeof multisourceKeys> = {
+  name: "multisource",
+  question: "Sources that differ, and outliers",
+  settings: [],
+  keys: multisourceKeys,
   defaultScale: "mad",
   takesShare: true,
   maxColumns: 1000,
+  takesParts: (job) => job.compositional,
   extraColumns: coordinateColumns,
   rowsBehindSource: fewestRows,
   steps: (job) => [
+    ...preparationSteps(job, { parts: job.compositional }),
     sourcesStep,
     ...targetSteps(job),
     searchAloneStep,
@@ -52,9 +55,9 @@ export const multisource: Method = {
   fit,
 };
 
-async function fit(run: Run): Promise<Fit> {
+async function fit(run: MultisourceRun): Promise<Fit<typeof multisourceKeys>> {
   const { job } = run;
-  const prepared = await prepare(run, { ownLocation: true });
+  const prepared = await prepare(run, { ownLocation: true, parts: job.compositional });
   // From the coordinates of the estimator to those of the variables.
   const basis = (job.compositional ? pivotBasis : Matrix.identity)(prepared.variables.length);
   requireRank(job, basis.columns);
@@ -109,7 +112,7 @@ async function fit(run: Run): Promise<Fit> {
   };
 }
 
-function warnOfSources({ job, warn }: Run, { sources }: Roster): void {
+function warnOfSources({ job, warn }: MultisourceRun, { sources }: Roster): void {
   if (sources.length === 1 && job.smoothing) warn("There is only one source, so nothing is smoothed.");
   const tiny = sources.filter(({ rows }) => rows <= TINY_SOURCE).map(({ name }) => name);
   if (tiny.length > 0 && job.alpha < 1) {
@@ -117,7 +120,7 @@ function warnOfSources({ job, warn }: Run, { sources }: Roster): void {
   }
 }
 
-function requireRank({ components, compositional }: Job, rank: number): void {
+function requireRank({ components, compositional }: MultisourceJob, rank: number): void {
   if (rank === 0) throw new FedspcaError("input", "job: a composition needs at least two parts. Check --columns.");
   if (components <= rank) return;
   const cause = `the data has only ${counted(rank, compositional ? "independent log-ratio" : "variable")}`;

@@ -1,8 +1,8 @@
+import type { JobSettings } from "@fedspca/core";
 import { range } from "@fedspca/numerics";
 import { expect, test } from "vitest";
 import { fit, matrixTable } from "../../../../test/support/in-process.ts";
 import { MULTISOURCE, simulation, spread } from "../../../../test/support/multisource.ts";
-import type { JobSettings } from "../job/schema.ts";
 
 const small = simulation(1, { count: 4, rows: 60 });
 

@@ -1,8 +1,7 @@
+import type { EachStep } from "@fedspca/core";
+import { FedspcaError, groupIndices, naturalOrder, quoted } from "@fedspca/core";
 import type { Matrix } from "@fedspca/numerics";
-import { FedspcaError, quoted } from "../errors.ts";
-import type { Run } from "../method.ts";
-import { groupIndices, naturalOrder } from "../names.ts";
-import type { EachStep } from "../seam/step.ts";
+import type { MultisourceRun } from "./keys.ts";
 import { distanceCountsStep, measureStep, type Ruler } from "./site/distance-steps.ts";
 import { coordinateColumns, sourcesStep } from "./site/sources.ts";
 
@@ -15,7 +14,7 @@ export interface Roster {
   histograms(rulers: readonly Ruler[]): Promise<Matrix>;
 }
 
-export async function gatherSources({ job, sites }: Run): Promise<Roster> {
+export async function gatherSources({ job, sites }: MultisourceRun): Promise<Roster> {
   const replies = await sites.each(sourcesStep, () => ({ axes: coordinateColumns(job).length }));
   const sources = replies
     .flatMap((reply, index) => reply.map((source) => ({ ...source, site: sites.names[index] })))

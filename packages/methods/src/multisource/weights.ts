@@ -1,6 +1,6 @@
+import { counted, FedspcaError, quoted, quotedList } from "@fedspca/core";
 import { Matrix, norm, range, sum } from "@fedspca/numerics";
-import { counted, FedspcaError, quoted, quotedList } from "../errors.ts";
-import type { Job } from "../job/schema.ts";
+import type { MultisourceJob } from "./keys.ts";
 
 /** From each source's K_i to its neighbours' weighted mean, B_i = sum_j w_ij K_j. */
 export type NeighbourMeans = (own: readonly Matrix[]) => Matrix[];
@@ -16,7 +16,7 @@ function wrong(cause: string): FedspcaError {
 }
 
 /** What can be judged before the sources are known. */
-export function checkWeights(weights: Job["weights"]): void {
+export function checkWeights(weights: MultisourceJob["weights"]): void {
   if (weights === "equal" || "coordinates" in weights) return;
   if ("band" in weights) {
     if (sum(weights.band) === 0) throw wrong("the band is all zeros. Give at least one positive weight");
@@ -38,7 +38,7 @@ export function checkWeights(weights: Job["weights"]): void {
 }
 
 /** Equal and band weights cost time linear in the sources. A source that is alone is its own neighbour. */
-export function neighbourMeans(weights: Job["weights"], sources: readonly Placed[]): NeighbourMeans {
+export function neighbourMeans(weights: MultisourceJob["weights"], sources: readonly Placed[]): NeighbourMeans {
   if (weights !== "equal" && "matrix" in weights && weights.matrix.length !== sources.length) {
     const names = quotedList(sources.map(({ name }) => name));
     throw wrong(
@@ -62,7 +62,7 @@ export function neighbourMeans(weights: Job["weights"], sources: readonly Placed
 /** Pairs of a source's index and its weight, before rescaling. */
 function neighboursOf(
   index: number,
-  weights: Exclude<Job["weights"], "equal">,
+  weights: Exclude<MultisourceJob["weights"], "equal">,
   sources: readonly Placed[],
 ): number[][] {
   if ("matrix" in weights) return [...weights.matrix[index].entries()];

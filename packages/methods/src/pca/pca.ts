@@ -1,8 +1,10 @@
-import { sharedLoadings } from "../covariance/shared-loadings.ts";
 import type { Method } from "../method.ts";
+import { sharedLoadings } from "../toolkit/shared-loadings.ts";
 
 /** Plain principal components, from products alone. */
-export const pca: Method = sharedLoadings({
+export const pca: Method<"pca"> = sharedLoadings({
+  name: "pca",
+  question: "No sparsity, to compare with",
   settings: [],
   async solve({ job, principal, record }) {
     const { tolerance = 1e-9, maxRounds = 1000 } = job;

@@ -1,10 +1,7 @@
+import type { Site } from "@fedspca/core";
+import { columnFinder, columnList, counted, eachStep, FedspcaError, quoted, quotedList } from "@fedspca/core";
 import * as z from "zod";
-import { counted, FedspcaError, quoted, quotedList } from "../errors.ts";
-import { columnList } from "../job/keys.ts";
 import type { Run } from "../method.ts";
-import { columnFinder } from "../names.ts";
-import { eachStep } from "../seam/step.ts";
-import type { Site } from "../site/site.ts";
 
 const description = z.strictObject({
   variables: columnList,

@@ -1,8 +1,6 @@
+import { columnList, LIMITS, matrixSchema, SiteError, sumStep, vectorSchema } from "@fedspca/core";
 import { Matrix } from "@fedspca/numerics";
 import * as z from "zod";
-import { SiteError } from "../errors.ts";
-import { columnList, LIMITS } from "../job/keys.ts";
-import { matrixSchema, sumStep, vectorSchema } from "../seam/step.ts";
 import { heldRows } from "../site/site.ts";
 import { positionsAt } from "./columns.ts";
 

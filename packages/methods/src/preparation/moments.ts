@@ -1,10 +1,8 @@
+import type { Site } from "@fedspca/core";
+import { columnList, counted, FedspcaError, quoted, quotedList, sumStep, vectorSchema } from "@fedspca/core";
 import { sum } from "@fedspca/numerics";
 import * as z from "zod";
-import { counted, FedspcaError, quoted, quotedList } from "../errors.ts";
-import { columnList } from "../job/keys.ts";
 import type { Run } from "../method.ts";
-import { sumStep, vectorSchema } from "../seam/step.ts";
-import type { Site } from "../site/site.ts";
 import { positionsAt } from "./columns.ts";
 
 /** One figure for each agreed variable, from its position at the site; 0 where the site lacks it. */

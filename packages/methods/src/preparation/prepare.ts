@@ -1,7 +1,6 @@
-import { quotedList } from "../errors.ts";
-import type { Job } from "../job/schema.ts";
+import type { Job, Step } from "@fedspca/core";
+import { quotedList } from "@fedspca/core";
 import type { Run } from "../method.ts";
-import type { Step } from "../seam/step.ts";
 import { agreeOnColumns, columnsStep } from "./columns.ts";
 import { quantilesStep } from "./counts.ts";
 import { type PooledMoments, pooledMoments, spreadStep, totalsStep, withoutConstantColumns } from "./moments.ts";
@@ -17,33 +16,39 @@ export interface PreparationOptions {
   readonly keepsGaps?: boolean;
   /** The method estimates locations itself, so the centre only goes with the scale: mean, median or zero. */
   readonly ownLocation?: boolean;
+  /** The columns are parts of a whole, and stay unscaled. */
+  readonly parts?: boolean;
 }
 
 type Scaling = Pick<Prepared, "center" | "scale">;
 
-export function preparationSteps(job: Job): Step[] {
-  const findsMad = job.scale === "mad" && !job.extend && !job.compositional;
+export function preparationSteps(job: Job, { parts }: PreparationOptions = {}): Step[] {
+  const findsMad = job.scale === "mad" && !job.extend && !parts;
   return [columnsStep, totalsStep, spreadStep, ...(findsMad ? [quantilesStep] : []), standardiseStep];
 }
 
 /** Agrees on the variables, and has every site centre and scale them alike. An extended model keeps its own scaling. */
 export async function prepare(run: Run, options: PreparationOptions = {}): Promise<Prepared> {
-  const { extend, compositional } = run.job;
+  const { extend } = run.job;
   const names = await agreeOnColumns(run, options.keepsGaps ?? false);
   const given = extend && { center: Float64Array.from(extend.center), scale: Float64Array.from(extend.scale) };
   const measured = await pooledMoments(run, names, given?.center);
   // A constant part of a composition still varies against the other parts.
-  const moments = given || compositional ? measured : withoutConstantColumns(run, measured);
+  const moments = given || options.parts ? measured : withoutConstantColumns(run, measured);
   const { center, scale } = given ?? (await scalingOf(run, moments, options));
   const { variables, rows, mean } = moments;
   await run.sites.sum(standardiseStep, { variables, center, scale, fill: mean, rows });
   return { ...moments, center, scale };
 }
 
-async function scalingOf(run: Run, moments: PooledMoments, { ownLocation }: PreparationOptions): Promise<Scaling> {
+async function scalingOf(
+  run: Run,
+  moments: PooledMoments,
+  { ownLocation, parts }: PreparationOptions,
+): Promise<Scaling> {
   const { job, sites } = run;
   const { variables, rows, observed, mean, squares } = moments;
-  if (job.scale === "none" || job.compositional) {
+  if (job.scale === "none" || parts) {
     return { center: ownLocation ? mean.map(() => 0) : mean, scale: mean.map(() => 1) };
   }
   // A cell filled with the mean counts as a row, as it would after imputing by hand.

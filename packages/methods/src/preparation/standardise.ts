@@ -1,9 +1,7 @@
+import { columnList, type Site, SiteError, sumStep, vectorSchema } from "@fedspca/core";
 import { gram, gramTimes, Matrix, multiply } from "@fedspca/numerics";
 import * as z from "zod";
-import { SiteError } from "../errors.ts";
-import { columnList } from "../job/keys.ts";
-import { sumStep, vectorSchema } from "../seam/step.ts";
-import { heldRows, type Site, siteMemory } from "../site/site.ts";
+import { heldRows, siteMemory } from "../site/site.ts";
 import { positionsAt } from "./columns.ts";
 
 const scaling = z

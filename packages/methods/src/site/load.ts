@@ -1,25 +1,18 @@
+import type { Job, SiteData, Summary, Table } from "@fedspca/core";
+import { columnFinder, groupIndices, quoted, type Selection, SiteError } from "@fedspca/core";
 import { Matrix } from "@fedspca/numerics";
-import { quoted, SiteError } from "../errors.ts";
-import type { Job } from "../job/schema.ts";
-import { declaredSteps, methodOf } from "../methods.ts";
-import { columnFinder, groupIndices } from "../names.ts";
 import { RunningSummary } from "./moments.ts";
-import { type Selection, selectColumns } from "./selection.ts";
-import type { SiteData } from "./site.ts";
-import type { Summary, Table } from "./table.ts";
+import type { Needs } from "./needs.ts";
+import { selectColumns } from "./selection.ts";
 import { type Reading, type RowWitness, readUsableRows, type UsableRows } from "./usable-rows.ts";
 
 /** Squares of anything smaller would fall below the resolution of the exact sums. */
 const SMALLEST_COLUMN = 1e-25;
 
-export function needsRows(job: Job): boolean {
-  return declaredSteps(job).some((step) => step.needs === "rows");
-}
-
 /** Which of the table's columns the job would read. */
-export async function planReading(table: Table, job: Job): Promise<Selection> {
-  if (table.kind === "rows") return selectColumns(await table.columns(), job, methodOf(job));
-  if (needsRows(job) || job.sourceColumn !== undefined) {
+export async function planReading(table: Table, job: Job, needs: Needs): Promise<Selection> {
+  if (table.kind === "rows") return selectColumns(await table.columns(), job, needs);
+  if (needs.rows || job.sourceColumn !== undefined) {
     throw new SiteError(
       "refused",
       `this job (method ${job.method}, scale ${job.scale}) needs rows, and the site has only a summary of them. ` +
@@ -27,20 +20,21 @@ export async function planReading(table: Table, job: Job): Promise<Selection> {
     );
   }
   const columns = (await table.read()).columns.map((name) => ({ name, kind: "number" as const }));
-  return selectColumns(columns, job, methodOf(job));
+  return selectColumns(columns, job, needs);
 }
 
 /** Reads the table once. A tall site keeps only its summary, unless one of the job's steps needs the rows. */
 export async function loadSiteData(
   table: Table,
   job: Job,
+  needs: Needs,
   selection: Selection,
   witness?: () => RowWitness,
 ): Promise<SiteData> {
   const data =
     table.kind === "summary"
       ? fromSummary(await table.read(), selection)
-      : await fromRows({ table, selection, job, witness, keepsGaps: methodOf(job).keepsGaps ?? false });
+      : await fromRows({ table, selection, job, witness, needs });
   if (data.rowCount === 0) {
     const cause = data.droppedRows > 0 ? "every row has a missing cell. Try --missing mean" : "the data has no rows";
     throw new SiteError("input", `${cause}. \`fedspca check\` shows how it is read.`);
@@ -77,7 +71,7 @@ function fromSummary(summary: Summary, selection: Selection): SiteData {
 async function fromRows(reading: Reading): Promise<SiteData> {
   const { selection } = reading;
   const width = selection.variables.length;
-  const keepRows = needsRows(reading.job);
+  const keepRows = reading.needs.rows;
   const summary = new RunningSummary(width);
   let held: UsableRows[] | undefined = [];
   let rowCount = 0;

@@ -1,5 +1,5 @@
+import type { ColumnMoments } from "@fedspca/core";
 import { gram, Matrix } from "@fedspca/numerics";
-import type { ColumnMoments } from "./site.ts";
 
 /** Moments of the observed cells of a block. Measuring from the first one keeps a constant column's mean exact. */
 function blockMoments({ rows, columns, data }: Matrix): ColumnMoments {

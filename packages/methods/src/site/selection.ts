@@ -1,27 +1,9 @@
-import { counted, quoted, SiteError } from "../errors.ts";
-import { LIMITS } from "../job/keys.ts";
-import type { Job } from "../job/schema.ts";
-import type { Method } from "../method.ts";
-import { columnFinder } from "../names.ts";
-import type { ColumnInfo } from "./table.ts";
-
-/** The part that each of a site's columns plays in a job, by the site's own spelling. */
-export interface Selection {
-  readonly variables: readonly string[];
-  /** Numeric columns that the method reads but does not analyse, such as coordinates. */
-  readonly extras: readonly string[];
-  readonly source?: string;
-  /** Text columns, which the job would otherwise have taken. */
-  readonly leftOut: readonly string[];
-  /** Numeric columns that the job does not read. */
-  readonly unused: readonly string[];
-  /** The names in the job's `exclude` that this site has, in the job's spelling. */
-  readonly excluded: readonly string[];
-  readonly likelyIds: readonly string[];
-}
+import type { ColumnInfo, Job, Selection } from "@fedspca/core";
+import { columnFinder, counted, quoted, SiteError } from "@fedspca/core";
+import type { Needs } from "./needs.ts";
 
 /** Decides from the header alone, so that a policy can refuse a column before any of its cells is judged. */
-export function selectColumns(columns: readonly ColumnInfo[], job: Job, method: Method): Selection {
+export function selectColumns(columns: readonly ColumnInfo[], job: Job, needs: Needs): Selection {
   const names = columns.map((column) => column.name);
   const find = columnFinder(names);
   const required = (name: string, wayOut: string): ColumnInfo => {
@@ -29,20 +11,20 @@ export function selectColumns(columns: readonly ColumnInfo[], job: Job, method: 
     return columns[find(name)];
   };
   const source = job.sourceColumn === undefined ? undefined : required(job.sourceColumn, "Check --source-column.").name;
-  const extras = (method.extraColumns?.(job, names) ?? []).map((name) => required(name, "Check the job.").name);
+  const extras = needs.extraColumns(names).map((name) => required(name, "Check the job.").name);
   const excluded = (job.exclude ?? []).filter((name) => find(name) >= 0);
   const taken = new Set([source, ...extras, ...excluded.map((name) => names[find(name)])]);
 
   const asked = job.extend?.variables ?? job.columns;
   const candidates = asked
-    ?.filter((name) => !method.keepsGaps || find(name) >= 0)
+    ?.filter((name) => !needs.keepsGaps || find(name) >= 0)
     .map((name) => required(name, "Check its spelling, or take it out of --columns."));
   const free = [...new Set(candidates ?? columns.filter(({ kind }) => kind !== "index"))].filter(
     ({ name }) => !taken.has(name),
   );
   const isText = ({ kind }: ColumnInfo): boolean => kind === "text" && !asked;
   const chosen = free.filter((column) => !isText(column));
-  requireColumnCount(chosen.length, job, method);
+  requireColumnCount(chosen.length, job, needs.maxColumns);
 
   const read = new Set([...chosen.map(({ name }) => name), ...extras]);
   return {
@@ -56,11 +38,10 @@ export function selectColumns(columns: readonly ColumnInfo[], job: Job, method: 
   };
 }
 
-function requireColumnCount(count: number, job: Job, method: Method): void {
+function requireColumnCount(count: number, job: Job, most: number): void {
   if (count === 0) {
     throw new SiteError("input", "no numeric column is left to analyse. `fedspca check` shows how the data is read.");
   }
-  const most = method.maxColumns ?? LIMITS.columns;
   if (count > most) {
     throw new SiteError(
       "input",

@@ -1,8 +1,7 @@
+import type { Job, RowBlock, RowTable, Selection } from "@fedspca/core";
+import { quoted, SiteError } from "@fedspca/core";
 import { Matrix } from "@fedspca/numerics";
-import { quoted, SiteError } from "../errors.ts";
-import type { Job } from "../job/schema.ts";
-import type { Selection } from "./selection.ts";
-import type { RowBlock, RowTable } from "./table.ts";
+import type { Needs } from "./needs.ts";
 
 /** Sees the rows that a job uses, each time they are read, so that a worker can tell when they have changed. */
 export interface RowWitness {
@@ -15,7 +14,7 @@ export interface Reading {
   readonly table: RowTable;
   readonly selection: Selection;
   readonly job: Job;
-  readonly keepsGaps: boolean;
+  readonly needs: Needs;
   readonly witness?: () => RowWitness;
 }
 
@@ -70,7 +69,7 @@ export async function readUsableRows(reading: Reading, receive: (batch: UsableRo
   return dropped;
 }
 
-function isUsable({ table, selection, job, keepsGaps }: Reading, block: RowBlock, row: number): boolean {
+function isUsable({ table, selection, job, needs }: Reading, block: RowBlock, row: number): boolean {
   const fault = (column: string, cause: string, wayOut: string): SiteError =>
     new SiteError(
       "input",
@@ -82,7 +81,7 @@ function isUsable({ table, selection, job, keepsGaps }: Reading, block: RowBlock
     throw fault(selection.source, "names no source", "Fill it in, or leave such rows out with --missing drop.");
   }
   const { data, columns } = block.values;
-  const gapsAllowed = job.missing === "mean" || (job.missing === "error" && keepsGaps);
+  const gapsAllowed = job.missing === "mean" || (job.missing === "error" && needs.keepsGaps);
   for (let column = 0; column < selection.variables.length; column++) {
     const value = data[row * columns + column];
     if (Number.isNaN(value) && !gapsAllowed) {
@@ -90,7 +89,7 @@ function isUsable({ table, selection, job, keepsGaps }: Reading, block: RowBlock
       const wayOut = "Use --missing drop or --missing mean, or leave the column out with --exclude.";
       throw fault(selection.variables[column], "is missing", wayOut);
     }
-    if (value <= 0 && job.compositional) {
+    if (value <= 0 && needs.parts) {
       const wayOut = "Compositional data needs positive parts: replace it, or leave the column out with --exclude.";
       throw fault(selection.variables[column], "is not positive", wayOut);
     }

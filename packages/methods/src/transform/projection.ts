@@ -1,13 +1,6 @@
+import type { Projection } from "@fedspca/core";
 import { dot, type Matrix, symmetricPower } from "@fedspca/numerics";
-import { scoringMatrix } from "../covariance/describe.ts";
-
-export interface Projection {
-  scores: number[];
-  /** The Mahalanobis length of the scores. */
-  scoreDistance: number;
-  /** The length of what the loadings leave unexplained, in scaled units. */
-  orthogonalDistance: number;
-}
+import { scoringMatrix } from "../toolkit/describe.ts";
 
 /** Projects one centred, scaled row at a time, in plain loops: no other row can change its rounding. */
 export function projector(loadings: Matrix, scoreCovariance: Matrix): (deviation: Float64Array) => Projection {

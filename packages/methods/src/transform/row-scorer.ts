@@ -1,23 +1,17 @@
+import type { Component, GapTreatment, Model, OutlierRule, RowScore, Source } from "@fedspca/core";
+import { FedspcaError, quoted, quotedList } from "@fedspca/core";
 import { dot, Matrix, range, sum } from "@fedspca/numerics";
-import { FedspcaError, quoted, quotedList } from "../errors.ts";
-import { METHODS } from "../methods.ts";
-import type { Component, Model, OutlierRule, Source } from "../model/schema.ts";
-import { type Projection, projector } from "./projection.ts";
-
-export interface RowScore extends Projection {
-  /** Whether either distance is beyond its cut-off. */
-  outlier: boolean;
-  /** One for each component that has `scoreWeights`, in order; absent when none has. */
-  weightedScores?: number[];
-}
+import type { JobSettings } from "../catalogue/job-schema.ts";
+import { METHODS } from "../catalogue/methods.ts";
+import { projector } from "./projection.ts";
 
 /** `row` holds raw values in the order of `model.variables`, with NaN for a gap. */
 export type RowScorer = (row: Float64Array, source?: string) => RowScore;
 
 /** What becomes of a row with a gap: the job's `missing` rule, or scoring from its `observed` cells. */
-export function gapRule(model: Model): "error" | "drop" | "mean" | "observed" {
+export function gapRule(model: Model): "error" | GapTreatment {
   const { missing = "error" } = model.job;
-  const keepsGaps = Object.entries(METHODS).some(([name, method]) => name === model.method && method.keepsGaps);
+  const keepsGaps = METHODS.some(({ name, keepsGaps }) => name === model.method && keepsGaps);
   return missing === "error" && keepsGaps ? "observed" : missing;
 }
 
@@ -64,7 +58,7 @@ function scorerOf(model: Model, part: Part): (row: Float64Array) => RowScore {
   };
 }
 
-function observedCells({ variables, job }: Model, row: Float64Array, gapsAllowed: boolean): number[] {
+function observedCells({ variables, job }: Model<JobSettings>, row: Float64Array, gapsAllowed: boolean): number[] {
   if (row.length !== variables.length) {
     throw new FedspcaError("input", `the row has ${row.length} values, and the model ${variables.length} variables.`);
   }
@@ -82,7 +76,12 @@ function observedCells({ variables, job }: Model, row: Float64Array, gapsAllowed
 }
 
 /** The row in the units of the loadings, measured from its mean. A gap stands at that mean, and so is zero. */
-function deviationOf(model: Model, { mean, covariance }: Part, row: Float64Array, observed: number[]): Float64Array {
+function deviationOf(
+  model: Model<JobSettings>,
+  { mean, covariance }: Part,
+  row: Float64Array,
+  observed: number[],
+): Float64Array {
   const { center, scale, job } = model;
   const deviation = new Float64Array(row.length);
   for (const j of observed) {

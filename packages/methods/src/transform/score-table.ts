@@ -1,36 +1,24 @@
-import { FedspcaError, quoted, quotedList } from "../errors.ts";
-import type { Model } from "../model/schema.ts";
-import { columnFinder } from "../names.ts";
-import type { RowTable } from "../site/table.ts";
-import { gapRule, type RowScore, rowScorer } from "./row-scorer.ts";
-
-export interface ScoredRow extends RowScore {
-  /** As the table's owner would look it up. */
-  rowNumber: number;
-  /** In a multi-source model, the source whose loadings were used. */
-  source?: string;
-  /** The cells of the columns that are not variables, as text, in the order of `carriedColumns`. */
-  carried: string[];
-}
+import type { ColumnInfo, GapTreatment, Model, RowScore, RowTable, ScoredRow, ScoredTable } from "@fedspca/core";
+import { columnFinder, FedspcaError, quoted, quotedList } from "@fedspca/core";
+import { gapRule, rowScorer } from "./row-scorer.ts";
 
 export interface ScoreOptions {
   /** The source of every row. It wins over the model's `sourceColumn`. */
   readonly source?: string;
   /** The site's name, which serves as the source when nothing else names one. */
   readonly site?: string;
-  /** Called for each row with a gap that the model's `missing` rule lets pass. */
-  onGap?(treatment: "drop" | "mean" | "observed", rowNumber: number): void;
 }
 
 interface Layout {
   /** The table's spelling of each variable that it has, and where each stands among the model's. */
   readonly numbers: string[];
   readonly positions: number[];
-  readonly carried: string[];
+  readonly carried: ColumnInfo[];
 }
 
 async function layoutOf(model: Model, table: RowTable): Promise<Layout> {
-  const names = (await table.columns()).map(({ name }) => name);
+  const columns = await table.columns();
+  const names = columns.map(({ name }) => name);
   const found = model.variables.map(columnFinder(names));
   const lacking = model.variables.filter((_, index) => found[index] < 0);
   if (lacking.length > 0 && (gapRule(model) !== "observed" || lacking.length === found.length)) {
@@ -44,12 +32,7 @@ async function layoutOf(model: Model, table: RowTable): Promise<Layout> {
     throw new FedspcaError("input", `${table.name}: ${cause}. Spell the columns as the model does.`);
   }
   const numbers = positions.map((index) => names[found[index]]);
-  return { numbers, positions, carried: names.filter((_, index) => !taken.has(index)) };
-}
-
-/** The table's columns that are not variables of the model. */
-export async function carriedColumns(model: Model, table: RowTable): Promise<string[]> {
-  return (await layoutOf(model, table)).carried;
+  return { numbers, positions, carried: columns.filter((_, index) => !taken.has(index)) };
 }
 
 /** Finds a row's source from its carried cells. */
@@ -74,13 +57,24 @@ function sourceFinder(
   throw new FedspcaError("input", `${table.name}: ${cause}. Give --source with one of ${quotedList(names)}.`);
 }
 
-/** Scores a table's rows in order, holding one block at a time. Columns are matched by name. */
-export async function* scoreTable(
+/** Holds a table against a model. Columns are matched by name. */
+export async function scoreTable(model: Model, table: RowTable, options: ScoreOptions = {}): Promise<ScoredTable> {
+  const layout = await layoutOf(model, table);
+  return {
+    name: table.name,
+    carried: layout.carried,
+    rows: (onGap) => scoredRows(model, table, layout, options, onGap),
+  };
+}
+
+async function* scoredRows(
   model: Model,
   table: RowTable,
-  options: ScoreOptions = {},
+  { numbers, positions, carried: columns }: Layout,
+  options: ScoreOptions,
+  onGap?: (treatment: GapTreatment, rowNumber: number) => void,
 ): AsyncGenerator<ScoredRow> {
-  const { numbers, positions, carried: labels } = await layoutOf(model, table);
+  const labels = columns.map(({ name }) => name);
   const sourceOf = sourceFinder(model, table, labels, options);
   const score = rowScorer(model);
   const rule = gapRule(model);
@@ -91,7 +85,7 @@ export async function* scoreTable(
       const carried = block.labels.map((cells) => cells[index]);
       const [source, rowNumber] = [sourceOf(carried), block.rowNumbers[index]];
       if (rule !== "error" && (row.some(Number.isNaN) || (rule === "drop" && source === ""))) {
-        options.onGap?.(rule, rowNumber);
+        onGap?.(rule, rowNumber);
         if (rule === "drop") continue;
       }
       let scored: RowScore;

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
-import { describeIssue, FedspcaError, messageOf } from "@fedspca/methods";
+import { describeIssue, FedspcaError, messageOf } from "@fedspca/core";
 import * as z from "zod";
 import { parseJson } from "../codec.ts";
 

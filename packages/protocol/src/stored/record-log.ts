@@ -1,6 +1,6 @@
 import { closeSync, fdatasyncSync, fstatSync, ftruncateSync, openSync, readSync, writeFileSync } from "node:fs";
 import { crc32 } from "node:zlib";
-import { FedspcaError } from "@fedspca/methods";
+import { FedspcaError } from "@fedspca/core";
 
 const HEADER = Buffer.from("fedspca records 1\n");
 const FRAME_BYTES = 8;

@@ -1,4 +1,4 @@
-import type { HistoryPoint } from "@fedspca/methods";
+import type { HistoryPoint } from "@fedspca/core";
 import { sum } from "@fedspca/numerics";
 import * as Plot from "@observablehq/plot";
 import { type Column, figure, legend, type Panel, panels, table } from "../page/blocks.ts";

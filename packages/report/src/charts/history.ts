@@ -1,4 +1,4 @@
-import { groupIndices, type HistoryPoint } from "@fedspca/methods";
+import { groupIndices, type HistoryPoint } from "@fedspca/core";
 import { range } from "@fedspca/numerics";
 
 const RUNS = 200;

@@ -1,5 +1,5 @@
-import type { Comparison } from "@fedspca/methods";
-import { counted } from "@fedspca/methods";
+import type { Comparison } from "@fedspca/core";
+import { counted } from "@fedspca/core";
 import { sum } from "@fedspca/numerics";
 import * as Plot from "@observablehq/plot";
 import { extent, linearAxis, logAxis, percentTick } from "../charts/axes.ts";

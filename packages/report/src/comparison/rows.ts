@@ -1,4 +1,4 @@
-import { type Comparison, type ComparisonRow, groupIndices } from "@fedspca/methods";
+import { type Comparison, type ComparisonRow, groupIndices } from "@fedspca/core";
 import { duration, printable, whole } from "../text.ts";
 
 export type Result = NonNullable<ComparisonRow["result"]>;

@@ -1,4 +1,4 @@
-import { counted } from "@fedspca/methods";
+import { counted } from "@fedspca/core";
 import type { Status } from "@fedspca/protocol";
 import { convergence } from "../charts/convergence.ts";
 import { lines, notice, section, table } from "../page/blocks.ts";

@@ -1,4 +1,4 @@
-import type { Model } from "@fedspca/methods";
+import type { Model } from "@fedspca/core";
 import { extent, linearAxis } from "../charts/axes.ts";
 import { FULL, labelOf } from "../charts/chart.ts";
 import { findingsOf } from "../findings.ts";

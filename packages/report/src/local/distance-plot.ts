@@ -1,4 +1,4 @@
-import type { Model } from "@fedspca/methods";
+import type { Model } from "@fedspca/core";
 import * as Plot from "@observablehq/plot";
 import { FULL } from "../charts/chart.ts";
 import { figure, panel } from "../page/blocks.ts";

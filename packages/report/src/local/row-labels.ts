@@ -1,4 +1,4 @@
-import { carriedColumns, type Model, type RowTable } from "@fedspca/methods";
+import type { ColumnInfo } from "@fedspca/core";
 
 interface LabelColumn {
   readonly name: string;
@@ -7,9 +7,8 @@ interface LabelColumn {
 }
 
 /** The columns that might name a row: identifiers and text, then row names. A measurement never does. */
-export async function labelColumns(model: Model, table: RowTable): Promise<LabelColumn[]> {
-  const columns = new Map((await table.columns()).map((column) => [column.name, column]));
-  const carried = (await carriedColumns(model, table)).map((name, index) => ({ ...columns.get(name), name, index }));
+export function labelColumns(columns: readonly ColumnInfo[]): LabelColumn[] {
+  const carried = columns.map((column, index) => ({ ...column, index }));
   return [
     ...carried.filter(({ kind, looksLikeId }) => kind === "text" || looksLikeId),
     ...carried.filter(({ kind }) => kind === "index"),

@@ -1,4 +1,4 @@
-import type { Model } from "@fedspca/methods";
+import type { Model } from "@fedspca/core";
 import { largestMagnitude } from "@fedspca/numerics";
 import type { ScaleOptions } from "@observablehq/plot";
 import { countingAxis } from "../charts/axes.ts";

@@ -1,4 +1,4 @@
-import type { Model } from "@fedspca/methods";
+import type { Model } from "@fedspca/core";
 import { largestMagnitude } from "@fedspca/numerics";
 import { percent } from "../text.ts";
 import type { LocalRow, LocalScores } from "./scores.ts";

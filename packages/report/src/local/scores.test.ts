@@ -1,9 +1,12 @@
+import { scoreTable } from "@fedspca/methods";
 import { Matrix, range, seededRandom, sum } from "@fedspca/numerics";
 import { parseHTML } from "linkedom";
 import { expect, it } from "vitest";
 import { matrixTable } from "../../../../test/support/in-process.ts";
 import { localScores, renderReport } from "../index.ts";
 import { inventedModel } from "../testing/models.ts";
+
+const scoresOf = async (model, table) => localScores(model, await scoreTable(model, table));
 
 /** Its scores are the first two columns, and its orthogonal distance is the size of the third. */
 function axesModel(changes = {}) {
@@ -15,7 +18,7 @@ function axesModel(changes = {}) {
 
 it("keeps the worst outliers and an even sample of many rows, in a small page", async () => {
   const rows = seededRandom(2).normalMatrix(60_000, 3);
-  const local = await localScores(axesModel(), matrixTable(rows));
+  const local = await scoresOf(axesModel(), matrixTable(rows));
   const outliers = rows
     .toArrays()
     .map(([x, y, z], index) => ({ rowNumber: index + 1, excess: Math.max(Math.hypot(x, y) / 2.7, Math.abs(z) / 3) }))
@@ -40,7 +43,7 @@ it.each([
     [1, 0, 5000],
     [1, 1, 1],
   ]);
-  const local = await localScores(axesModel(), matrixTable(rows, undefined, labels));
+  const local = await scoresOf(axesModel(), matrixTable(rows, undefined, labels));
   const { document } = parseHTML(await renderReport(axesModel(), local));
   const drawn = document.querySelectorAll('svg[aria-label*="orthogonal distance"] [aria-label="text"] text');
   expect([...drawn].map((label) => label.textContent)).toEqual([name]);
@@ -52,10 +55,10 @@ it("counts the rows that it leaves out, and refuses a table with no other", asyn
     [0, Number.NaN, 0],
     [0, 0, 0],
   ]);
-  const page = await renderReport(model, await localScores(model, matrixTable(rows)));
+  const page = await renderReport(model, await scoresOf(model, matrixTable(rows)));
   expect(page).toContain("Left out for a missing cell: 1 further row.");
   expect(page).not.toContain("NaN");
-  await expect(localScores(model, matrixTable(rows.selectRows([0])))).rejects.toThrow("every row has a missing cell");
+  await expect(scoresOf(model, matrixTable(rows.selectRows([0])))).rejects.toThrow("every row has a missing cell");
 });
 
 it("judges each row by its own source's cut-offs", async () => {
@@ -66,7 +69,7 @@ it("judges each row by its own source's cut-offs", async () => {
     source.outlierRule.orthogonalCutoff = [2, 8][index];
   }
   const rows = Matrix.fromRows(range(2).map(() => [0, 0, 4]));
-  const local = await localScores(model, matrixTable(rows, undefined, { ward: ["a", "b"] }));
+  const local = await scoresOf(model, matrixTable(rows, undefined, { ward: ["a", "b"] }));
   expect(local.drawn.map(({ ratios }) => ratios[1])).toEqual([2, 0.5]);
   expect(await renderReport(model, local)).toContain("Orthogonal distance over its source's cut-off");
 });
@@ -77,7 +80,7 @@ it("draws a row whose distances overflow", async () => {
     [1e308, -1e308, 1e308],
     [1, 1, 1],
   ]);
-  const page = await renderReport(axesModel(), await localScores(axesModel(), matrixTable(rows)));
+  const page = await renderReport(axesModel(), await scoresOf(axesModel(), matrixTable(rows)));
   expect(page).toContain(">row 2</text>");
   expect(page).not.toMatch(/NaN|Infinity/);
 });

@@ -1,12 +1,4 @@
-import {
-  FedspcaError,
-  type Model,
-  type OutlierRule,
-  type RowTable,
-  type ScoredRow,
-  type ScoreOptions,
-  scoreTable,
-} from "@fedspca/methods";
+import { FedspcaError, type Model, type OutlierRule, type ScoredRow, type ScoredTable } from "@fedspca/core";
 import { seededRandom } from "@fedspca/numerics";
 import { labelColumns, namingColumn } from "./row-labels.ts";
 
@@ -69,13 +61,9 @@ function keptRow(row: ScoredRow, { scoreCutoff = 0, orthogonalCutoff = 0 }: Part
   };
 }
 
-/** Scores a table in one pass. */
-export async function localScores(
-  model: Model,
-  table: RowTable,
-  { signal, ...options }: Omit<ScoreOptions, "onGap"> & { readonly signal?: AbortSignal } = {},
-): Promise<LocalScores> {
-  const candidates = await labelColumns(model, table);
+/** Reads a table in one pass. */
+export async function localScores(model: Model, table: ScoredTable, signal?: AbortSignal): Promise<LocalScores> {
+  const candidates = labelColumns(table.carried);
   const rules = new Map(model.sources?.map(({ name, outlierRule }) => [name, outlierRule]));
   const random = seededRandom(1);
   const gaps = { dropped: 0, scored: 0 };
@@ -86,7 +74,7 @@ export async function localScores(
   const sample: KeptRow[] = [];
   let worst: KeptRow[] = [];
   let [rows, outliers] = [0, 0];
-  for await (const scored of scoreTable(model, table, { ...options, onGap })) {
+  for await (const scored of table.rows(onGap)) {
     signal?.throwIfAborted();
     const { source, outlier } = scored;
     const row = keptRow(scored, source === undefined ? model.outlierRule : rules.get(source));

@@ -1,4 +1,4 @@
-import { counted, type Model } from "@fedspca/methods";
+import { counted, type Model } from "@fedspca/core";
 import { type Column, legend, notice, section, table } from "../page/blocks.ts";
 import { type Content, type Html, html } from "../page/html.ts";
 import { COLOURS } from "../page/style.ts";

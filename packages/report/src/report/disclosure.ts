@@ -1,4 +1,4 @@
-import { counted, DISCLOSURES, type Model } from "@fedspca/methods";
+import { counted, DISCLOSURES, type Model } from "@fedspca/core";
 import { table } from "../page/blocks.ts";
 import { type Content, html } from "../page/html.ts";
 import { whole } from "../text.ts";

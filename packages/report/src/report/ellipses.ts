@@ -1,4 +1,4 @@
-import type { Model, Source } from "@fedspca/methods";
+import type { Model, Source } from "@fedspca/core";
 import { chiSquareQuantile, dot, normalized, range } from "@fedspca/numerics";
 import * as Plot from "@observablehq/plot";
 import { linearAxis } from "../charts/axes.ts";

@@ -1,4 +1,4 @@
-import { counted, type Model } from "@fedspca/methods";
+import { counted, type Model } from "@fedspca/core";
 import { extentOf, type Finding, ofVariables, overall, type UsedVariable } from "../findings.ts";
 import { type Column, lines, table } from "../page/blocks.ts";
 import { type Content, type Html, html } from "../page/html.ts";

@@ -1,4 +1,4 @@
-import type { Model } from "@fedspca/methods";
+import type { Model } from "@fedspca/core";
 import { labelOf, marginFor } from "../charts/chart.ts";
 import { type Finding, ofVariables } from "../findings.ts";
 

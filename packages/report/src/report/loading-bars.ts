@@ -1,4 +1,4 @@
-import type { Model } from "@fedspca/methods";
+import type { Model } from "@fedspca/core";
 import * as Plot from "@observablehq/plot";
 import { countingAxis } from "../charts/axes.ts";
 import { chart, FULL, labelOf } from "../charts/chart.ts";

@@ -1,4 +1,4 @@
-import { counted, type Model, type Source } from "@fedspca/methods";
+import { counted, type Model, type Source } from "@fedspca/core";
 import { range, sum } from "@fedspca/numerics";
 import * as Plot from "@observablehq/plot";
 import { chart, FULL, labelOf, marginFor } from "../charts/chart.ts";

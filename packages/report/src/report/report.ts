@@ -1,4 +1,4 @@
-import type { Model } from "@fedspca/methods";
+import type { Model } from "@fedspca/core";
 import { convergence } from "../charts/convergence.ts";
 import { type Finding, findingsOf } from "../findings.ts";
 import type { LocalScores } from "../local/scores.ts";

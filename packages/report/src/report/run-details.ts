@@ -1,4 +1,4 @@
-import type { Model } from "@fedspca/methods";
+import type { Model } from "@fedspca/core";
 import { type Content, html } from "../page/html.ts";
 import { settingsOfModel } from "../settings.ts";
 import { duration, listed, rounded, shortened } from "../text.ts";

@@ -1,4 +1,4 @@
-import type { Model, Source } from "@fedspca/methods";
+import type { Model, Source } from "@fedspca/core";
 import { range, sum } from "@fedspca/numerics";
 import * as Plot from "@observablehq/plot";
 import { percentTick } from "../charts/axes.ts";

@@ -1,4 +1,4 @@
-import type { TuningCurve } from "@fedspca/methods";
+import type { TuningCurve } from "@fedspca/core";
 import * as Plot from "@observablehq/plot";
 import { extent, linearAxis, logAxis, TINY } from "../charts/axes.ts";
 import { chart } from "../charts/chart.ts";

@@ -1,4 +1,4 @@
-import { type Model, parseModel } from "@fedspca/methods";
+import { type Model, parseModel } from "@fedspca/core";
 import { Matrix, normalized, range, seededRandom, support } from "@fedspca/numerics";
 
 export const HOSTILE_NAMES = [

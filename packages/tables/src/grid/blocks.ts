@@ -1,7 +1,9 @@
-import type { RowBlock, RowRequest } from "@fedspca/methods";
+import type { RowBlock, RowRequest } from "@fedspca/core";
 import { Matrix } from "@fedspca/numerics";
-import { type Body, bodyRows, type FaultHandler } from "./body.ts";
+import type { FaultHandler } from "../faults.ts";
+import { bodyRows } from "./body.ts";
 import type { NumberStyle } from "./cell-reader.ts";
+import type { Body } from "./layout.ts";
 import { RowReader } from "./row-reader.ts";
 
 const BLOCK_CELLS = 1 << 16;

@@ -1,19 +1,8 @@
-import type { SiteError } from "@fedspca/methods";
-import type { ReadOptions } from "../options.ts";
-import type { Grid, Mark, Row } from "./grid.ts";
-import type { Layout } from "./layout.ts";
+import type { FaultHandler } from "../faults.ts";
+import type { Mark, Row } from "./grid.ts";
+import type { Body } from "./layout.ts";
 import { rowFitter } from "./ragged.ts";
 import { TotalWatch } from "./totals.ts";
-
-/** The part of a grid that holds the data. */
-export interface Body {
-  readonly grid: Grid;
-  readonly layout: Layout;
-  readonly options: ReadOptions;
-}
-
-/** Told of each fault. If it returns, the row or the cell is passed over. */
-export type FaultHandler = (fault: SiteError, column?: string) => void;
 
 function firstFilled(row: Row): number {
   for (let column = 0; column < row.length; column++) {

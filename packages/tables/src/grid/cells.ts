@@ -1,4 +1,4 @@
-import { FedspcaError } from "@fedspca/methods";
+import { FedspcaError } from "@fedspca/core";
 import type { ReadOptions } from "../options.ts";
 import type { Mark } from "./grid.ts";
 

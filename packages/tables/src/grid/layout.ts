@@ -14,6 +14,13 @@ export interface Layout {
   readonly facts: readonly Fact[];
 }
 
+/** The part of a grid that holds the data. */
+export interface Body {
+  readonly grid: Grid;
+  readonly layout: Layout;
+  readonly options: ReadOptions;
+}
+
 /** What pandas and readr call a column that had no name. */
 const STAND_IN = /^(Unnamed: \d+(\.\d+)?|\.\.\.\d+|__index_level_\d+__)$/;
 

@@ -1,4 +1,4 @@
-import { LIMITS, quoted } from "@fedspca/methods";
+import { LIMITS, quoted } from "@fedspca/core";
 import { type Place, readFault } from "../faults.ts";
 
 /**

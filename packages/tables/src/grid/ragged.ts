@@ -1,7 +1,8 @@
-import { counted } from "@fedspca/methods";
+import { counted } from "@fedspca/core";
+import type { FaultHandler } from "../faults.ts";
 import { excerpt, readFault } from "../faults.ts";
-import type { Body, FaultHandler } from "./body.ts";
 import type { Row } from "./grid.ts";
+import type { Body } from "./layout.ts";
 
 /** Gives a row a cell for every named column and none besides, or else reports it. */
 export function rowFitter(

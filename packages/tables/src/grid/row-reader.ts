@@ -1,9 +1,10 @@
-import type { RowRequest } from "@fedspca/methods";
+import type { RowRequest } from "@fedspca/core";
+import type { FaultHandler } from "../faults.ts";
 import { excerpt, type Problem, readFault } from "../faults.ts";
-import type { Body, FaultHandler } from "./body.ts";
 import { CellReader, CORRECT_THE_CELL, type NumberStyle } from "./cell-reader.ts";
 import { isNumber } from "./cells.ts";
 import { encodingProblem, type Grid, type Row } from "./grid.ts";
+import type { Body } from "./layout.ts";
 
 /** Takes the requested cells out of a row. */
 export class RowReader {

@@ -1,8 +1,9 @@
-import type { ColumnInfo } from "@fedspca/methods";
-import { type Body, bodyRows } from "./body.ts";
+import type { ColumnInfo } from "@fedspca/core";
+import { bodyRows } from "./body.ts";
 import type { NumberStyle } from "./cell-reader.ts";
 import { isMeantAsNumber, missingTest } from "./cells.ts";
 import { IdEvidence } from "./ids.ts";
+import type { Body } from "./layout.ts";
 import { MarkEvidence } from "./marks.ts";
 
 export interface Survey {

@@ -1,4 +1,4 @@
-import type { RowBlock, RowRequest, RowTable, SummaryTable } from "@fedspca/methods";
+import type { RowBlock, RowRequest, RowTable, SummaryTable } from "@fedspca/core";
 import type { ReadOptions } from "../options.ts";
 import { type BlockOptions, readBlocks } from "./blocks.ts";
 import { markName } from "./cells.ts";

@@ -1,4 +1,4 @@
-import type { SiteError } from "@fedspca/methods";
+import type { SiteError } from "@fedspca/core";
 import { excerpt, readFault } from "../faults.ts";
 
 const TOTAL = /^((grand )?totals?|sum|mean|average|summe|gesamt(ergebnis)?|mittelwert|totale|totaal):?$/i;

@@ -1,4 +1,4 @@
-import { counted, describeIssue, LIMITS, type SiteError } from "@fedspca/methods";
+import { counted, describeIssue, LIMITS, type SiteError } from "@fedspca/core";
 import * as z from "zod";
 import { type Place, readFault } from "../faults.ts";
 import { cellText, numberedNames } from "../grid/grid.ts";

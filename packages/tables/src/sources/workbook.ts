@@ -1,4 +1,4 @@
-import { quoted, quotedList } from "@fedspca/methods";
+import { quoted, quotedList } from "@fedspca/core";
 import readWorkbook, { type Sheet } from "read-excel-file/node";
 import { libraryFault, readFault } from "../faults.ts";
 import { isNumber } from "../grid/cells.ts";

@@ -1,4 +1,4 @@
-import { quoted, type Summary, type SummaryTable } from "@fedspca/methods";
+import { quoted, type Summary, type SummaryTable } from "@fedspca/core";
 import { cholesky, type Matrix } from "@fedspca/numerics";
 import { readFault } from "../faults.ts";
 import type { Fact } from "../grid/grid.ts";

@@ -1,4 +1,4 @@
-import { columnKey, counted, LIMITS, quoted, type Summary } from "@fedspca/methods";
+import { columnKey, counted, LIMITS, quoted, type Summary } from "@fedspca/core";
 import { Matrix } from "@fedspca/numerics";
 import { readFault } from "../faults.ts";
 import type { GridTable } from "../grid/table.ts";

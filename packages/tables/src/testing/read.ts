@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { SiteError, type Table } from "@fedspca/methods";
+import { SiteError, type Table } from "@fedspca/core";
 import { afterAll } from "vitest";
 import { type DataInput, describeData, openTable, type ReadOptions } from "../index.ts";
 

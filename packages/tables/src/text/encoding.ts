@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { quoted } from "@fedspca/methods";
+import { quoted } from "@fedspca/core";
 import { readFault } from "../faults.ts";
 import type { DataFile } from "../sources/file.ts";
 

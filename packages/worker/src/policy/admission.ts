@@ -1,12 +1,5 @@
-import {
-  type Job,
-  loadSiteData,
-  planReading,
-  type Selection,
-  type Site,
-  type SiteData,
-  type Table,
-} from "@fedspca/methods";
+import type { Job, Selection, Site, SiteData, Table } from "@fedspca/core";
+import { loadSiteData, needsOf, planReading } from "@fedspca/methods";
 import {
   type Breach,
   columnBreaches,
@@ -50,10 +43,11 @@ export class Admission {
   async admit(
     name: string,
     table: Table,
-    load: (selection: Selection) => Promise<SiteData> = (selection) => loadSiteData(table, this.job, selection),
+    load: (selection: Selection) => Promise<SiteData> = (selection) =>
+      loadSiteData(table, this.job, needsOf(this.job), selection),
   ): Promise<Site> {
     const { policy } = this.stance;
-    const selection = await planReading(table, this.job);
+    const selection = await planReading(table, this.job, needsOf(this.job));
     this.judge(columnBreaches(policy, selection));
     const data = await load(withinColumns(policy, selection));
     const site: Site = { name, job: this.job, data, minRowsChanged: policy.minRowsChanged };

@@ -2,16 +2,14 @@ import {
   columnFinder,
   counted,
   DISCLOSURES,
-  declaredSteps,
   type Job,
-  methodOf,
   quoted,
   quotedList,
   type Selection,
   type Site,
   SiteError,
-  sourcesOf,
-} from "@fedspca/methods";
+} from "@fedspca/core";
+import { declaredSteps, methodOf, sourcesOf } from "@fedspca/methods";
 import { fingerprintOf, type SiteKey } from "@fedspca/protocol";
 import type { Policy } from "./schema.ts";
 
@@ -41,7 +39,7 @@ export function* termsBreaches(
   if (policy.analysts && !policy.analysts.includes(analyst)) {
     yield { rule: "analysts", cause: `analyst ${quoted(analyst)} is not listed`, remedy: "that name under `analysts`" };
   }
-  if (policy.methods && !policy.methods.includes(job.method)) {
+  if (policy.methods && !policy.methods.some((name) => name === job.method)) {
     yield { rule: "methods", cause: `method ${job.method} is not listed`, remedy: `${job.method} under \`methods\`` };
   }
   if (roster.length < policy.minSites) {

@@ -1,4 +1,5 @@
-import { DISCLOSURES, type Disclosure, describeIssue, FedspcaError, METHOD_NAMES } from "@fedspca/methods";
+import { DISCLOSURES, type Disclosure, describeIssue, FedspcaError } from "@fedspca/core";
+import { METHOD_NAMES } from "@fedspca/methods";
 import * as z from "zod";
 
 const OPTIONAL_DISCLOSURES = (Object.keys(DISCLOSURES) as Disclosure[]).filter((kind) => kind !== "basics");

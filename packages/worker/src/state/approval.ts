@@ -1,5 +1,6 @@
 import { userInfo } from "node:os";
-import { counted, declaredSteps, FedspcaError, parseJob, quoted, quotedList } from "@fedspca/methods";
+import { counted, FedspcaError, quoted, quotedList } from "@fedspca/core";
+import { declaredSteps, parseJob } from "@fedspca/methods";
 import { isMasked, parseJson } from "@fedspca/protocol";
 import { AuditLog } from "./audit-log.ts";
 import { requireStateFolder } from "./identity.ts";

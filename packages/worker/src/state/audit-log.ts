@@ -1,5 +1,6 @@
 import { closeSync, fstatSync, openSync, readSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { RELEASE } from "@fedspca/core";
 import * as z from "zod";
 
 const event = <Name extends string, Shape extends z.ZodRawShape>(name: Name, shape: Shape) =>
@@ -44,7 +45,10 @@ export class AuditLog {
   }
 
   write(entry: AuditEvent): void {
-    writeFileSync(this.file, `${JSON.stringify({ format: 1, time: new Date().toISOString(), ...entry })}\n`);
+    writeFileSync(
+      this.file,
+      `${JSON.stringify({ format: 1, release: RELEASE, time: new Date().toISOString(), ...entry })}\n`,
+    );
   }
 
   close(): void {

@@ -1,6 +1,6 @@
 import { createReadStream, existsSync } from "node:fs";
 import { createInterface } from "node:readline";
-import { counted, quoted, quotedList } from "@fedspca/methods";
+import { counted, quoted, quotedList } from "@fedspca/core";
 import { parseJson } from "@fedspca/protocol";
 import * as z from "zod";
 import { type AuditEvent, auditEventSchema, auditFile } from "./audit-log.ts";

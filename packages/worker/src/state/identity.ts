@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { FedspcaError } from "@fedspca/methods";
+import { FedspcaError } from "@fedspca/core";
 import { fingerprintOf, newPrivateKey, publicKeyOf, readStored, writeStored } from "@fedspca/protocol";
 import * as z from "zod";
 

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { columnKey } from "@fedspca/methods";
+import { columnKey } from "@fedspca/core";
 import type { Matrix } from "@fedspca/numerics";
 
 /** Two 32-bit keys for each column, from its name, so that a row's hash does not depend on the columns' order. */

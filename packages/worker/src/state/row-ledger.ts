@@ -1,7 +1,8 @@
 import { createHash, randomUUID } from "node:crypto";
 import { existsSync, readdirSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import type { RowWitness, Selection, Summary } from "@fedspca/methods";
+import type { Selection, Summary } from "@fedspca/core";
+import type { RowWitness } from "@fedspca/methods";
 import { bytesOfDoubles, makePrivateFolder, readStored, writeStored } from "@fedspca/protocol";
 import * as z from "zod";
 import { HashRunWriter, rowsChanged, syncFile } from "./hash-runs.ts";

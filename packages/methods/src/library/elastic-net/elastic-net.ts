@@ -1,18 +1,30 @@
+import { valueFor } from "@fedspca/core";
 import { Matrix, multiply, norm, normalized, range, sum, support } from "@fedspca/numerics";
-import { valueFor } from "../../job/keys.ts";
+import * as z from "zod";
+import { onRows } from "../../covariance/remembering.ts";
 import type { Method } from "../../method.ts";
-import { componentCount, sizedLoadings } from "../counts.ts";
-import { emptied, libraryMethod, meanVariance, type Task } from "../library-method.ts";
-import { procrustes } from "../procrustes.ts";
-import { onRows } from "../remembering.ts";
+import { componentCount, sizedLoadings } from "../../toolkit/counts.ts";
+import { emptied, libraryMethod, meanVariance, type Task } from "../../toolkit/library-method.ts";
+import { procrustes } from "../../toolkit/procrustes.ts";
 import { lars, type PathEnd } from "./lars.ts";
 
 /** With a count, the penalty moves at each step, and the variables can cycle. The R package gives up here. */
 const FREE_STEPS = 200;
 
+const keys = {
+  ridge: z
+    .number()
+    .min(0)
+    .optional()
+    .describe("the l2 penalty; 1e-6 of the mean variance if only lambda or nonzeros is given"),
+};
+
 /** SPCA (Zou, Hastie and Tibshirani, 2006), with the start and the stopping rule of the R package elasticnet. */
-export const elasticNet: Method = libraryMethod({
-  settings: ["nonzeros", "lambda", "ridge"],
+export const elasticNet: Method<"elastic-net", typeof keys> = libraryMethod({
+  name: "elastic-net",
+  question: "The classic, comparable with R",
+  settings: ["nonzeros", "lambda"],
+  keys,
   defaults: { tolerance: 1e-3, maxRounds: 1000 },
   wholeCovariance: true,
   maxColumns: 1000,

@@ -1,8 +1,9 @@
+import type { TuningCurve } from "@fedspca/core";
 import { type Matrix, multiply, RANK_TOLERANCE, range, sum, topIndices } from "@fedspca/numerics";
+import * as z from "zod";
 import type { Method } from "../../method.ts";
-import type { TuningCurve } from "../../model/schema.ts";
-import { bestIndex } from "../counts.ts";
-import { emptied, libraryMethod, meanVariance, type Task } from "../library-method.ts";
+import { bestIndex } from "../../toolkit/counts.ts";
+import { emptied, libraryMethod, meanVariance, type Task } from "../../toolkit/library-method.ts";
 import { type FusedFit, fitFused, type Penalties } from "./solve.ts";
 
 /** Weak penalties take thousands of steps and seldom win, so only the best of a short first run are finished. */
@@ -16,9 +17,16 @@ interface Trial extends Penalties, FusedFit {
   readonly bic: number;
 }
 
+const keys = {
+  fusion: z.number().min(0).optional().describe("the penalty on unequal loadings; by BIC if not given"),
+};
+
 /** SFPCA: strongly correlated variables share one magnitude (Guo, James, Levina, Michailidis and Zhu, 2010). */
-export const fused: Method = libraryMethod({
-  settings: ["lambda", "fusion"],
+export const fused: Method<"fused", typeof keys> = libraryMethod({
+  name: "fused",
+  question: "Equal loadings within blocks of variables",
+  settings: ["lambda"],
+  keys,
   defaults: { tolerance: 1e-6, maxRounds: 3000 },
   wholeCovariance: true,
   maxColumns: 100,
@@ -45,13 +53,13 @@ export const fused: Method = libraryMethod({
   },
 });
 
-function screened(task: Task, matrix: Matrix): Trial[] {
+function screened(task: Task<typeof keys>, matrix: Matrix): Trial[] {
   const short = { ...task, maxRounds: Math.min(task.maxRounds, SCREENING_STEPS) };
   return grid(task).map((penalties) => judged(short, matrix, penalties));
 }
 
 /** Powers of 2 by powers of 10, around the size of the noise in G = n S: sqrt(n) times the mean variance. */
-function grid(task: Task): Penalties[] {
+function grid(task: Task<typeof keys>): Penalties[] {
   const powers = (base: number, lowest: number, count: number): number[] => {
     const middle = Math.round(Math.log(task.prepared.rows) / 2 / Math.log(base));
     return range(count).map((step) => Number((meanVariance(task) * base ** (middle + lowest + step)).toPrecision(6)));

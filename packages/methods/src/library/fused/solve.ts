@@ -1,7 +1,7 @@
+import { valueFor } from "@fedspca/core";
 import { cholesky, choleskySolve, largestMagnitude, Matrix, multiply, sum, support } from "@fedspca/numerics";
-import { valueFor } from "../../job/keys.ts";
-import type { Task } from "../library-method.ts";
-import { procrustes } from "../procrustes.ts";
+import type { Task } from "../../toolkit/library-method.ts";
+import { procrustes } from "../../toolkit/procrustes.ts";
 
 /** Stands in for a zero in the weights' denominators. */
 const SMALLEST = 1e-10;

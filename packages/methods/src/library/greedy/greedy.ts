@@ -1,19 +1,33 @@
 import { Matrix, sum } from "@fedspca/numerics";
+import * as z from "zod";
 import type { Method } from "../../method.ts";
-import { bestIndex } from "../counts.ts";
-import { schurDeflation } from "../deflation.ts";
-import { libraryMethod } from "../library-method.ts";
-import { oneByOne, type Stage, type Support } from "../one-by-one.ts";
-import { refit } from "../refit.ts";
+import { bestIndex } from "../../toolkit/counts.ts";
+import { schurDeflation } from "../../toolkit/deflation.ts";
+import { libraryMethod } from "../../toolkit/library-method.ts";
+import { oneByOne, type Stage, type Support } from "../../toolkit/one-by-one.ts";
+import { refit } from "../../toolkit/refit.ts";
 import { Growth } from "./growth.ts";
 
 const DEFAULT_TARGET = 0.9;
 /** The search for the fewest variables ends once it knows their number to this share. */
 const RESOLUTION = 0.02;
 
+const keys = {
+  varianceTarget: z
+    .number()
+    .gt(0)
+    .max(1)
+    .optional()
+    .meta({ sparsity: true })
+    .describe("the share of plain PCA's variance to keep; 0.9 if not given"),
+};
+
 /** Adds variables until a count or a share of plain PCA's variance is reached (He, Monteiro and Park, 2011). */
-export const greedy: Method = libraryMethod({
-  settings: ["nonzeros", "varianceTarget"],
+export const greedy: Method<"greedy", typeof keys> = libraryMethod({
+  name: "greedy",
+  question: "The fewest variables that keep a share of what PCA explains",
+  settings: ["nonzeros"],
+  keys,
   defaults: { tolerance: 1e-6, maxRounds: 1000 },
   async solve(task) {
     const { nonzeros, varianceTarget = DEFAULT_TARGET } = task.job;

@@ -1,6 +1,6 @@
 import { addScaled, dot, Matrix, topIndices } from "@fedspca/numerics";
 import type { Covariance } from "../../covariance/covariance.ts";
-import { bestStart } from "../counts.ts";
+import { bestStart } from "../../toolkit/counts.ts";
 
 /** One greedy run. It grows a vector a of signs, for which a variable adds S_jj + 2 |(S a)_j| to a'S a. */
 interface Run {

@@ -1,5 +1,5 @@
 import { addScaled, type Matrix, range, sumOfMagnitudes, support, timesVector } from "@fedspca/numerics";
-import { bestIndex } from "../counts.ts";
+import { bestIndex } from "../../toolkit/counts.ts";
 
 /** Pairs are sought among this many of the largest loadings, and as many of the smallest. */
 const ENDS = 10;

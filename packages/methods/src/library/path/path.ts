@@ -1,14 +1,16 @@
+import type { TuningCurve } from "@fedspca/core";
 import { matrixCovariance } from "../../covariance/covariance.ts";
 import type { Method } from "../../method.ts";
-import type { TuningCurve } from "../../model/schema.ts";
-import { projectionDeflation } from "../deflation.ts";
-import { libraryMethod } from "../library-method.ts";
-import { oneByOne, type Stage, type Support } from "../one-by-one.ts";
-import { refit } from "../refit.ts";
+import { projectionDeflation } from "../../toolkit/deflation.ts";
+import { libraryMethod } from "../../toolkit/library-method.ts";
+import { oneByOne, type Stage, type Support } from "../../toolkit/one-by-one.ts";
+import { refit } from "../../toolkit/refit.ts";
 import { dropOutOrder } from "./drop-outs.ts";
 
 /** COP-PCA: one run from plain PCA down to a single variable (Meng, Cui, Xu and Jing, 2013). */
-export const path: Method = libraryMethod({
+export const path: Method<"path"> = libraryMethod({
+  name: "path",
+  question: "The variance at every count",
   settings: ["nonzeros"],
   defaults: { tolerance: 1e-9, maxRounds: 1000 },
   wholeCovariance: true,

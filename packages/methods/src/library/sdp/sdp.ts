@@ -1,10 +1,10 @@
 import { Matrix, symmetricEigen, topIndices } from "@fedspca/numerics";
 import type { Method } from "../../method.ts";
-import { bestIndex } from "../counts.ts";
-import { schurDeflation } from "../deflation.ts";
-import { fantopeProjection } from "../fantope.ts";
-import { libraryMethod } from "../library-method.ts";
-import { oneByOne, type Stage, type Support } from "../one-by-one.ts";
+import { bestIndex } from "../../toolkit/counts.ts";
+import { schurDeflation } from "../../toolkit/deflation.ts";
+import { fantopeProjection } from "../../toolkit/fantope.ts";
+import { libraryMethod } from "../../toolkit/library-method.ts";
+import { oneByOne, type Stage, type Support } from "../../toolkit/one-by-one.ts";
 import { l1Projection, updatedEigen } from "./projections.ts";
 
 /** Only every so many steps pay for whole decompositions, and round and bound the solution. */
@@ -18,7 +18,9 @@ interface Rounded {
 }
 
 /** The semidefinite relaxation, rounded, with its bound (Chowdhury, Drineas, Woodruff and Zhou, 2021). */
-export const sdp: Method = libraryMethod({
+export const sdp: Method<"sdp"> = libraryMethod({
+  name: "sdp",
+  question: "How far is this from the best possible?",
   settings: ["nonzeros"],
   defaults: { tolerance: 1e-5, maxRounds: 5000 },
   wholeCovariance: true,

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
-import type { JobSettings, Model } from "@fedspca/methods";
+import type { Model } from "@fedspca/core";
+import type { JobSettings } from "@fedspca/methods";
 import { Matrix, multiply, range, sum, support } from "@fedspca/numerics";
 import { readPlainCsv, referenceFile } from "../../../../../test/support/data.ts";
 import { fit, summaryTable } from "../../../../../test/support/in-process.ts";

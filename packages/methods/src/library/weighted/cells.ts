@@ -1,15 +1,18 @@
+import type { Job } from "@fedspca/core";
+import { columnFinder, columnKey, columnName, quoted, type Site, SiteError, withKeys } from "@fedspca/core";
 import { Matrix } from "@fedspca/numerics";
-import { quoted, SiteError } from "../../errors.ts";
-import type { Job } from "../../job/schema.ts";
-import { columnFinder, columnKey } from "../../names.ts";
 import { standardised } from "../../preparation/standardise.ts";
-import { heldRows, type Site } from "../../site/site.ts";
+import { heldRows } from "../../site/site.ts";
+
+export const weightedKeys = {
+  weightSuffix: columnName.optional().describe("with _w, the column age_w holds the weights of the cells of age"),
+};
 
 /** Weights lie between 1 / this and this, or are zero. */
 export const WEIGHT_RANGE = 2 ** 64;
 
 /** The columns that hold weights: those named like another column, with the job's suffix added. */
-export function weightColumns({ weightSuffix }: Job, names: readonly string[]): string[] {
+export function weightColumns({ weightSuffix }: Job<typeof weightedKeys>, names: readonly string[]): string[] {
   if (weightSuffix === undefined) return [];
   const find = columnFinder(names);
   const companions = names.flatMap((name) => {
@@ -32,7 +35,8 @@ export interface Cells {
 
 /** A site's cells and their weights, in the agreed columns. */
 export function readCells(site: Site): Cells {
-  const { job, data } = site;
+  const { data } = site;
+  const job = withKeys(site.job, weightedKeys);
   const { rows: raw, extras } = heldRows(site);
   const { positions, rows } = standardised.get(site);
   const find = columnFinder(data.selection.extras);

@@ -1,7 +1,7 @@
 import { type Matrix, sum } from "@fedspca/numerics";
 import { EigenSolver } from "../../covariance/eigenpairs.ts";
-import type { Solution } from "../../covariance/shared-loadings.ts";
-import type { Task } from "../library-method.ts";
+import type { Task } from "../../toolkit/library-method.ts";
+import type { Solution } from "../../toolkit/problem.ts";
 import { completedProductStep } from "./steps.ts";
 
 /**

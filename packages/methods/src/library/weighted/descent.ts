@@ -1,7 +1,7 @@
+import { valueFor } from "@fedspca/core";
 import { type Matrix, multiply, norm, soft, sum, sumOfMagnitudes } from "@fedspca/numerics";
-import { valueFor } from "../../job/keys.ts";
-import { type Sparsify, whitening } from "../factor-model.ts";
-import { emptied, indistinct, type Task } from "../library-method.ts";
+import { type Sparsify, whitening } from "../../toolkit/factor-model.ts";
+import { emptied, indistinct, type Task } from "../../toolkit/library-method.ts";
 import { updateStep } from "./steps.ts";
 
 export interface Position {

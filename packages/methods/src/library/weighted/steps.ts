@@ -1,10 +1,8 @@
+import { LIMITS, matrixSchema, type Site, SiteError, sumStep } from "@fedspca/core";
 import { dot, gramTimes, Matrix, multiply, normalized, range, sum } from "@fedspca/numerics";
 import * as z from "zod";
-import { SiteError } from "../../errors.ts";
-import { LIMITS } from "../../job/keys.ts";
 import { standardised } from "../../preparation/standardise.ts";
-import { matrixSchema, sumStep } from "../../seam/step.ts";
-import { type Site, siteMemory } from "../../site/site.ts";
+import { siteMemory } from "../../site/site.ts";
 import { readCells, WEIGHT_RANGE } from "./cells.ts";
 
 /** A ladder of quarter octaves: a sum can tell which rung the largest weight reaches, though not a maximum itself. */

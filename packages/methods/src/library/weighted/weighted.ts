@@ -1,11 +1,11 @@
+import { counted, FedspcaError, quoted, quotedList } from "@fedspca/core";
 import { gramTimes, type Matrix, norm, varimax } from "@fedspca/numerics";
-import type { Solution } from "../../covariance/shared-loadings.ts";
-import { counted, FedspcaError, quoted, quotedList } from "../../errors.ts";
 import type { Method } from "../../method.ts";
-import { type CountChoice, countByBic, sizedLoadings } from "../counts.ts";
-import { bestFactorFit, componentOrder, keepEach, keepInAll } from "../factor-model.ts";
-import { libraryMethod, type Task } from "../library-method.ts";
-import { weightColumns } from "./cells.ts";
+import { type CountChoice, countByBic, sizedLoadings } from "../../toolkit/counts.ts";
+import { bestFactorFit, componentOrder, keepEach, keepInAll } from "../../toolkit/factor-model.ts";
+import { libraryMethod, type Task } from "../../toolkit/library-method.ts";
+import type { Solution } from "../../toolkit/problem.ts";
+import { weightColumns, weightedKeys } from "./cells.ts";
 import { completedData } from "./completed.ts";
 import { descend } from "./descent.ts";
 import { completedProductStep, completeStep, rungHeight, updateStep, weightsStep } from "./steps.ts";
@@ -14,8 +14,11 @@ const DEFAULT_STARTS = 20;
 const FEW_CELLS = 10;
 
 /** WSPCA: every cell has a weight, and a gap has none (Van Deun and others, 2019). */
-export const weighted: Method = libraryMethod({
-  settings: ["nonzeros", "totalNonzeros", "lambda", "randomStarts", "weightSuffix"],
+export const weighted: Method<"weighted", typeof weightedKeys> = libraryMethod({
+  name: "weighted",
+  question: "Gaps, or cells of unequal reliability",
+  settings: ["nonzeros", "totalNonzeros", "lambda", "randomStarts"],
+  keys: weightedKeys,
   // No tighter: with gaps, the loadings drift upwards long after the fit has settled.
   defaults: { tolerance: 1e-6, maxRounds: 1000 },
   keepsGaps: true,
@@ -24,7 +27,7 @@ export const weighted: Method = libraryMethod({
   solve,
 });
 
-async function solve(task: Task): Promise<Solution> {
+async function solve(task: Task<typeof weightedKeys>): Promise<Solution<typeof weightedKeys>> {
   const { job, sites, prepared } = task;
   const { nonzeros, lambda, components, randomStarts = DEFAULT_STARTS } = job;
   const rare = prepared.variables.filter((_, j) => prepared.observed[j] < Math.min(FEW_CELLS, prepared.rows));
@@ -67,7 +70,12 @@ function totalCount(task: Task, loadings: Matrix): CountChoice {
 }
 
 /** A bound on all cell weights, or null when the job has none. */
-async function findLargestWeight({ job: { weightSuffix }, sites, prepared, warn }: Task): Promise<number | null> {
+async function findLargestWeight({
+  job: { weightSuffix },
+  sites,
+  prepared,
+  warn,
+}: Task<typeof weightedKeys>): Promise<number | null> {
   if (weightSuffix === undefined) return null;
   const { variables } = prepared;
   const { reached, hasWeights, ignored } = await sites.sum(weightsStep, { size: variables.length });

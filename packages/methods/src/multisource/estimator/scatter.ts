@@ -1,3 +1,4 @@
+import { SiteError } from "@fedspca/core";
 import {
   chiSquareCdf,
   chiSquareQuantile,
@@ -12,7 +13,6 @@ import {
   symmetricEigen,
   timesVector,
 } from "@fedspca/numerics";
-import { SiteError } from "../../errors.ts";
 
 /** Values this close, relative to their size, are tied: rounding differs with the units and with the sites. */
 export const TIE = 1e-9;

@@ -1,7 +1,7 @@
+import type { TuningCurve } from "@fedspca/core";
 import { Matrix, multiply, range, sum, symmetricEigen, topIndices } from "@fedspca/numerics";
-import type { Run } from "../../method.ts";
-import type { TuningCurve } from "../../model/schema.ts";
 import { histogramQuantile } from "../histogram.ts";
+import type { MultisourceRun } from "../keys.ts";
 import type { Roster } from "../roster.ts";
 import { distanceSumsStep, type Ruler } from "../site/distance-steps.ts";
 import type { Summary } from "../site/source-search.ts";
@@ -14,7 +14,7 @@ const GRID = range(21).map((step) => step / 20);
  * three rounds for the whole grid. The subsets stay frozen, so no more of them is released.
  */
 export async function tuneSmoothing(
-  { job, sites }: Run,
+  { job, sites }: MultisourceRun,
   roster: Roster,
   state: { summaries: readonly Summary[]; neighbours: readonly Matrix[]; whitening: Matrix },
 ): Promise<TuningCurve & { chosen: number }> {

@@ -1,6 +1,6 @@
+import type { TuningCurve } from "@fedspca/core";
 import { type Matrix, multiply, sum } from "@fedspca/numerics";
-import type { Run } from "../../method.ts";
-import type { TuningCurve } from "../../model/schema.ts";
+import type { MultisourceRun } from "../keys.ts";
 import type { Roster } from "../roster.ts";
 import { searchAloneStep, searchSmoothedStep } from "../site/search-steps.ts";
 import type { Summary } from "../site/source-search.ts";
@@ -36,7 +36,7 @@ export interface Estimates {
  * own subset while its neighbours' covariances stand still, one round for each sweep.
  */
 export async function ssmrcd(
-  run: Run,
+  run: MultisourceRun,
   roster: Roster,
   neighbourMeans: NeighbourMeans,
   target: Matrix,

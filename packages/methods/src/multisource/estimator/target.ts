@@ -1,12 +1,11 @@
+import type { Step } from "@fedspca/core";
+import { counted, FedspcaError } from "@fedspca/core";
 import { addScaled, chiSquareQuantile, cholesky, Matrix, range, symmetricEigen } from "@fedspca/numerics";
 import { fromLowerTriangle } from "../../covariance/covariance.ts";
-import { counted, FedspcaError } from "../../errors.ts";
-import type { Job } from "../../job/schema.ts";
-import type { Run } from "../../method.ts";
 import type { Prepared } from "../../preparation/prepare.ts";
 import { type Extent, medianAndMad } from "../../preparation/quantiles.ts";
-import type { Step } from "../../seam/step.ts";
 import { histogramQuantile } from "../histogram.ts";
+import type { MultisourceJob, MultisourceRun } from "../keys.ts";
 import { targetDistancesStep, targetMomentsStep, targetQuantilesStep } from "../site/target-steps.ts";
 import { consistencyFactor, correlationOf, metricOf, regularisation, towardsIdentity } from "./scatter.ts";
 
@@ -25,15 +24,15 @@ interface Estimate {
   readonly covariance: Matrix;
 }
 
-const isMadScaled = (job: Job): boolean => job.scale === "mad" && !job.compositional;
+const isMadScaled = (job: MultisourceJob): boolean => job.scale === "mad" && !job.compositional;
 
-export function targetSteps(job: Job): Step[] {
+export function targetSteps(job: MultisourceJob): Step[] {
   if (job.target !== "mcd") return [];
   return [...(isMadScaled(job) ? [] : [targetQuantilesStep]), targetDistancesStep, targetMomentsStep];
 }
 
 /** What can be judged before the variables are known. */
-export function checkTarget(target: Job["target"]): void {
+export function checkTarget(target: MultisourceJob["target"]): void {
   if (typeof target === "string") return;
   const wrong = (cause: string): FedspcaError =>
     new FedspcaError("input", `job: the target matrix is not ${cause}. Give a covariance matrix, mcd or identity.`);
@@ -44,7 +43,7 @@ export function checkTarget(target: Job["target"]): void {
 }
 
 /** The matrix T that the sources' covariances are regularised towards. */
-export async function findTarget(run: Run, prepared: Prepared, size: number): Promise<Matrix> {
+export async function findTarget(run: MultisourceRun, prepared: Prepared, size: number): Promise<Matrix> {
   const { target, compositional } = run.job;
   if (target === "identity") return Matrix.identity(size);
   if (target === "mcd") return distributedMcd(run, prepared.rows, await medianStart(run, prepared, size));
@@ -56,7 +55,7 @@ export async function findTarget(run: Run, prepared: Prepared, size: number): Pr
 
 /** The pooled medians and MADs of the rows that the estimator works on. */
 async function medianStart(
-  { job, sites }: Run,
+  { job, sites }: MultisourceRun,
   prepared: Prepared,
   size: number,
 ): Promise<{ median: Float64Array; spread: Float64Array }> {
@@ -75,7 +74,7 @@ async function medianStart(
 
 /** The reweighted MCD of all rows (Rousseeuw and Van Driessen, 1999), by C-steps of two rounds each. */
 async function distributedMcd(
-  run: Run,
+  run: MultisourceRun,
   rows: number,
   start: { median: Float64Array; spread: Float64Array },
 ): Promise<Matrix> {

@@ -1,7 +1,7 @@
+import type { TuningCurve } from "@fedspca/core";
+import { LIMITS } from "@fedspca/core";
 import { type Matrix, sum } from "@fedspca/numerics";
-import { LIMITS } from "../../job/keys.ts";
-import type { Run } from "../../method.ts";
-import type { TuningCurve } from "../../model/schema.ts";
+import type { MultisourceRun } from "../keys.ts";
 import { type Stopping, solveComponent } from "./admm.ts";
 import { leadingVariance, objectiveOf, type Penalty, problemOf, startOf, variancesOf } from "./problem.ts";
 import { alignSigns } from "./signs.ts";
@@ -24,7 +24,7 @@ export interface Components {
 }
 
 /** Sparse loadings for each source, one component after another, up to `rank` of them. It needs no rounds. */
-export function fitComponents(run: Run, matrices: readonly Matrix[], rank: number): Components {
+export function fitComponents(run: MultisourceRun, matrices: readonly Matrix[], rank: number): Components {
   const { job } = run;
   const stopping = { tolerance: job.tolerance ?? 1e-8, maxRounds: job.maxRounds ?? 20_000 };
   const first = problemOf(matrices, [], job.correlation);

@@ -1,5 +1,5 @@
+import type { TuningCurve } from "@fedspca/core";
 import { type Matrix, range, sum, support, topIndices } from "@fedspca/numerics";
-import type { TuningCurve } from "../../model/schema.ts";
 import { type Solution, solveComponent } from "./admm.ts";
 import {
   lastVariables,

@@ -1,7 +1,7 @@
+import { eachStep, matrixSchema, type Site, sumStep, vectorSchema } from "@fedspca/core";
 import { Matrix, multiply, range, sum } from "@fedspca/numerics";
 import * as z from "zod";
-import { eachStep, matrixSchema, sumStep, vectorSchema } from "../../seam/step.ts";
-import { type Site, siteMemory } from "../../site/site.ts";
+import { siteMemory } from "../../site/site.ts";
 import { addToHistogram, BINS } from "../histogram.ts";
 import { once, requireSizes } from "./memory.ts";
 import { subtractCenter } from "./rows.ts";

@@ -2,8 +2,8 @@ import { addScaled, dot, Matrix, range, seededRandom, symmetricEigen, timesVecto
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { fit, sitesFor } from "../../../../../test/support/in-process.ts";
+import { inProcessFederation } from "../../catalogue/in-process.ts";
 import { prepare } from "../../preparation/prepare.ts";
-import { inProcessFederation } from "../../seam/in-process.ts";
 import { consistencyFactor, metricOf } from "../estimator/scatter.ts";
 import { ReleaseGuard } from "./guard.ts";
 import { searchAloneStep, searchSmoothedStep } from "./search-steps.ts";

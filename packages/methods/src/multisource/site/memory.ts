@@ -1,5 +1,6 @@
-import { SiteError } from "../../errors.ts";
-import type { Site, SiteMemory } from "../../site/site.ts";
+import type { Site } from "@fedspca/core";
+import { SiteError } from "@fedspca/core";
+import type { SiteMemory } from "../../site/site.ts";
 
 /** Builds a state the first time only, so that repeating a step with another input gains a coordinator nothing. */
 export function once<State>(memory: SiteMemory<State>, site: Site, build: () => State): State {

@@ -1,6 +1,7 @@
+import { eachStep, matrixSchema, vectorSchema } from "@fedspca/core";
 import * as z from "zod";
-import { eachStep, matrixSchema, vectorSchema } from "../../seam/step.ts";
 import { siteMemory } from "../../site/site.ts";
+import { jobAt } from "../keys.ts";
 import { once, requireSizes } from "./memory.ts";
 import { SourceSearch, type Summary } from "./source-search.ts";
 import { localSources } from "./sources.ts";
@@ -23,7 +24,7 @@ export const searchAloneStep = eachStep({
     const sources = localSources.get(site);
     requireSizes([whitening.rows, whitening.columns], sources[0].rows.columns);
     return once(started, site, () => {
-      const searches = sources.map((source) => new SourceSearch(source, whitening, site.job));
+      const searches = sources.map((source) => new SourceSearch(source, whitening, jobAt(site)));
       return { searches, first: searches.flatMap((search) => search.improve() ?? []) };
     }).first;
   },

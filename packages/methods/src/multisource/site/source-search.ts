@@ -1,6 +1,6 @@
 import { type Matrix, median, multiply, range, selectInPlace } from "@fedspca/numerics";
-import type { Job } from "../../job/schema.ts";
 import { consistencyFactor, metricOf, regularisation, smoothed, TIE, towardsIdentity } from "../estimator/scatter.ts";
+import type { MultisourceJob } from "../keys.ts";
 import { columnMeans, meanAndScatter, nearestRows, type Subset, squaredDistances, subtractCenter } from "./rows.ts";
 import type { LocalSource } from "./sources.ts";
 import { deterministicStarts } from "./starts.ts";
@@ -18,7 +18,7 @@ function subsetSize(alpha: number, rows: number): number {
  * The fewest rows behind a source's covariance. To get clear of a released subset, the guard may trim three more than
  * alpha asks for; but it keeps half of the rows, and does not go under ten, which is what site policies usually ask.
  */
-export function fewestRows({ alpha }: Job, rows: number): number {
+export function fewestRows({ alpha }: MultisourceJob, rows: number): number {
   const size = subsetSize(alpha, rows);
   if (size === rows) return rows;
   return Math.max(size - 3, size >= 10 ? 10 : Math.min(size, 3), Math.ceil(rows / 2));
@@ -57,7 +57,7 @@ export class SourceSearch {
   private paths: Estimate[];
   private current?: Estimate;
 
-  constructor(source: LocalSource, whitening: Matrix, job: Job) {
+  constructor(source: LocalSource, whitening: Matrix, job: MultisourceJob) {
     this.source = source;
     this.maxCondition = job.maxCondition;
     this.rows = multiply(

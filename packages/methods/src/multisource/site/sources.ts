@@ -1,12 +1,9 @@
+import { counted, eachStep, LIMITS, naturalOrder, quoted, type Site, SiteError, vectorSchema } from "@fedspca/core";
 import { type Matrix, multiply } from "@fedspca/numerics";
 import * as z from "zod";
-import { counted, quoted, SiteError } from "../../errors.ts";
-import { LIMITS } from "../../job/keys.ts";
-import type { Job } from "../../job/schema.ts";
-import { naturalOrder } from "../../names.ts";
 import { standardised } from "../../preparation/standardise.ts";
-import { eachStep, vectorSchema } from "../../seam/step.ts";
-import { heldRows, type Site, siteMemory, sourcesOf } from "../../site/site.ts";
+import { heldRows, siteMemory, sourcesOf } from "../../site/site.ts";
+import { jobAt, type MultisourceJob } from "../keys.ts";
 import { centredLogRatios, pivotBasis } from "../log-ratios.ts";
 import { ReleaseGuard } from "./guard.ts";
 import { once } from "./memory.ts";
@@ -26,7 +23,7 @@ export interface LocalSource {
 /** In natural order. Fixed for the job, so that neither the rows nor the guards can be reset. */
 export const localSources = siteMemory<readonly LocalSource[]>();
 
-export function coordinateColumns({ weights }: Job): readonly string[] {
+export function coordinateColumns({ weights }: MultisourceJob): readonly string[] {
   return weights !== "equal" && "coordinates" in weights ? weights.coordinates : [];
 }
 
@@ -56,7 +53,7 @@ export const sourcesStep = eachStep({
 
 function splitSources(site: Site): LocalSource[] {
   const scaled = standardised.get(site).rows();
-  const rows = site.job.compositional ? multiply(centredLogRatios(scaled), pivotBasis(scaled.columns)) : scaled;
+  const rows = jobAt(site).compositional ? multiply(centredLogRatios(scaled), pivotBasis(scaled.columns)) : scaled;
   const { extras } = heldRows(site);
   const groups = [...sourcesOf(site)].sort(([left], [right]) => naturalOrder(left, right));
   return groups.map(([name, indices]) => {

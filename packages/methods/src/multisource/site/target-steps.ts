@@ -1,9 +1,9 @@
+import type { Site } from "@fedspca/core";
+import { matrixSchema, sumStep, vectorSchema } from "@fedspca/core";
 import { addScaled, gram } from "@fedspca/numerics";
 import * as z from "zod";
 import { lowerTriangle } from "../../covariance/covariance.ts";
 import { countCells, countQuery, noCounts } from "../../preparation/counts.ts";
-import { matrixSchema, sumStep, vectorSchema } from "../../seam/step.ts";
-import type { Site } from "../../site/site.ts";
 import { addToHistogram, BINS } from "../histogram.ts";
 import { requireSizes } from "./memory.ts";
 import { columnMeans, squaredDistances, subtractCenter } from "./rows.ts";

@@ -1,0 +1,13 @@
+export * from "./aligned-table.ts";
+export * from "./errors.ts";
+export * from "./job/job.ts";
+export * from "./job/values.ts";
+export type * from "./model/comparison.ts";
+export * from "./model/model.ts";
+export type * from "./model/scores.ts";
+export * from "./names.ts";
+export * from "./release.ts";
+export type * from "./seam/site.ts";
+export * from "./seam/step.ts";
+export * from "./seam/totals.ts";
+export type * from "./table.ts";

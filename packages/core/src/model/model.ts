@@ -1,0 +1,139 @@
+import * as z from "zod";
+import { describeIssue, FedspcaError } from "../errors.ts";
+import type { CommonSettings } from "../job/job.ts";
+
+export const MODEL_FORMAT = 1;
+
+const vector = z.array(z.number());
+const matrix = z.array(vector);
+
+/** What `transform` needs to judge one row alone, fixed at the fit. */
+const outlierRule = z.object({
+  scoreCovariance: matrix,
+  scoreCutoff: z.number(),
+  orthogonalCutoff: z.number(),
+});
+
+const component = z.object({
+  /** Unit length, exact zeros, largest entry positive. A multi-source model has them under `sources` instead. */
+  loadings: vector.optional(),
+  /** In a multi-source model, counted over all sources. */
+  nonzeros: z.int(),
+  /** What the component adds to the variance of the projection on the span of the loadings so far, over the total. */
+  explainedShare: z.number(),
+  converged: z.boolean(),
+  /** Figures that only this method gives, such as a bound or a corrected eigenvalue. */
+  figures: z.record(z.string(), z.number()).optional(),
+  /** Weights on the scaled variables that give the method's own scores, where those are no projection. */
+  scoreWeights: vector.optional(),
+});
+
+const source = z.object({
+  name: z.string(),
+  rows: z.int(),
+  mean: vector,
+  covariance: matrix,
+  components: z.array(z.object({ loadings: vector, explainedShare: z.number() })),
+  outlierRule,
+});
+
+/** One iteration of a solver. */
+export const historyPointSchema = z.object({
+  /** How many rounds the job had used by then. */
+  round: z.int(),
+  phase: z.string(),
+  /** Counted from 1; absent when all components are fitted together. */
+  component: z.int().optional(),
+  objective: z.number().optional(),
+  /** How far the loadings moved: for ADMM, the dual residual over rho. */
+  change: z.number().optional(),
+  /** The sites' root mean square distance from the consensus: the primal residual. */
+  disagreement: z.number().optional(),
+  /** The sites' mean cosine with the consensus; 1 is full agreement. */
+  agreement: z.number().optional(),
+});
+
+/** A criterion as a function of one setting. */
+const tuningCurve = z.object({
+  setting: z.string(),
+  /** Counted from 1. */
+  component: z.int().optional(),
+  criterion: z.string(),
+  /** Whether the values are spaced geometrically. */
+  logarithmic: z.boolean().optional(),
+  points: z.array(z.object({ value: z.number(), score: z.number(), nonzeros: z.number().optional() })),
+  chosen: z.number().optional(),
+});
+
+const modelSchema = z.object({
+  format: z.literal(MODEL_FORMAT),
+  /** The version that made it. Release 0.1.0 did not say. */
+  release: z.string().optional(),
+  method: z.string(),
+  /** Every setting, with the values that were chosen from the data. */
+  job: z.custom<CommonSettings>((value) => z.record(z.string(), z.json()).safeParse(value).success),
+  variables: z.array(z.string()).min(1),
+  center: vector,
+  scale: z.array(z.number().positive()),
+  components: z.array(component).min(1),
+  /** Plain PCA's share of variance for each component, to compare with. */
+  pcaShares: vector,
+  /** In scaled units; in a multi-source model, summed over the sources. */
+  totalVariance: z.number(),
+  /** A multi-source model has one for each source instead. */
+  outlierRule: outlierRule.optional(),
+  sources: z.array(source).min(1).optional(),
+  /** Figures of the whole fit that only this method gives. */
+  figures: z.record(z.string(), z.number()).optional(),
+  tuning: z.array(tuningCurve),
+  history: z.array(historyPointSchema),
+  warnings: z.array(z.string()),
+  /** What left the sites: one entry for each step that ran. */
+  disclosed: z.array(
+    z.object({ step: z.string(), kind: z.string(), sends: z.string(), summed: z.boolean(), rounds: z.int() }),
+  ),
+  run: z.object({
+    sites: z.array(z.string()),
+    rows: z.int(),
+    rounds: z.int(),
+    /** Sent and received by the coordinator; 0 in-process. */
+    bytes: z.number(),
+    seconds: z.number(),
+    /** Whether the sites' parts of each sum were masked. */
+    masked: z.boolean(),
+  }),
+});
+
+/** Only the catalogue of methods knows the exact type of `job`. */
+export type Model<Settings = CommonSettings> = Omit<z.infer<typeof modelSchema>, "job"> & { job: Settings };
+export type Component = z.infer<typeof component>;
+export type Source = z.infer<typeof source>;
+export type OutlierRule = z.infer<typeof outlierRule>;
+export type HistoryPoint = z.infer<typeof historyPointSchema>;
+export type TuningCurve = z.infer<typeof tuningCurve>;
+
+function hasOneShape(model: Model): boolean {
+  const [width, count] = [model.variables.length, model.components.length];
+  const isSquare = (rows: number[][], size: number): boolean =>
+    rows.length === size && rows.every((row) => row.length === size);
+  const fits = (part: Pick<Model, "outlierRule"> & { components: { loadings?: number[] }[] }): boolean =>
+    part.components.length === count &&
+    part.components.every(({ loadings }) => loadings?.length === width) &&
+    isSquare(part.outlierRule?.scoreCovariance ?? [], count);
+  const sourceFits = (each: Source): boolean =>
+    fits(each) && each.mean.length === width && isSquare(each.covariance, width);
+  const parts = model.sources ? model.sources.every(sourceFits) : fits(model);
+  return parts && model.center.length === width && model.scale.length === width;
+}
+
+/** Checks a model from a file or from the wire. `place` names it in a message. */
+export function parseModel<Settings = CommonSettings>(value: unknown, place: string = "the model"): Model<Settings> {
+  const format = z.object({ format: z.number() }).safeParse(value).data?.format ?? MODEL_FORMAT;
+  if (format > MODEL_FORMAT) {
+    throw new FedspcaError("input", `${place} has format ${format}, from a later release. Upgrade fedspca to open it.`);
+  }
+  const parsed = modelSchema.safeParse(value);
+  if (parsed.success && hasOneShape(parsed.data)) return parsed.data as Model<Settings>;
+  const cause = parsed.success ? "its lists differ in length" : describeIssue(parsed.error);
+  throw new FedspcaError("input", `${place} is not a fedspca model: ${cause}. Use the model.json that a job wrote.`);
+}

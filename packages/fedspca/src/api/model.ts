@@ -1,0 +1,10 @@
+import { parseModel, type Model as StoredModel } from "@fedspca/core";
+import type { JobSettings } from "@fedspca/methods";
+import { parseJson, readText } from "@fedspca/protocol";
+
+export type Model = StoredModel<JobSettings>;
+
+/** Reads and checks a model.json. */
+export function readModel(path: string): Model {
+  return parseModel(parseJson(readText(path)), path);
+}

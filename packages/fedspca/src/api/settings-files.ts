@@ -1,0 +1,36 @@
+import { dirname, resolve } from "node:path";
+import { FedspcaError, messageOf } from "@fedspca/core";
+import { readText } from "@fedspca/protocol";
+import { type Policy, parsePolicy } from "@fedspca/worker";
+import { parse } from "yaml";
+import * as z from "zod";
+import { readModel } from "./model.ts";
+
+/** YAML, and so JSON too. */
+function readYaml(path: string): unknown {
+  const text = readText(path);
+  try {
+    return parse(text, { logLevel: "error" });
+  } catch (error) {
+    throw new FedspcaError(
+      "input",
+      `${path} is neither YAML nor JSON: ${messageOf(error).split("\n")[0].replace(/:$/, "")}.`,
+    );
+  }
+}
+
+export function readPolicy(path: string): Policy {
+  return parsePolicy(readYaml(path), path);
+}
+
+/** A job file's keys, unchecked. A model named by `extend` is looked for beside the file. */
+export function readJobFile(path: string): Record<string, unknown> {
+  const parsed = z.record(z.string(), z.unknown()).safeParse(readYaml(path) ?? {});
+  if (!parsed.success)
+    throw new FedspcaError("input", `${path} is not a job. Write it as keys and values, such as \`lambda: 100\`.`);
+  const { format = 1, ...settings } = parsed.data;
+  if (format !== 1)
+    throw new FedspcaError("input", `${path} has format ${format}, and this release reads jobs of format 1.`);
+  const { extend } = settings;
+  return typeof extend === "string" ? { ...settings, extend: readModel(resolve(dirname(path), extend)) } : settings;
+}

@@ -1,0 +1,14 @@
+// One line for each method of the library.
+export * from "../library/automatic.ts";
+export * from "../library/dc.ts";
+export * from "../library/elastic-net/elastic-net.ts";
+export * from "../library/feature-sparse.ts";
+export * from "../library/fused/fused.ts";
+export * from "../library/gpower.ts";
+export * from "../library/greedy/greedy.ts";
+export * from "../library/path/path.ts";
+export * from "../library/sdp/sdp.ts";
+export * from "../library/soap.ts";
+export * from "../library/svd-threshold.ts";
+export * from "../library/uslpca.ts";
+export * from "../library/weighted/weighted.ts";

@@ -1,0 +1,75 @@
+import type { Job } from "@fedspca/core";
+import { counted, describeIssue, FedspcaError } from "@fedspca/core";
+import { FIRST_KEYS } from "./first-release.ts";
+import { JOB_KEYS, type JobSettings, jobSchema, type ParsedJob, SPARSITY_KEYS } from "./job-schema.ts";
+import { METHOD_NAMES, methodOf, takesSetting } from "./methods.ts";
+
+const DEFAULTS = jobSchema.parse({});
+
+function wrong(message: string): FedspcaError {
+  return new FedspcaError("input", `job: ${message}`);
+}
+
+export function parseJob(settings: unknown): ParsedJob {
+  const parsed = jobSchema.safeParse(settings);
+  if (!parsed.success) {
+    const key = JOB_KEYS.find((name) => name === parsed.error.issues[0].path[0]);
+    const meaning = key
+      ? ` It means: ${jobSchema.shape[key].description}.`
+      : " `fedspca methods NAME` lists a method's keys.";
+    const listsChoices = parsed.error.issues[0].code === "invalid_value";
+    throw wrong(`${describeIssue(parsed.error)}.${listsChoices ? "" : meaning}`);
+  }
+  const method = methodOf(parsed.data);
+  const { scale, extend } = parsed.data;
+  const job: ParsedJob = { ...parsed.data, scale: scale ?? extend?.job.scale ?? method.defaultScale ?? "sd" };
+  requireKeysOfMethod(job);
+  if (job.components < 1 && !method.takesShare) {
+    throw wrong(`method ${job.method} needs a whole number of components, not a share of variance.`);
+  }
+  const [first, second] = SPARSITY_KEYS.filter((key) => job[key] !== undefined);
+  if (second) throw wrong(`give ${first} or ${second}, not both.`);
+  if (job.extend) requireExtendable(job, job.extend);
+  const fitted = job.components - (job.extend?.components.length ?? 0);
+  for (const key of ["lambda", "nonzeros"] as const) {
+    const values = job[key];
+    if (Array.isArray(values) && values.length !== 1 && values.length !== fitted) {
+      throw wrong(`${key} has ${values.length} values for ${counted(fitted, "component")}. Give one, or one for each.`);
+    }
+  }
+  method.check?.(job);
+  return job;
+}
+
+/** A setting that the method would ignore is a misunderstanding, unless it only repeats the default. */
+function requireKeysOfMethod(job: ParsedJob): void {
+  const stray = JOB_KEYS.find((key) => !takesSetting(job.method, key) && job[key] !== DEFAULTS[key]);
+  if (!stray) return;
+  const names = METHOD_NAMES.filter((name) => takesSetting(name, stray)).join(", ");
+  throw wrong(`method ${job.method} has no setting ${stray}. Leave it out, or use a method that has it: ${names}.`);
+}
+
+function requireExtendable(job: Job, model: NonNullable<Job["extend"]>): void {
+  const lists = [model.center, model.scale, ...model.components.map((component) => component.loadings)];
+  if (lists.some((list) => list?.length !== model.variables.length)) {
+    throw wrong("extend needs a model with one shared loading for each variable; a multi-source model has none.");
+  }
+  if (job.scale !== (model.job.scale ?? job.scale)) {
+    throw wrong(`the model to extend keeps its own scaling (${model.job.scale}). Leave --scale out.`);
+  }
+  const kept = model.components.length;
+  if (job.components <= kept) {
+    throw wrong(`the model to extend has ${counted(kept, "component")}. Give the new total: --components ${kept + 1}.`);
+  }
+}
+
+/**
+ * The settings that apply to the job's method: what is stored, sent, and can be submitted again. A newer key is left out
+ * while it has its default, since an older worker or coordinator would refuse the job for it.
+ */
+export function settingsOf(job: ParsedJob): JobSettings {
+  const keys = JOB_KEYS.filter(
+    (key) => takesSetting(job.method, key) && job[key] !== (FIRST_KEYS.has(key) ? undefined : DEFAULTS[key]),
+  );
+  return Object.fromEntries(keys.map((key) => [key, job[key]]));
+}

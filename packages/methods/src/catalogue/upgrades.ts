@@ -1,0 +1,38 @@
+import { FedspcaError, quoted } from "@fedspca/core";
+import { FIRST_KEYS, FIRST_METHODS, FIRST_RELEASE, FIRST_STEPS } from "./first-release.ts";
+import type { ParsedJob } from "./job-schema.ts";
+import { declaredSteps } from "./methods.ts";
+import { settingsOf } from "./parse.ts";
+
+/** What a worker says of itself on taking a job. One of the first release leaves both empty. */
+export interface Abilities {
+  readonly release: string;
+  /** The job's steps that it knows. */
+  readonly steps: readonly string[];
+}
+
+/** The first thing in the job that a worker of the first release would not understand. */
+export function beyondFirstRelease(job: ParsedJob): string | undefined {
+  if (!FIRST_METHODS.has(job.method)) return `method ${job.method}`;
+  const key = Object.keys(settingsOf(job)).find((name) => !FIRST_KEYS.has(name));
+  return key ? `setting ${key}` : unknownStep(job, FIRST_STEPS);
+}
+
+function unknownStep(job: ParsedJob, known: ReadonlySet<string>): string | undefined {
+  const step = declaredSteps(job).find(({ name }) => !known.has(name));
+  return step && `step ${step.name}`;
+}
+
+export function needsUpgrade(site: string, release: string, lacking: string): FedspcaError {
+  return new FedspcaError(
+    "refused",
+    `site ${quoted(site)} runs release ${release}, which does not know this job's ${lacking}. ` +
+      "Ask the site to upgrade its worker, or run a job that does not need it.",
+  );
+}
+
+/** Fails the job before its first round, if the site would have to refuse a later one. */
+export function requireAbilities(job: ParsedJob, site: string, { release, steps }: Abilities): void {
+  const lacking = unknownStep(job, release ? new Set(steps) : FIRST_STEPS);
+  if (lacking) throw needsUpgrade(site, release || FIRST_RELEASE, lacking);
+}

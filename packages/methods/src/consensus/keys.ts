@@ -1,0 +1,16 @@
+import * as z from "zod";
+
+/** The job keys of both consensus methods. */
+export const admmKeys = {
+  rho: z.number().positive().optional().describe("each site's ADMM penalty; chosen from its data if not given"),
+  start: z
+    .enum(["pooled", "pca"])
+    .default("pooled")
+    .describe("where the ADMM starts: pooled (few rounds) or pca (as in the paper, many rounds)"),
+};
+
+/** FASPCA is the case without a local penalty. */
+export const consensusKeys = {
+  ...admmKeys,
+  localLambda: z.number().min(0).default(0).describe("the smoothed penalty at each site"),
+};

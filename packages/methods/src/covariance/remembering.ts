@@ -1,0 +1,48 @@
+import { addScaled, Matrix, range, support } from "@fedspca/numerics";
+import type { Covariance, Products } from "./covariance.ts";
+import type { Sketch } from "./sketch.ts";
+
+const MOST_COLUMNS_AT_ONCE = 128;
+/** In doubles. */
+const MESSAGE = 200_000;
+const MEMORY = 4_000_000;
+
+/** The same covariance, in fewer rounds: a product that follows from earlier ones is worked out here. */
+export function remembering(covariance: Covariance, sketch: Sketch): Covariance {
+  return { ...covariance, times: fromColumns({ size: covariance.size, times: (each) => sketch.exactTimes(each) }) };
+}
+
+/** Sparse directions need only a few columns of S. Once those are here, every iteration on that support is free. */
+function fromColumns(covariance: Products): Products["times"] {
+  const { size } = covariance;
+  const known = new Map<number, Float64Array>();
+  const affordable = Math.min(MOST_COLUMNS_AT_ONCE, MESSAGE / size, size / 2);
+  return async (directions) => {
+    const lacking = range(size).filter((row) => !known.has(row) && directions.row(row).some((value) => value !== 0));
+    if (lacking.length > Math.max(affordable, directions.columns) || (known.size + lacking.length) * size > MEMORY) {
+      return covariance.times(directions);
+    }
+    if (lacking.length > 0) {
+      const columns = await covariance.times(onRows(Matrix.identity(lacking.length), lacking, size));
+      for (const [position, index] of lacking.entries()) known.set(index, columns.column(position));
+    }
+    return sparseProduct((index) => known.get(index) ?? [], directions);
+  };
+}
+
+/** S V from those columns of S that meet a non-zero entry of V. */
+export function sparseProduct(columnOf: (index: number) => ArrayLike<number>, directions: Matrix): Matrix {
+  const products = directions.allColumns().map((direction) => {
+    const product = new Float64Array(direction.length);
+    for (const index of support(direction)) addScaled(product, columnOf(index), direction[index]);
+    return product;
+  });
+  return Matrix.fromColumns(products);
+}
+
+/** A matrix of `size` rows, with those of `part` at `indices` and zeros elsewhere. */
+export function onRows(part: Matrix, indices: readonly number[], size: number): Matrix {
+  const whole = new Matrix(size, part.columns);
+  for (const [position, index] of indices.entries()) whole.row(index).set(part.row(position));
+  return whole;
+}

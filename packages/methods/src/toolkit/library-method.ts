@@ -1,0 +1,95 @@
+import type { Job, Keys, NoKeys } from "@fedspca/core";
+import { counted, FedspcaError, valueFor } from "@fedspca/core";
+import { cholesky, Matrix, normalized, RANK_TOLERANCE, support } from "@fedspca/numerics";
+import { covarianceStep, quadraticForm } from "../covariance/covariance.ts";
+import type { Eigenpairs } from "../covariance/eigenpairs.ts";
+import { remembering } from "../covariance/remembering.ts";
+import type { Method } from "../method.ts";
+import { type Loading, type Problem, requireRank, type Solution } from "./problem.ts";
+import { type SharedLoadingsMethod, sharedLoadings } from "./shared-loadings.ts";
+
+export interface Stopping {
+  readonly tolerance: number;
+  readonly maxRounds: number;
+}
+
+/** A problem whose rank has been checked, and whose covariance remembers its products. */
+export interface Task<Own extends Keys = NoKeys> extends Problem<Own>, Stopping {
+  /** Plain PCA. From products alone it is only good enough for a start. */
+  readonly pca: Eigenpairs;
+}
+
+export interface LibraryMethod<Name extends string, Own extends Keys>
+  extends Omit<SharedLoadingsMethod<Name, Own>, "solve"> {
+  readonly defaults: Stopping;
+  /** Whether it asks the sites for the whole covariance, once. */
+  readonly wholeCovariance?: boolean;
+  solve(task: Task<Own>): Promise<Solution<Own>>;
+}
+
+export function libraryMethod<const Name extends string, Own extends Keys = NoKeys>({
+  defaults,
+  wholeCovariance,
+  solve,
+  ...traits
+}: LibraryMethod<Name, Own>): Method<Name, Own> {
+  return sharedLoadings<Name, Own>({
+    ...(wholeCovariance && { steps: () => [covarianceStep] }),
+    ...traits,
+    async solve(problem) {
+      const { job, principal } = problem;
+      const { tolerance = defaults.tolerance, maxRounds = defaults.maxRounds } = job;
+      if (wholeCovariance) await problem.covariance.full();
+      const accuracy = wholeCovariance ? { tolerance: 1e-10 } : { tolerance: 1e-3, maxRounds: 30 };
+      const pca = await principal.leading(job.components, accuracy);
+      requireRank(problem, pca.values);
+      const covariance = wholeCovariance ? problem.covariance : remembering(problem.covariance, principal.sketch);
+      const task = { ...problem, covariance, pca, tolerance, maxRounds };
+      const solution = await solve(task);
+      warnOfShortfall(task, solution.loadings);
+      return {
+        ...solution,
+        loadings: await withAdjustedShares(task, solution.loadings),
+        chosen: Object.assign({ tolerance, maxRounds }, solution.chosen),
+      };
+    },
+  });
+}
+
+export function emptied(component: number, penalty: string): FedspcaError {
+  return new FedspcaError("input", `job: no variable is left in component ${component + 1}. Lower ${penalty}.`);
+}
+
+export function indistinct({ components, scale }: Job): FedspcaError {
+  const scaling = scale === "none" ? " If the columns differ hugely in size, use --scale sd." : "";
+  return new FedspcaError(
+    "input",
+    `job: the chosen variables do not carry ${counted(components, "distinct component")}. ` +
+      `Ask for less sparsity, or fewer components.${scaling}`,
+  );
+}
+
+function warnOfShortfall({ job: { nonzeros }, warn }: Task, loadings: readonly Loading[]): void {
+  for (const [index, { vector }] of loadings.entries()) {
+    const found = support(vector).length;
+    if (nonzeros === undefined || found === valueFor(nonzeros, index)) continue;
+    warn(`Component ${index + 1} has only ${counted(found, "non-zero loading")}: no further variable adds to it.`);
+  }
+}
+
+/** The measure that most papers print: the variance of each score once the earlier ones are regressed out (Zou, 2006). */
+async function withAdjustedShares(task: Task, loadings: readonly Loading[]): Promise<Loading[]> {
+  const units = Matrix.fromColumns(loadings.map(({ vector }) => normalized(vector)));
+  const pivots = cholesky(quadraticForm(units, await task.covariance.times(units)))?.diagonal();
+  const shares = pivots?.map((pivot) => pivot ** 2 / task.totalVariance);
+  if (!shares?.every((share) => share > RANK_TOLERANCE / 10)) throw indistinct(task.job);
+  return loadings.map((loading, index) => ({
+    ...loading,
+    figures: { adjustedShare: shares[index], ...loading.figures },
+  }));
+}
+
+/** The unit of a default penalty. Three digits keep it readable, and the same however the rows are split. */
+export function meanVariance({ totalVariance, covariance }: Task): number {
+  return Number((totalVariance / covariance.size).toPrecision(3));
+}
