@@ -4,8 +4,8 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as pause } from "node:timers/promises";
-import type { Model } from "@fedspca/methods";
-import { projectFile } from "./data.ts";
+import type { Model } from "fedspca";
+import { projectFile } from "./project.ts";
 
 export const CLI = projectFile("dist/cli.js");
 

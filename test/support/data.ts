@@ -1,8 +1,8 @@
 import { existsSync, readFileSync } from "node:fs";
-import { fileURLToPath } from "node:url";
 import { gram, Matrix, multiply, range, seededRandom, sum } from "@fedspca/numerics";
+import { projectFile } from "./project.ts";
 
-export const projectFile = (path: string) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
+export { projectFile };
 
 /**
  * A data file that may not be redistributed, from the folder FEDSPCA_REFERENCE names or else `shared` beside the

@@ -1,0 +1,3 @@
+import { fileURLToPath } from "node:url";
+
+export const projectFile = (path: string) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
