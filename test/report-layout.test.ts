@@ -1,3 +1,4 @@
+import { scoreTable } from "@fedspca/methods";
 import { Matrix, range, seededRandom } from "@fedspca/numerics";
 import { localScores, renderReport } from "@fedspca/report";
 import type { Browser } from "playwright-core";
@@ -41,7 +42,7 @@ describe.skipIf(!chromiumPath)("the report's layout, in Chromium", () => {
     const noise = seededRandom(3).normalMatrix(300, LONG_NAMES.length);
     const rows = Matrix.from(300, noise.columns, (row, column) => noise.get(row, column) / 2 + (row < 20 ? 900 : 0));
     const table = matrixTable(rows, LONG_NAMES, { id: range(300).map((row) => `patient ${row}`) });
-    const markup = await renderReport(model, await localScores(model, table));
+    const markup = await renderReport(model, await localScores(model, await scoreTable(model, table)));
     expect(markup.match(/>patient \d+<\/text>/g).length).toBeGreaterThan(10);
     expect(await faultsOf(markup)).toEqual([]);
   });
