@@ -31,7 +31,7 @@ async function run({ terms, journal: path, submitted }: Assignment): Promise<Out
     const federation = new WireFederation(job, terms, journal, (requests) => ask(requests, job));
     const accepted = await federation.open();
     const model = await runJob(job, federation, {
-      siteWarnings: accepted.map(({ warnings }) => warnings),
+      accepted,
       onRound: (round, step) => void news.rounds.push({ round, step }),
       onPoint: (point) => news.points.push(point),
       onWarning: (warning) => news.warnings.push(warning),

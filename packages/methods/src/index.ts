@@ -20,7 +20,8 @@ export {
 } from "./catalogue/methods.ts";
 export { parseJob, settingsOf } from "./catalogue/parse.ts";
 export { runJob } from "./catalogue/run-job.ts";
-export { beyondFirstRelease, needsUpgrade, requireAbilities } from "./catalogue/upgrades.ts";
+export type { Acceptance } from "./catalogue/upgrades.ts";
+export { beyondFirstRelease, needsUpgrade } from "./catalogue/upgrades.ts";
 export { loadSiteData, planReading } from "./site/load.ts";
 export { sourcesOf } from "./site/site.ts";
 export type { RowWitness } from "./site/usable-rows.ts";

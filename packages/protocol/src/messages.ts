@@ -34,6 +34,7 @@ const accepted = z.object({
   warnings: z.array(words).max(100),
   release: releaseSchema,
   steps: z.array(stepName).max(1000),
+  declined: z.array(z.object({ step: stepName, cause: words })).max(1000),
 });
 export const faultSchema = z.object({ fault: z.enum(["input", "refused", "failed"]), message: words });
 const document = z.object({ json: z.string() });

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { type Job, messageOf, quoted, RELEASE, type Site, SiteError, type Table } from "@fedspca/core";
-import { declaredSteps, parseJob } from "@fedspca/methods";
+import { parseJob } from "@fedspca/methods";
 import {
   type FromWorker,
   isMasked,
@@ -115,8 +115,7 @@ export class SiteJob {
       audit.write({ event: "accepted", job, rows, columns, settings: parseJson(settings) });
     }
     const key = signedKey(this.record, name, identityKey, privateKey);
-    const steps = declaredSteps(this.site.job).map((step) => step.name);
-    return { kind: "accepted", key, warnings: this.admission.warnings, release: RELEASE, steps };
+    return { kind: "accepted", key, ...this.admission.acceptance() };
   }
 
   async answerRound(round: Round): Promise<FromWorker> {

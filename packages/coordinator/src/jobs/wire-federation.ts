@@ -8,7 +8,7 @@ import {
   type Totals,
   unflatten,
 } from "@fedspca/core";
-import { beyondFirstRelease, type ParsedJob, requireAbilities } from "@fedspca/methods";
+import { beyondFirstRelease, type ParsedJob } from "@fedspca/methods";
 import {
   type Accepted,
   bytesOfDoubles,
@@ -50,7 +50,6 @@ export class WireFederation implements Federation {
   /** Offers the job to every site, unless the journal shows that all have accepted. */
   async open(): Promise<Accepted[]> {
     this.accepted = this.journal.opening() ?? (await this.offer());
-    for (const [index, site] of this.names.entries()) requireAbilities(this.job, site, this.accepted[index]);
     return this.accepted;
   }
 

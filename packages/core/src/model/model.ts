@@ -94,6 +94,8 @@ const modelSchema = z.object({
   ),
   run: z.object({
     sites: z.array(z.string()),
+    /** In a simulation, the column that named each row's site. */
+    siteColumn: z.string().optional(),
     rows: z.int(),
     rounds: z.int(),
     /** Sent and received by the coordinator; 0 in-process. */

@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { HistoryPoint, Site, Table } from "@fedspca/core";
+import type { Acceptance } from "@fedspca/methods";
 import { atSite, inProcessFederation, parseJob, runJob } from "@fedspca/methods";
 import { openTable, partOf, remembered } from "@fedspca/tables";
 import { Admission, type Stance } from "@fedspca/worker";
@@ -23,7 +24,7 @@ export function inProcessSession(planned: readonly PlannedSite[], stance: Stance
       const started = performance.now();
       const job = parseJob(settings);
       const sites: Site[] = [];
-      const siteWarnings: string[][] = [];
+      const accepted: Acceptance[] = [];
       for (const site of planned) {
         signal?.throwIfAborted();
         const admission = new Admission(stance, job);
@@ -31,11 +32,11 @@ export function inProcessSession(planned: readonly PlannedSite[], stance: Stance
           admission.judgeTerms(ANALYST, roster);
           sites.push(await admission.admit(site.name, await tableOf(site)));
         });
-        siteWarnings.push(admission.warnings);
+        accepted.push(admission.acceptance());
       }
       let latest: HistoryPoint | undefined;
       return runJob(job, inProcessFederation(sites), {
-        siteWarnings,
+        accepted,
         onWarning,
         onPoint(point) {
           latest = point;

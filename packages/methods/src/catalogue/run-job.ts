@@ -3,10 +3,11 @@ import { type HistoryPoint, MODEL_FORMAT, type Model, quotedList, RELEASE } from
 import type { JobSettings, ParsedJob } from "./job-schema.ts";
 import { methodOf } from "./methods.ts";
 import { settingsOf } from "./parse.ts";
+import { type Acceptance, requireAbilities } from "./upgrades.ts";
 
 export interface RunHooks {
   /** What each site said on taking the job, in the order of the federation's names. */
-  readonly siteWarnings?: readonly (readonly string[])[];
+  readonly accepted?: readonly Acceptance[];
   /** Called after each round, and awaited. Throwing ends the job. */
   onRound?(round: number, step: string): void | Promise<void>;
   onPoint?(point: HistoryPoint): void;
@@ -37,7 +38,9 @@ export async function runJob(job: ParsedJob, federation: Federation, hooks: RunH
     hooks.onWarning?.(message);
   };
 
-  const { siteWarnings = [] } = hooks;
+  const { accepted = [] } = hooks;
+  for (const [index, acceptance] of accepted.entries()) requireAbilities(job, federation.names[index], acceptance);
+  const siteWarnings = accepted.map((acceptance) => acceptance.warnings);
   for (const warning of new Set(siteWarnings.flat())) {
     warn(
       `site ${quotedList(federation.names.filter((_, index) => siteWarnings[index].includes(warning)))}: ${warning}`,

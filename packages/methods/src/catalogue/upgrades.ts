@@ -4,11 +4,14 @@ import type { ParsedJob } from "./job-schema.ts";
 import { declaredSteps } from "./methods.ts";
 import { settingsOf } from "./parse.ts";
 
-/** What a worker says of itself on taking a job. One of the first release leaves both empty. */
-export interface Abilities {
+/** What a site says on taking a job. A worker of the first release leaves all but the warnings empty. */
+export interface Acceptance {
+  readonly warnings: string[];
   readonly release: string;
   /** The job's steps that it knows. */
-  readonly steps: readonly string[];
+  readonly steps: string[];
+  /** The default checks that it will not serve. A cause goes on from the site's name. */
+  readonly declined: { step: string; cause: string }[];
 }
 
 /** The first thing in the job that a worker of the first release would not understand. */
@@ -32,7 +35,7 @@ export function needsUpgrade(site: string, release: string, lacking: string): Fe
 }
 
 /** Fails the job before its first round, if the site would have to refuse a later one. */
-export function requireAbilities(job: ParsedJob, site: string, { release, steps }: Abilities): void {
+export function requireAbilities(job: ParsedJob, site: string, { release, steps }: Acceptance): void {
   const lacking = unknownStep(job, release ? new Set(steps) : FIRST_STEPS);
   if (lacking) throw needsUpgrade(site, release || FIRST_RELEASE, lacking);
 }

@@ -1,5 +1,6 @@
 import type { Job, Selection, Site, SiteData, Table } from "@fedspca/core";
-import { loadSiteData, needsOf, planReading } from "@fedspca/methods";
+import { RELEASE } from "@fedspca/core";
+import { type Acceptance, declaredSteps, loadSiteData, needsOf, planReading } from "@fedspca/methods";
 import {
   type Breach,
   columnBreaches,
@@ -33,6 +34,12 @@ export class Admission {
     if (this.stance.enforced && breaches.length > 0) throw refusalOf(breaches);
     for (const breach of breaches)
       this.warnings.push(`a deployment would by default refuse this job, under ${describeBreach(breach)}`);
+  }
+
+  /** What the site says on taking the job. */
+  acceptance(): Acceptance {
+    const steps = declaredSteps(this.job).map((step) => step.name);
+    return { warnings: this.warnings, release: RELEASE, steps, declined: [] };
   }
 
   judgeTerms(analyst: string, roster: readonly string[]): void {
