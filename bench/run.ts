@@ -10,11 +10,14 @@ import { latency, manySites, roundCost, secureSumCost } from "./network.ts";
 import { paperExperiments } from "./paper.ts";
 import { scikitLearn } from "./scikit-learn.ts";
 import { soak } from "./soak.ts";
+import { plantedFactors, pureNoise } from "./trust.ts";
 
 const PARTS: Record<string, () => Promise<void>> = {
   paper: paperExperiments,
   simulations: multisourceSimulations,
   starts: multisourceStarts,
+  planted: plantedFactors,
+  noise: pureNoise,
   kernel,
   "scikit-learn": scikitLearn,
   vienna: multisourceVienna,

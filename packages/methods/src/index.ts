@@ -6,6 +6,7 @@ export {
   type JobSettings,
   jobSchema,
   type ParsedJob,
+  type RecordedSettings,
   SPARSITY_KEYS,
 } from "./catalogue/job-schema.ts";
 export {

@@ -35,7 +35,8 @@ export interface Method<Name extends string = string, Own extends Keys = NoKeys>
   /** Refuses settings that do not go together, before any site is asked. */
   check?(job: Job<Own>): void;
   readonly defaultScale?: Job["scale"];
-  /** Whether `components` may be a share of variance. */
+  /** Whether `components` may be `auto`. */
+  readonly takesAuto?: boolean;
   readonly takesShare?: boolean;
   readonly maxColumns?: number;
   /** Whether missing cells, and columns that a site lacks, reach the method. */

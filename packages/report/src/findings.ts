@@ -1,6 +1,6 @@
 import { counted, type Model } from "@fedspca/core";
 import { sum } from "@fedspca/numerics";
-import { whole } from "./text.ts";
+import { listed, whole } from "./text.ts";
 
 export interface UsedVariable {
   /** Its place in the model's variables. */
@@ -12,6 +12,8 @@ export interface UsedVariable {
   readonly size: number;
   /** In how many sources it is not zero. */
   readonly sources: number;
+  /** In a validated model, the share of the refits that chose it. */
+  readonly selected?: number;
 }
 
 /** What the summary and the report say of one component. */
@@ -20,6 +22,10 @@ export interface Finding {
   readonly number: number;
   readonly share: number;
   readonly pcaShare?: number;
+  /** Without what its scores have in common with earlier ones. */
+  readonly adjustedShare?: number;
+  readonly heldOut?: { share: number; error: number };
+  readonly noise: boolean;
   readonly converged: boolean;
   /** The variables with a non-zero loading anywhere, largest first. */
   readonly used: readonly UsedVariable[];
@@ -40,29 +46,41 @@ function usedVariables(model: Model, component: number): UsedVariable[] {
       size += Math.abs(vector[index]) / vectors.length;
       sources += Number(vector[index] !== 0);
     }
-    if (sources > 0) used.push({ index, name, loading, size, sources });
+    if (sources > 0)
+      used.push({ index, name, loading, size, sources, selected: model.components[component].selected?.[index] });
   }
   return used.sort((left, right) => right.size - left.size);
 }
 
 export function findingsOf(model: Model): Finding[] {
-  return model.components.map(({ explainedShare, converged }, index) => ({
-    number: index + 1,
-    share: explainedShare,
-    pcaShare: model.pcaShares.at(index),
-    converged,
-    used: usedVariables(model, index),
-  }));
+  return model.components.map(
+    ({ explainedShare, converged, noise = false, figures, heldOutShare, heldOutError = 0 }, index) => ({
+      number: index + 1,
+      share: explainedShare,
+      pcaShare: model.pcaShares.at(index),
+      adjustedShare: figures?.adjustedShare,
+      heldOut: heldOutShare === undefined ? undefined : { share: heldOutShare, error: heldOutError },
+      noise,
+      converged,
+      used: usedVariables(model, index),
+    }),
+  );
 }
 
-/** The components together: their share, PCA's if the model has it for all, and how many variables they use. */
-export function overall(findings: readonly Finding[]): { share: number; pcaShare?: number; variables: number } {
-  const pcaShares = findings.flatMap(({ pcaShare }) => pcaShare ?? []);
+/** The components together: their shares, where the model has them for all, and how many variables they use. */
+export function overall(
+  findings: readonly Finding[],
+): Pick<Finding, "share" | "adjustedShare" | "pcaShare"> & { variables: number } {
+  const total = (key: "adjustedShare" | "pcaShare"): number | undefined => {
+    const shares = findings.flatMap((finding) => finding[key] ?? []);
+    return shares.length === findings.length ? sum(shares) : undefined;
+  };
   const variables = new Set<number>();
   for (const { used } of findings) for (const { index } of used) variables.add(index);
   return {
     share: sum(findings.map(({ share }) => share)),
-    pcaShare: pcaShares.length === findings.length ? sum(pcaShares) : undefined,
+    adjustedShare: total("adjustedShare"),
+    pcaShare: total("pcaShare"),
     variables: variables.size,
   };
 }
@@ -78,3 +96,24 @@ export function extentOf({ run, sources }: Model): string {
   const grouped = sources ? ` in ${counted(sources.length, "source")}` : "";
   return `${counted(run.rows, "row")}${grouped} at ${counted(run.sites.length, "site")}`;
 }
+
+/** `Component 2`, or `Components 1 and 2` */
+export function named(findings: readonly Finding[]): string {
+  return `Component${findings.length > 1 ? "s" : ""} ${listed(
+    findings.map(({ number }) => String(number)),
+    10,
+  )}`;
+}
+
+/** The sentence that must come before anything else, if there is one. */
+export function noiseNotice(findings: readonly Finding[]): string | undefined {
+  const marked = findings.filter(({ noise }) => noise);
+  if (marked.length === 0) return undefined;
+  return `${named(marked)} cannot be told from noise. Do not report ${marked.length > 1 ? "their" : "its"} variables as a finding.`;
+}
+
+/** A variable that four of five refits chose. */
+export const isStable = ({ selected = 0 }: UsedVariable): boolean => selected >= 0.8;
+
+/** `4/5` */
+export const timesChosen = (selected: number): string => `${Math.round(5 * selected)}/5`;

@@ -32,6 +32,12 @@ export function percent(share: number): string {
   return share > 0 && share < 0.0005 ? "<0.1%" : `${(100 * share).toFixed(1)}%`;
 }
 
+/** `0.14% ± 0.03%`, with the digits that so small a share needs. */
+export function percentWithError({ share, error }: { share: number; error: number }): string {
+  const digits = share >= 0.01 ? 1 : share >= 0.001 ? 2 : 3;
+  return `${(100 * share).toFixed(digits)}% ± ${(100 * error).toFixed(digits)}%`;
+}
+
 /** A loading with its sign. Only an exact zero reads as 0. */
 export function signed(value: number): string {
   if (value === 0) return "0";

@@ -22,7 +22,15 @@ export class DataSource {
   async load(table: Table, job: Job, selection: Selection): Promise<Loaded> {
     const version = await table.version();
     const needs = needsOf(job);
-    const key = JSON.stringify([version, selection, job.missing, needs.parts, needs.rows, needs.keepsGaps]);
+    const key = JSON.stringify([
+      version,
+      selection,
+      job.missing,
+      needs.parts,
+      needs.data,
+      needs.folds,
+      needs.keepsGaps,
+    ]);
     if (version !== undefined && this.last?.key === key) return this.last.loaded;
     this.last = undefined;
 
@@ -34,7 +42,8 @@ export class DataSource {
       }),
     );
     if (!witnessed) throw new Error("The rows were loaded unseen");
-    this.last = { key, loaded: { ...witnessed, data } };
+    const fingerprint = witnessed.fingerprint + (data.deal?.key ?? "");
+    this.last = { key, loaded: { ...witnessed, fingerprint, data } };
     return this.last.loaded;
   }
 }

@@ -17,7 +17,7 @@ import {
 } from "@fedspca/protocol";
 import { type DataSource, dataChanged, type Loaded } from "./data-source.ts";
 import { Admission, type Stance } from "./policy/admission.ts";
-import { changedRowsBreach, peerBreaches } from "./policy/rules.ts";
+import { changedRowsBreach, dealBreaches, peerBreaches } from "./policy/rules.ts";
 import { RoundRunner } from "./round-runner.ts";
 import type { AuditLog } from "./state/audit-log.ts";
 import type { JobRecord, JobRecords } from "./state/job-records.ts";
@@ -56,6 +56,7 @@ export class SiteJob {
   private runner?: RoundRunner;
   private mask?: Masker;
   private released = false;
+  private dealt = false;
 
   private constructor(
     private readonly context: SiteContext,
@@ -126,6 +127,12 @@ export class SiteJob {
       this.context.ledger.release(this.loaded.set);
       this.released = true;
     }
+    const { deal } = this.site.data;
+    if (deal && round.step.startsWith("fold-") && !this.dealt) {
+      this.judgeRows();
+      this.context.ledger.deals.release(deal);
+      this.dealt = true;
+    }
     const answer = await runner.answer(round, this.mask);
     if (!answer) return { kind: "behind", next: runner.next };
     const { step, payload, again } = answer;
@@ -153,6 +160,7 @@ export class SiteJob {
   private judgeRows(): void {
     const { ledger, policy } = this.context;
     if (ledger.isTooNear(this.loaded.set, policy.minRowsChanged)) this.admission.judge([changedRowsBreach(policy)]);
+    this.admission.judge(dealBreaches(policy, this.site.data, ledger.deals));
   }
 
   /** No step runs before the job is accepted and every site's key is checked and stored. */

@@ -15,17 +15,20 @@ const extendedModel = z.object({
     .max(LIMITS.components),
 });
 
+const componentCount = z
+  .number()
+  .positive()
+  .max(LIMITS.components)
+  .refine((value) => value < 1 || Number.isInteger(value), "expected a whole number, or a share below 1");
+
 const seconds = z.number().positive().max(2_000_000);
 
 /** Keys that every method takes. The catalogue adds `method`, since only it knows the names. */
 export const commonKeys = {
   components: z
-    .number()
-    .positive()
-    .max(LIMITS.components)
-    .refine((value) => value < 1 || Number.isInteger(value), "expected a whole number, or a share below 1")
+    .union([componentCount, z.literal("auto")], "expected a whole number, a share below 1, or auto")
     .default(2)
-    .describe("how many; for multisource also a share of variance, such as 0.8"),
+    .describe("how many; or a share of variance, such as 0.8; or auto, for all that stand out from noise"),
   columns: columnList.min(1).optional().describe("the columns to analyse; every numeric one if not given"),
   exclude: columnList.optional().describe("columns to leave out"),
   scale: scale.optional().describe("sd, mad or none, pooled over all sites; sd if not given, but mad for multisource"),
@@ -71,6 +74,16 @@ export const sharedKeys = {
     .max(10_000)
     .optional()
     .describe("further starts, from the seed; each method has its default"),
+  deflation: z
+    .enum(["projection", "regression"])
+    .optional()
+    .describe(
+      "how a component is taken out before the next: projection, or regression of its scores; each method has its default",
+    ),
+  validate: z
+    .boolean()
+    .default(false)
+    .describe("refit on five folds, and measure each component on rows that it did not see"),
   extend: extendedModel.optional().describe("a model whose components are kept; components is then the new total"),
 };
 export type SharedKey = keyof typeof sharedKeys;
@@ -87,8 +100,8 @@ export type ValuesOf<Own extends Keys> = { [Key in keyof Own]: z.output<Own[Key]
 export type Job<Own extends Keys = NoKeys> = z.output<BaseSchema> &
   ValuesOf<Own> & { method: string; scale: z.output<typeof scale> };
 
-/** What a job may say, whatever its method. */
-export type CommonSettings = z.input<BaseSchema>;
+/** What a model's job may say, whatever its method. */
+export type CommonSettings = Omit<z.input<BaseSchema>, "components"> & { components?: number };
 
 /** A step is handed any job, and tells by this which method's it is. */
 export function withKeys<Own extends Keys>(job: Job, keys: Own): Job<Own> {

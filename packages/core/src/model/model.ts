@@ -22,7 +22,14 @@ const component = z.object({
   /** What the component adds to the variance of the projection on the span of the loadings so far, over the total. */
   explainedShare: z.number(),
   converged: z.boolean(),
-  /** Figures that only this method gives, such as a bound or a corrected eigenvalue. */
+  /** Whether it cannot be told from noise. Absent where it was not judged. */
+  noise: z.boolean().optional(),
+  /** With `validate`: `explainedShare` on rows that the fit did not see, and its standard error. */
+  heldOutShare: z.number().optional(),
+  heldOutError: z.number().optional(),
+  /** With `validate`: for each variable, the share of the refits that chose it. */
+  selected: vector.optional(),
+  /** `adjustedShare`, and figures that only this method gives, such as a bound or a corrected eigenvalue. */
   figures: z.record(z.string(), z.number()).optional(),
   /** Weights on the scaled variables that give the method's own scores, where those are no projection. */
   scoreWeights: vector.optional(),
@@ -78,6 +85,8 @@ const modelSchema = z.object({
   components: z.array(component).min(1),
   /** Plain PCA's share of variance for each component, to compare with. */
   pcaShares: vector,
+  /** The shares of plain PCA's leading components, and the largest that independent columns would give by chance. */
+  scree: z.object({ shares: vector, noiseShare: z.number() }).optional(),
   /** In scaled units; in a multi-source model, summed over the sources. */
   totalVariance: z.number(),
   /** A multi-source model has one for each source instead. */
@@ -118,9 +127,13 @@ function hasOneShape(model: Model): boolean {
   const [width, count] = [model.variables.length, model.components.length];
   const isSquare = (rows: number[][], size: number): boolean =>
     rows.length === size && rows.every((row) => row.length === size);
-  const fits = (part: Pick<Model, "outlierRule"> & { components: { loadings?: number[] }[] }): boolean =>
+  const fits = (
+    part: Pick<Model, "outlierRule"> & { components: { loadings?: number[]; selected?: number[] }[] },
+  ): boolean =>
     part.components.length === count &&
-    part.components.every(({ loadings }) => loadings?.length === width) &&
+    part.components.every(
+      ({ loadings, selected = loadings }) => loadings?.length === width && selected?.length === width,
+    ) &&
     isSquare(part.outlierRule?.scoreCovariance ?? [], count);
   const sourceFits = (each: Source): boolean =>
     fits(each) && each.mean.length === width && isSquare(each.covariance, width);

@@ -23,6 +23,16 @@ export interface ColumnMoments {
   readonly squares: Float64Array;
 }
 
+/** How a site's rows fall into the folds of a validation. */
+export interface Deal {
+  /** A hash of the whole table, from which the deal follows. It never leaves the site. */
+  readonly key: string;
+  /** The fold of each row that the job uses. */
+  readonly folds: Uint8Array;
+  /** For each fold, the places in the table of its rows that the job drops. */
+  readonly dropped: readonly (readonly number[])[];
+}
+
 /** A site's data as one job reads it, in the site's own column order and units. Steps never change it. */
 export interface SiteData extends ColumnMoments {
   readonly selection: Selection;
@@ -32,6 +42,8 @@ export interface SiteData extends ColumnMoments {
   readonly hasMeans: boolean;
   /** False for a summary whose variances are all 1: correlations, which have lost the columns' units. */
   readonly hasUnits: boolean;
+  /** Present when the job validates. */
+  readonly deal?: Deal;
   readonly content:
     | {
         readonly kind: "rows";
@@ -46,6 +58,8 @@ export interface SiteData extends ColumnMoments {
         readonly kind: "scatter";
         /** The cross-products about their own `mean`, once missing cells hold the values of `fill`. */
         filled(fill: Float64Array): Promise<{ mean: Float64Array; scatter: Matrix }>;
+        /** Reads the rows again, a batch at a time. Absent for a site that has only a summary. */
+        reread?(receive: (rows: Matrix) => void): Promise<unknown>;
       };
 }
 
@@ -56,4 +70,6 @@ export interface Site {
   readonly data: SiteData;
   /** Two released summaries must rest on the same rows, or differ in at least this many. */
   readonly minRowsChanged: number;
+  /** Throws the refusal of the site's policy, if this is too few rows to stand behind `what`. */
+  requireRows?(rows: number, what: string): void;
 }

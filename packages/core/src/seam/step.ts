@@ -9,6 +9,7 @@ export const DISCLOSURES = {
   pooledQuantiles: "counts of cells below thresholds, and so pooled medians and MADs, which are single cells' values",
   pooledCovariance: "the whole pooled covariance matrix",
   sourceCovariance: "each source's name, size, robust mean and covariance matrix, not hidden in a sum",
+  folds: "the job's other summed replies once more for each of five folds, which are fixed fifths of the rows",
 } as const;
 export type Disclosure = keyof typeof DISCLOSURES;
 
@@ -20,7 +21,8 @@ interface StepBase<In, Out> {
   readonly discloses: Disclosure;
   /** The reply in plain words, for the audit log, the report and the privacy page. */
   readonly sends: string;
-  readonly needs: "summary" | "rows";
+  /** `stream` reads the rows again without keeping them; `rows` holds them in memory. */
+  readonly needs: "summary" | "stream" | "rows";
   /** Inputs and replies are built of numbers, strings, booleans, arrays, plain objects, Float64Array and Matrix. */
   readonly input: z.ZodType<In>;
   /** Deterministic, and leaves its input unchanged: recovery replays it, and sites in one process share the input. */

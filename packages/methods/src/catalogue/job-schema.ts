@@ -20,6 +20,8 @@ export const jobSchema = z.strictObject({
 
 /** A job as users write it. */
 export type JobSettings = z.input<typeof jobSchema>;
+/** A job as its model records it, with the number of components that was fitted. */
+export type RecordedSettings = Omit<JobSettings, "components"> & { components?: number };
 /** A checked job of any method. */
 export type ParsedJob = z.output<typeof jobSchema> & Job;
 export type JobKey = keyof ParsedJob;

@@ -29,8 +29,10 @@ export function declaredSteps(job: Job): Step[] {
 
 export function needsOf(job: Job): Needs {
   const { keepsGaps = false, maxColumns = LIMITS.columns, takesParts, extraColumns } = methodOf(job);
+  const steps = declaredSteps(job);
   return {
-    rows: declaredSteps(job).some((step) => step.needs === "rows"),
+    data: (["rows", "stream"] as const).find((need) => steps.some((step) => step.needs === need)) ?? "summary",
+    folds: steps.some((step) => step.discloses === "folds"),
     keepsGaps,
     parts: takesParts?.(job) ?? false,
     maxColumns,

@@ -24,21 +24,30 @@ export function parseJob(settings: unknown): ParsedJob {
   const { scale, extend } = parsed.data;
   const job: ParsedJob = { ...parsed.data, scale: scale ?? extend?.job.scale ?? method.defaultScale ?? "sd" };
   requireKeysOfMethod(job);
-  if (job.components < 1 && !method.takesShare) {
-    throw wrong(`method ${job.method} needs a whole number of components, not a share of variance.`);
-  }
+  requireCountOfMethod(job);
   const [first, second] = SPARSITY_KEYS.filter((key) => job[key] !== undefined);
   if (second) throw wrong(`give ${first} or ${second}, not both.`);
-  if (job.extend) requireExtendable(job, job.extend);
-  const fitted = job.components - (job.extend?.components.length ?? 0);
-  for (const key of ["lambda", "nonzeros"] as const) {
-    const values = job[key];
-    if (Array.isArray(values) && values.length !== 1 && values.length !== fitted) {
-      throw wrong(`${key} has ${values.length} values for ${counted(fitted, "component")}. Give one, or one for each.`);
-    }
-  }
   method.check?.(job);
   return job;
+}
+
+function requireCountOfMethod(job: Job): void {
+  const { components, extend } = job;
+  if (components === "auto" && !methodOf(job).takesAuto) {
+    throw wrong(
+      `method ${job.method} has no test against noise, so components cannot be auto. Give a number, or a share of variance.`,
+    );
+  }
+  const total = components !== "auto" && components >= 1 ? components : undefined;
+  if (extend) requireExtendable(job, extend, total ?? 0);
+  const fitted = total && total - (extend?.components.length ?? 0);
+  for (const key of ["lambda", "nonzeros"] as const) {
+    const values = job[key];
+    if (!Array.isArray(values) || values.length === 1 || values.length === fitted) continue;
+    if (!fitted)
+      throw wrong(`${key} has ${values.length} values, and the number of components is not known yet. Give one.`);
+    throw wrong(`${key} has ${values.length} values for ${counted(fitted, "component")}. Give one, or one for each.`);
+  }
 }
 
 /** A setting that the method would ignore is a misunderstanding, unless it only repeats the default. */
@@ -49,7 +58,7 @@ function requireKeysOfMethod(job: ParsedJob): void {
   throw wrong(`method ${job.method} has no setting ${stray}. Leave it out, or use a method that has it: ${names}.`);
 }
 
-function requireExtendable(job: Job, model: NonNullable<Job["extend"]>): void {
+function requireExtendable(job: Job, model: NonNullable<Job["extend"]>, total: number): void {
   const lists = [model.center, model.scale, ...model.components.map((component) => component.loadings)];
   if (lists.some((list) => list?.length !== model.variables.length)) {
     throw wrong("extend needs a model with one shared loading for each variable; a multi-source model has none.");
@@ -58,7 +67,7 @@ function requireExtendable(job: Job, model: NonNullable<Job["extend"]>): void {
     throw wrong(`the model to extend keeps its own scaling (${model.job.scale}). Leave --scale out.`);
   }
   const kept = model.components.length;
-  if (job.components <= kept) {
+  if (total <= kept) {
     throw wrong(`the model to extend has ${counted(kept, "component")}. Give the new total: --components ${kept + 1}.`);
   }
 }

@@ -1,6 +1,6 @@
 import type { Federation, Step } from "@fedspca/core";
 import { type HistoryPoint, MODEL_FORMAT, type Model, quotedList, RELEASE } from "@fedspca/core";
-import type { JobSettings, ParsedJob } from "./job-schema.ts";
+import type { ParsedJob, RecordedSettings } from "./job-schema.ts";
 import { methodOf } from "./methods.ts";
 import { settingsOf } from "./parse.ts";
 import { type Acceptance, requireAbilities } from "./upgrades.ts";
@@ -17,7 +17,11 @@ export interface RunHooks {
 }
 
 /** Runs a job's method on a federation, and assembles the model. */
-export async function runJob(job: ParsedJob, federation: Federation, hooks: RunHooks): Promise<Model<JobSettings>> {
+export async function runJob(
+  job: ParsedJob,
+  federation: Federation,
+  hooks: RunHooks,
+): Promise<Model<RecordedSettings>> {
   const history: HistoryPoint[] = [];
   const warnings: string[] = [];
   const disclosed = new Map<string, Model["disclosed"][number]>();
@@ -68,7 +72,7 @@ export async function runJob(job: ParsedJob, federation: Federation, hooks: RunH
     format: MODEL_FORMAT,
     release: RELEASE,
     method: job.method,
-    job: settingsOf({ ...job, ...chosen }),
+    job: { ...settingsOf({ ...job, ...chosen }), components: fit.components.length },
     ...fit,
     history,
     warnings,

@@ -17,6 +17,9 @@ export interface Acceptance {
 /** The first thing in the job that a worker of the first release would not understand. */
 export function beyondFirstRelease(job: ParsedJob): string | undefined {
   if (!FIRST_METHODS.has(job.method)) return `method ${job.method}`;
+  const { components, start, method } = job;
+  if (components === "auto" || (components < 1 && method !== "multisource")) return `setting components: ${components}`;
+  if (start === "path") return "setting start: path";
   const key = Object.keys(settingsOf(job)).find((name) => !FIRST_KEYS.has(name));
   return key ? `setting ${key}` : unknownStep(job, FIRST_STEPS);
 }

@@ -3,10 +3,12 @@ import type { Matrix } from "@fedspca/numerics";
 import { paperObjective, totalLocalPenalty } from "./objective.ts";
 import { emptied, type Remainder, type Setup } from "./setup.ts";
 import { type Sparsity, shrinkColumns } from "./sparsity.ts";
-import { beginStep, type UpdateStep } from "./steps.ts";
+import { beginRegressedStep, beginStep, type UpdateStep } from "./steps.ts";
 
 export interface AdmmStart {
   readonly loadings: Matrix;
+  /** The same with exact zeros, if `loadings` lacks them. */
+  readonly sparse?: Matrix;
   /** sym(Z'U) for the sum U of the duals. The sites can work out only its tangent part. */
   readonly normal: Matrix;
   /** One for each column. */
@@ -19,13 +21,17 @@ export interface AdmmStart {
 export async function reachConsensus(
   setup: Setup,
   update: UpdateStep,
-  { earlier, variances }: Remainder,
-  { loadings, normal, sparsities, drifting }: AdmmStart,
+  { earlier, before, regressed, variances }: Remainder,
+  { loadings, normal, sparse, sparsities, drifting }: AdmmStart,
   component?: number,
 ): Promise<{ loadings: Matrix; converged: boolean }> {
   const { job, sites, tolerance, maxRounds } = setup;
+  if (setup.pooledOnly) return { loadings: sparse ?? loadings, converged: !drifting };
   const siteCount = sites.names.length;
-  let { rho } = await sites.sum(beginStep, { start: loadings, earlier, leastRho: (1e-3 * variances[0]) / siteCount });
+  const begin = { start: loadings, earlier, leastRho: (1e-3 * variances[0]) / siteCount };
+  let { rho } = await (regressed
+    ? sites.sum(beginRegressedStep, { ...begin, ...regressed })
+    : sites.sum(beginStep, begin));
   const stiffeningAfter = stallWatch();
   let consensus = loadings;
   let stiffening = 1;
@@ -35,7 +41,7 @@ export async function reachConsensus(
     const { pull, distance, alignment, captured } = await sites.sum(update, input);
     rho *= stiffening;
     const next = shrinkColumns(pull.scaled(1 / rho), sparsities, 1 / rho, earlier);
-    requireNoneEmpty(setup, next, sparsities, earlier.columns);
+    requireNoneEmpty(setup, next, sparsities, before);
 
     const move = next.minus(consensus);
     const [change, disagreement] = [move.norm(), Math.sqrt(distance / siteCount)];

@@ -1,77 +1,162 @@
-import type { TuningCurve } from "@fedspca/core";
-import { counted, FedspcaError, valueFor } from "@fedspca/core";
-import { type Matrix, softThresholdOrthogonal, support } from "@fedspca/numerics";
-import { tradeOffCurve } from "./choose-lambda.ts";
+import { counted, FedspcaError, type TuningCurve, valueFor } from "@fedspca/core";
+import { dot, Matrix, softThresholdOrthogonal, support } from "@fedspca/numerics";
+import { strongestSignal } from "../toolkit/signal.ts";
+import type { Point } from "../toolkit/starts.ts";
+import { bestWithCount } from "../toolkit/starts.ts";
+import { followPath, lambdaGrid, type PathPoint, underCap } from "./choose-lambda.ts";
 import { countKeeper } from "./count.ts";
 import { capturedVariance, paperObjective, totalLocalPenalty } from "./objective.ts";
 import { type Pooled, type PooledIteration, powerIteration, solvePooled, withMomentum } from "./pooled.ts";
-import { emptied, type Remainder, type Setup } from "./setup.ts";
+import { emptied, type Remainder, type Setup, searches } from "./setup.ts";
 import type { Sparsity } from "./sparsity.ts";
 
 /** One component's sparsity, however the job states it, and the pooled solution under it. */
 export interface ComponentStart {
   readonly sparsity: Sparsity;
   readonly pooled: Pooled;
+  /** Whether only a search led there, and the PCA start does not. */
+  readonly searched?: boolean;
+  /** The noise floor's cap on its non-zeros, where that was sought. */
+  readonly cap?: number;
   /** Present when lambda was chosen from the data. */
   readonly curve?: TuningCurve & { chosen: number };
+}
+
+/** Whether the ADMM begins at the pooled solution. From the PCA start, it would not reach one that took a search. */
+export function startsPooled({ job, pooledOnly }: Setup, starts: readonly ComponentStart[]): boolean {
+  return job.start !== "pca" || pooledOnly || starts.some(({ searched }) => searched);
 }
 
 /** `index` counts the components that this job fits, from 0. */
 export async function startComponent(setup: Setup, remainder: Remainder, index: number): Promise<ComponentStart> {
   const { job, paperUnit } = setup;
-  const { earlier, start, solver } = remainder;
-  const component = setup.kept.length + index + 1;
-  const solve = (next: PooledIteration["next"], penalty: number, from: Matrix = start): Promise<Pooled | undefined> =>
-    solvePooled(setup, solver.sketch, from, {
-      next,
-      describe: (point) => ({
-        component,
-        objective: paperObjective(setup, point, capturedVariance(point, solver.sketch.times(point)), [{ penalty }]),
-      }),
-    });
-  // FSSPCA's smoothed local penalties act almost as more lambda.
-  const local = totalLocalPenalty(setup);
-  const withLambda = async (lambda: number): Promise<ComponentStart | undefined> => {
-    const penalty = lambda / paperUnit;
-    const next = powerIteration(solver.sketch, (gradient) =>
-      softThresholdOrthogonal(gradient, penalty + local, earlier),
-    );
-    const pooled = await solve(withMomentum(next), penalty);
-    return pooled && { sparsity: { penalty }, pooled };
-  };
-
+  const { before } = remainder;
   if (job.nonzeros !== undefined) {
     const count = valueFor(job.nonzeros, index);
-    const pooled = await solve(
-      powerIteration(solver.sketch, countKeeper(count, earlier)),
-      0,
-      narrowed(remainder, count),
-    );
-    if (!pooled || support(pooled.point.data).length !== count) throw noSuchLoading(component, count);
-    return { sparsity: { penalty: 0, allowed: support(pooled.point.data) }, pooled };
-  }
-  if (job.lambda !== undefined) {
-    const lambda = valueFor(job.lambda, index);
-    const found = await withLambda(lambda);
-    if (!found) throw emptied(component, lambda + local * paperUnit);
+    const searched = async (): Promise<Point | undefined> => bestWithCount(await remainder.ground(), count);
+    const found = await withCount(setup, remainder, count, searched);
+    if (!found) throw noSuchLoading(before + 1, count);
     return found;
   }
+  const given = job.lambda === undefined ? undefined : valueFor(job.lambda, index);
+  const found = searches(job)
+    ? await alongPath(setup, remainder, given)
+    : await withLambda(setup, remainder, given ?? 0);
+  if (!found) throw emptied(before + 1, (given ?? 0) + totalLocalPenalty(setup) * paperUnit);
+  return found;
+}
 
-  const points = (await tradeOffCurve(setup, remainder))
-    .filter(({ penalty }) => penalty > local)
-    .map(({ penalty, nonzeros, tradeOff }) => ({
-      // Rounded, so that the sites' split cannot show in the last digits.
-      value: Number(((penalty - local) * paperUnit).toPrecision(3)),
-      score: tradeOff,
-      nonzeros,
-    }));
-  const ranked = points.filter(({ score }) => score > 1e-9).sort((a, b) => Math.round(1e9 * (b.score - a.score)));
-  for (const chosen of [...ranked.map(({ value }) => value), 0]) {
-    const found = await withLambda(chosen);
-    const curve = { setting: "lambda", component, criterion: "trade-off product", logarithmic: true, points, chosen };
-    if (found) return { ...found, curve };
+function solve(
+  setup: Setup,
+  { solver, before }: Remainder,
+  next: PooledIteration["next"],
+  penalty: number,
+  from: Matrix,
+): Promise<Pooled | undefined> {
+  return solvePooled(setup, solver.sketch, from, {
+    next,
+    describe: (point) => ({
+      component: before + 1,
+      objective: paperObjective(setup, point, capturedVariance(point, solver.sketch.times(point)), [{ penalty }]),
+    }),
+  });
+}
+
+async function withLambda(
+  setup: Setup,
+  remainder: Remainder,
+  lambda: number,
+  from: Matrix = remainder.start,
+): Promise<ComponentStart | undefined> {
+  const penalty = lambda / setup.paperUnit;
+  // FSSPCA's smoothed local penalties act almost as more lambda.
+  const total = penalty + totalLocalPenalty(setup);
+  const next = powerIteration(remainder.solver.sketch, (gradient) =>
+    softThresholdOrthogonal(gradient, total, remainder.earlier),
+  );
+  const pooled = await solve(setup, remainder, withMomentum(next), penalty, from);
+  return pooled && { sparsity: { penalty }, pooled };
+}
+
+/**
+ * Starts from the strongest signal, and stays under its cap: at the given lambda, or at the one with the best trade-off.
+ * Where no penalty will do, the cap's own count is kept without one.
+ */
+async function alongPath(setup: Setup, remainder: Remainder, given?: number): Promise<ComponentStart | undefined> {
+  const ground = await remainder.ground();
+  const { covariance } = ground;
+  const cap = (await strongestSignal(ground))?.cap;
+  const path = cap && { covariance, cap };
+  const points = path
+    ? await followPath(setup, remainder, path, given === undefined ? lambdaGrid(setup, path) : [given])
+    : [];
+  const finish = (found: ComponentStart | undefined, chosen: number): ComponentStart | undefined => {
+    const curve = {
+      ...{
+        setting: "lambda",
+        component: remainder.before + 1,
+        criterion: "trade-off product",
+        logarithmic: true,
+        chosen,
+      },
+      points: points.map(({ lambda, tradeOff, nonzeros }) => ({ value: lambda, score: tradeOff, nonzeros })),
+    };
+    return found && { ...found, cap: cap?.nonzeros, ...(given === undefined && { curve }) };
+  };
+  const unpenalised = async (): Promise<ComponentStart | undefined> => {
+    // Orthogonality to dense earlier loadings can take more variables than the cap has.
+    for (let count = cap?.nonzeros ?? covariance.size; count < covariance.size; count = Math.ceil(1.25 * count)) {
+      const found = await withCount(setup, remainder, count, async () => cap);
+      if (found) return { ...found, searched: true };
+    }
+    return withLambda(setup, remainder, 0);
+  };
+  const penalised = given === undefined && path ? underCap(points, path) : points.filter(({ lambda }) => lambda > 0);
+  for (const point of penalised) {
+    const found = await atPoint(setup, remainder, point);
+    if (found) return finish(found, point.lambda);
   }
-  throw emptied(component, local * paperUnit);
+  return given ? undefined : finish(await unpenalised(), 0);
+}
+
+/** The paper's start stands if it leads to the same place, so that the chosen lambda alone gives the model again. */
+async function atPoint(
+  setup: Setup,
+  remainder: Remainder,
+  { lambda, loading, nonzeros }: PathPoint,
+): Promise<ComponentStart | undefined> {
+  const plain = await withLambda(setup, remainder, lambda);
+  const reached = plain?.pooled.point.data;
+  if (reached && Math.abs(dot(reached, loading)) > 0.999 && support(reached).length <= 1.05 * nonzeros) return plain;
+  const found = await withLambda(setup, remainder, lambda, Matrix.column(loading));
+  return found && { ...found, searched: true };
+}
+
+/** From the PCA start, and again from a search's best if that is better. */
+async function withCount(
+  setup: Setup,
+  remainder: Remainder,
+  count: number,
+  search: () => Promise<Point | undefined>,
+): Promise<ComponentStart | undefined> {
+  const { solver, earlier } = remainder;
+  const from = async (start: Matrix): Promise<{ pooled?: Pooled; variance: number }> => {
+    const pooled = await solve(setup, remainder, powerIteration(solver.sketch, countKeeper(count, earlier)), 0, start);
+    if (!pooled || support(pooled.point.data).length !== count) return { variance: 0 };
+    return { pooled, variance: pooled.point.dot(solver.sketch.times(pooled.point)) };
+  };
+  const plain = await from(narrowed(remainder, count));
+  const beatsPlain = ({ variance }: { variance: number }): boolean => variance > (1 + 1e-4) * plain.variance;
+  const searched = await search();
+  const other = searched && beatsPlain(searched) ? await from(Matrix.column(searched.loading)) : plain;
+  const { pooled } = beatsPlain(other) ? other : plain;
+  return (
+    pooled && {
+      sparsity: { penalty: 0, allowed: support(pooled.point.data) },
+      pooled,
+      searched: pooled !== plain.pooled,
+    }
+  );
 }
 
 /** Drops variables a few at a time, on the sketch alone: cutting to the count at once sticks at poorer supports. */

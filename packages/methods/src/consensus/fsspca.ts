@@ -1,12 +1,13 @@
-import { dot, Matrix, normalized, orthonormalWithinPattern, range, varimax } from "@fedspca/numerics";
+import { dot, Matrix, normalized, orthonormalWithinPattern, range, support, varimax } from "@fedspca/numerics";
 import type { Method } from "../method.ts";
+import type { Solution } from "../toolkit/problem.ts";
 import { sharedLoadings } from "../toolkit/shared-loadings.ts";
 import { type AdmmStart, reachConsensus, requireNoneEmpty } from "./admm.ts";
-import { type ComponentStart, startComponent } from "./component-start.ts";
+import { type ComponentStart, startComponent, startsPooled } from "./component-start.ts";
 import { solveJointly } from "./joint-start.ts";
 import { consensusKeys } from "./keys.ts";
 import { SMOOTHING_WIDTH, totalLocalPenalty } from "./objective.ts";
-import { emptied, type Remainder, remainderAfter, type Setup, setUp } from "./setup.ts";
+import { emptied, type Remainder, remainderAfter, type Setup, searches, setUp } from "./setup.ts";
 import { solutionOf } from "./solution.ts";
 import { beginStep, fsspcaStep } from "./steps.ts";
 
@@ -18,18 +19,25 @@ export const fsspca: Method<"fsspca", typeof consensusKeys> = sharedLoadings({
   keys: consensusKeys,
   steps: () => [beginStep, fsspcaStep],
   async solve(problem) {
-    const setup = setUp(problem);
+    const setup = await setUp(problem);
     const { job, kept } = setup;
     const count = job.components - kept.length;
     const remainder = await remainderAfter(setup, kept, count);
     // Penalties or counts of their own belong to the components in PCA's order, which a rotation would mix.
-    const { lambda } = job;
-    const starts = typeof lambda === "number" ? [] : await startsInTurn(setup, remainder);
-    const first = typeof lambda === "number" ? await rotatedStart(setup, remainder, lambda) : joined(starts);
-    const begin =
-      job.start === "pooled" ? await solveJointly(setup, remainder, first.loadings, first.sparsities) : first;
+    const lambda = typeof job.lambda === "number" && !searches(job) ? job.lambda : undefined;
+    const starts = lambda === undefined ? await startsInTurn(setup, remainder) : [];
+    const first = lambda === undefined ? joined(starts) : await rotatedStart(setup, remainder, lambda);
+    const begin = startsPooled(setup, starts)
+      ? await solveJointly(setup, remainder, first.loadings, first.sparsities)
+      : first;
+    const inTurn = (): Solution<typeof consensusKeys> => {
+      const added = starts.map(({ pooled }) => ({ vector: pooled.point.data, converged: pooled.settled }));
+      return solutionOf(setup, [...kept, ...added], starts, true);
+    };
+    if (begin.sparse && collapses(remainder, starts, begin.sparse)) return inTurn();
 
     const result = await reachConsensus(setup, fsspcaStep, remainder, begin);
+    if (collapses(remainder, starts, result.loadings)) return inTurn();
     if (!result.converged && remainder.variances[0] > 100 * remainder.variances[count - 1]) {
       setup.warn(
         "FSSPCA is slow when its components' variances differ a hundredfold, as here. Try faspca, or --scale sd.",
@@ -47,7 +55,7 @@ export const fsspca: Method<"fsspca", typeof consensusKeys> = sharedLoadings({
     );
     const final = cancels ? first.loadings : together;
 
-    const order = typeof lambda === "number" ? byVariance(remainder, final) : range(count);
+    const order = lambda === undefined ? range(count) : byVariance(remainder, final);
     const added = order.map((k) => ({ vector: final.column(k), converged: result.converged }));
     return solutionOf(setup, [...kept, ...added], starts);
   },
@@ -77,6 +85,24 @@ async function startsInTurn(setup: Setup, joint: Remainder): Promise<ComponentSt
     starts.push(await startComponent(setup, remainder, index));
   }
   return starts;
+}
+
+/**
+ * Fitted together, components turn so that the one with the lower penalty takes the other's variance. On wide data that
+ * goes on until the other is one variable, and this one is far beyond its cap.
+ */
+function collapses({ solver }: Remainder, starts: readonly ComponentStart[], loadings: Matrix): boolean {
+  const varianceOf = (loading: Float64Array): number => dot(loading, solver.sketch.times(Matrix.column(loading)).data);
+  return starts.some(({ cap, pooled }, k) => {
+    if (cap === undefined) return false;
+    const [loading, start] = [loadings.column(k), pooled.point.data];
+    const size = loading.filter((value) => Math.abs(value) >= SMOOTHING_WIDTH / 2).length;
+    return (
+      size > Math.max(cap, support(start).length) ||
+      (size === 1 && support(start).length > 1) ||
+      varianceOf(loading) < varianceOf(start) / 2
+    );
+  });
 }
 
 function joined(starts: readonly ComponentStart[]): AdmmStart {

@@ -45,6 +45,7 @@ export async function solveJointly(
   const ofLambda = dual.plus(loadings.map(smoothedSign), -localPenalty);
   return {
     loadings,
+    sparse: consensus,
     normal: transposeMultiply(loadings, ofLambda).symmetric(),
     sparsities,
     drifting: !pooled?.settled,

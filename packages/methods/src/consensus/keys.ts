@@ -4,9 +4,11 @@ import * as z from "zod";
 export const admmKeys = {
   rho: z.number().positive().optional().describe("each site's ADMM penalty; chosen from its data if not given"),
   start: z
-    .enum(["pooled", "pca"])
+    .enum(["pooled", "pca", "path"])
     .default("pooled")
-    .describe("where the ADMM starts: pooled (few rounds) or pca (as in the paper, many rounds)"),
+    .describe(
+      "where the ADMM starts: pooled (few rounds), pca (as in the paper, many rounds) or path (as when lambda is chosen)",
+    ),
 };
 
 /** FASPCA is the case without a local penalty. */

@@ -1,3 +1,4 @@
+import type { Site } from "@fedspca/core";
 import { matrixSchema, type SumStep, sumStep, withKeys } from "@fedspca/core";
 import {
   descend,
@@ -10,6 +11,7 @@ import {
   projectAway,
   seededRandom,
   stiefel,
+  transposeMultiply,
 } from "@fedspca/numerics";
 import * as z from "zod";
 import { standardised } from "../preparation/standardise.ts";
@@ -35,30 +37,54 @@ export interface LocalState {
 
 const memory = siteMemory<LocalState>();
 
+const beginInput = z.strictObject({ start: matrixSchema(), earlier: matrixSchema(), leastRho: z.number().positive() });
+
 export const beginStep = sumStep({
   name: "admm-begin",
   discloses: "updates",
   sends: "its ADMM penalty, a multiple of the largest eigenvalue of its covariance",
   needs: "summary",
   units: "scaled",
-  input: z.strictObject({ start: matrixSchema(), earlier: matrixSchema(), leastRho: z.number().positive() }),
+  input: beginInput,
   zero: () => ({ rho: 0 }),
-  run(site, { start, earlier, leastRho }) {
-    const data = standardised.get(site);
-    const job = withKeys(site.job, consensusKeys);
-    const unit = data.pooledRows - 1;
-    const project = (vectors: Matrix): Matrix => projectAway(vectors, earlier);
-    const times = (vectors: Matrix): Matrix => project(data.times(project(vectors)));
-    const manifold = earlier.columns > 0 ? generalizedStiefel(project) : stiefel;
-    const localPenalty = job.localLambda / unit;
-    const rho = job.rho ? job.rho / unit : Math.max(RHO_FACTOR * largestEigenvalue(times, start), leastRho);
-    // With this dual, the start is a stationary point of the site's own problem.
-    const pull = times(start).scaled(2).accumulate(start.map(smoothedSign), -localPenalty);
-    const dual = manifold.tangent(start, pull);
-    memory.set(site, { project, times, manifold, localPenalty, rho, local: start, dual });
-    return { rho };
+  run(site, input) {
+    const project = (vectors: Matrix): Matrix => projectAway(vectors, input.earlier);
+    return begin(site, input, project, (vectors) => project(standardised.get(site).times(project(vectors))));
   },
 });
+
+/** The site's rows A become A (I - W B'), so its share stays positive semidefinite. */
+export const beginRegressedStep = sumStep({
+  ...beginStep,
+  name: "admm-begin-regressed",
+  input: beginInput.extend({ loadings: matrixSchema(), coefficients: matrixSchema() }),
+  zero: () => ({ rho: 0 }),
+  run(site, { loadings, coefficients, ...input }) {
+    const without = (vectors: Matrix, left: Matrix, right: Matrix): Matrix =>
+      vectors.minus(multiply(left, transposeMultiply(right, vectors)));
+    const times = (vectors: Matrix): Matrix =>
+      without(standardised.get(site).times(without(vectors, loadings, coefficients)), coefficients, loadings);
+    return begin(site, input, (vectors) => vectors, times);
+  },
+});
+
+function begin(
+  site: Site,
+  { start, earlier, leastRho }: z.infer<typeof beginInput>,
+  project: LocalState["project"],
+  times: LocalState["times"],
+): { rho: number } {
+  const job = withKeys(site.job, consensusKeys);
+  const unit = standardised.get(site).divisor;
+  const manifold = earlier.columns > 0 ? generalizedStiefel(project) : stiefel;
+  const localPenalty = job.localLambda / unit;
+  const rho = job.rho ? job.rho / unit : Math.max(RHO_FACTOR * largestEigenvalue(times, start), leastRho);
+  // With this dual, the start is a stationary point of the site's own problem.
+  const pull = times(start).scaled(2).accumulate(start.map(smoothedSign), -localPenalty);
+  const dual = manifold.tangent(start, pull);
+  memory.set(site, { project, times, manifold, localPenalty, rho, local: start, dual });
+  return { rho };
+}
 
 /** By power iteration. The start gets a random part, since the site's own leading direction may lie elsewhere. */
 function largestEigenvalue(times: LocalState["times"], start: Matrix): number {

@@ -2,6 +2,7 @@ import { type Federation, LIMITS, matrixSchema, sumStep } from "@fedspca/core";
 import { Matrix, multiply, projectAway, range, transposeMultiply } from "@fedspca/numerics";
 import * as z from "zod";
 import { standardised } from "../preparation/standardise.ts";
+import { learnProduct, type Product } from "./known.ts";
 
 /** The pooled covariance S of the scaled variables, with divisor n - 1. */
 export interface Covariance {
@@ -12,6 +13,12 @@ export interface Covariance {
   diagonal(): Float64Array;
   /** One round, for a method that declares `covarianceStep`. After it, products cost no round either. */
   full(): Promise<Matrix>;
+}
+
+/** A covariance as the sites give it, before any deflation. */
+export interface PooledCovariance extends Covariance {
+  /** Asks for enough products to determine S, if its columns or its rank are few. True if products now cost no round. */
+  learnAll(): Promise<boolean>;
 }
 
 export const productStep = sumStep({
@@ -50,17 +57,25 @@ export function fromLowerTriangle(triangle: Float64Array, size: number): Matrix 
   return Matrix.from(size, size, (i, j) => triangle[i < j ? (j * (j + 1)) / 2 + i : (i * (i + 1)) / 2 + j]);
 }
 
-export function federatedCovariance(sites: Federation, diagonal: Float64Array): Covariance {
+/** `rank` is a bound: the number of rows will do. */
+export function federatedCovariance(sites: Federation, diagonal: Float64Array, rank: number): PooledCovariance {
   const size = diagonal.length;
   let whole: Matrix | undefined;
+  let known: Product | undefined;
+  const times = async (directions: Matrix): Promise<Matrix> =>
+    known ? known(directions) : (await sites.sum(productStep, { directions })).product;
   return {
     size,
     diagonal: () => diagonal,
-    times: async (directions) =>
-      whole ? multiply(whole, directions) : (await sites.sum(productStep, { directions })).product,
+    times,
+    async learnAll() {
+      known ??= await learnProduct(times, diagonal, rank);
+      return known !== undefined;
+    },
     async full() {
-      whole ??= fromLowerTriangle((await sites.sum(covarianceStep, { size })).triangle, size);
-      return whole;
+      const matrix = whole ?? fromLowerTriangle((await sites.sum(covarianceStep, { size })).triangle, size);
+      [whole, known] = [matrix, (directions) => multiply(matrix, directions)];
+      return matrix;
     },
   };
 }

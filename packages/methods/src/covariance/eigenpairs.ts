@@ -40,15 +40,18 @@ export class EigenSolver {
     return this.sketch.ritzPairs(this.block).vectors;
   }
 
+  /** The leading eigenvalues that are known by now to about 1%. It costs no round. */
+  knownValues(): Float64Array {
+    const { values, errors } = this.estimates();
+    const rough = errors.findIndex((error) => error > 0.1);
+    return values.slice(0, rough < 0 ? undefined : rough);
+  }
+
   async leading(count: number, { tolerance, maxRounds = 1000, onRound }: EigenOptions): Promise<Eigenpairs> {
     let rounds = this.sketch.isEmpty ? Number(await this.sketch.learn(this.start)) : 0;
     for (;;) {
-      const { values, vectors } = this.sketch.ritzPairs(this.block);
-      const residuals = this.sketch.times(vectors).map((value, i, j) => value - values[j] * vectors.get(i, j));
+      const { values, vectors, residuals, errors } = this.estimates();
       const wanted = range(Math.min(count, values.length));
-      const errors = values.map(
-        (value, j) => Math.max(norm(residuals.column(j)) - this.floor, 0) / Math.max(value, this.floor),
-      );
       const residual = Math.max(...wanted.map((j) => errors[j]));
       // A settled pair's residual, or the last sliver of a nearly dependent one, is mostly rounding error. Asking about
       // it would make what follows depend on how the rows are split.
@@ -60,5 +63,14 @@ export class EigenSolver {
         return { values: values.slice(0, wanted.length), vectors: vectors.selectColumns(wanted), converged: exact };
       }
     }
+  }
+
+  private estimates(): Eigen & { residuals: Matrix; errors: Float64Array } {
+    const { values, vectors } = this.sketch.ritzPairs(this.block);
+    const residuals = this.sketch.times(vectors).map((value, i, j) => value - values[j] * vectors.get(i, j));
+    const errors = values.map(
+      (value, j) => Math.max(norm(residuals.column(j)) - this.floor, 0) / Math.max(value, this.floor),
+    );
+    return { values, vectors, residuals, errors };
   }
 }

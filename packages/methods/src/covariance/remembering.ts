@@ -1,5 +1,6 @@
-import { addScaled, Matrix, range, support } from "@fedspca/numerics";
-import type { Covariance, Products } from "./covariance.ts";
+import { addScaled, Matrix, support } from "@fedspca/numerics";
+import type { PooledCovariance, Products } from "./covariance.ts";
+import { usedRows } from "./known.ts";
 import type { Sketch } from "./sketch.ts";
 
 const MOST_COLUMNS_AT_ONCE = 128;
@@ -8,8 +9,18 @@ const MESSAGE = 200_000;
 const MEMORY = 4_000_000;
 
 /** The same covariance, in fewer rounds: a product that follows from earlier ones is worked out here. */
-export function remembering(covariance: Covariance, sketch: Sketch): Covariance {
-  return { ...covariance, times: fromColumns({ size: covariance.size, times: (each) => sketch.exactTimes(each) }) };
+export function remembering(covariance: PooledCovariance, sketch?: Sketch): PooledCovariance {
+  const { size } = covariance;
+  const remembered = fromColumns(sketch ? { size, times: (each) => sketch.exactTimes(each) } : covariance);
+  let isKnown = false;
+  return {
+    ...covariance,
+    times: (directions) => (isKnown ? covariance.times(directions) : remembered(directions)),
+    async learnAll() {
+      isKnown = await covariance.learnAll();
+      return isKnown;
+    },
+  };
 }
 
 /** Sparse directions need only a few columns of S. Once those are here, every iteration on that support is free. */
@@ -18,7 +29,7 @@ function fromColumns(covariance: Products): Products["times"] {
   const known = new Map<number, Float64Array>();
   const affordable = Math.min(MOST_COLUMNS_AT_ONCE, MESSAGE / size, size / 2);
   return async (directions) => {
-    const lacking = range(size).filter((row) => !known.has(row) && directions.row(row).some((value) => value !== 0));
+    const lacking = usedRows(directions).filter((row) => !known.has(row));
     if (lacking.length > Math.max(affordable, directions.columns) || (known.size + lacking.length) * size > MEMORY) {
       return covariance.times(directions);
     }

@@ -15,8 +15,8 @@ export const automatic: Method<"automatic", typeof keys> = libraryMethod({
   settings: [],
   keys,
   defaults: { tolerance: 1e-6, maxRounds: 1000 },
-  async solve({ job, prepared: { rows }, covariance, principal, totalVariance, tolerance, maxRounds, record, warn }) {
-    if (job.components > rows - 2) {
+  async solve({ job, prepared: { rows }, degrees, principal, totalVariance, tolerance, maxRounds, record }) {
+    if (job.components > degrees - 1) {
       const cause = `method automatic needs two rows more than components, and the sites hold ${counted(rows, "row")}`;
       throw new FedspcaError("input", `job: ${cause}. Ask for fewer components, or use another method.`);
     }
@@ -24,12 +24,8 @@ export const automatic: Method<"automatic", typeof keys> = libraryMethod({
     const { values, vectors, converged } = await principal.leading(job.components, { tolerance, maxRounds, onRound });
     const loadings = vectors.allColumns().map((vector, index) => {
       const eigenvalue = values[index];
-      const noise = Math.max(totalVariance - sum(values.subarray(0, index + 1)), 0) / (rows - index - 2);
+      const noise = Math.max(totalVariance - sum(values.subarray(0, index + 1)), 0) / (degrees - index - 1);
       const correctedEigenvalue = Math.max(eigenvalue - noise, 0);
-      // Noise alone reaches the edge of the Marchenko-Pastur law.
-      if (eigenvalue <= noise * (1 + Math.sqrt(rows / covariance.size)) ** 2) {
-        warn(`Component ${index + 1} cannot be told from noise. Ask for fewer components.`);
-      }
       return {
         vector: largestEntries(vector, (job.signalShare * correctedEigenvalue) / eigenvalue),
         converged,

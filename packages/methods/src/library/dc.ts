@@ -2,7 +2,6 @@ import { valueFor } from "@fedspca/core";
 import { addScaled, largestMagnitude, norm, normalized, range, soft, support, topIndices } from "@fedspca/numerics";
 import type { Method } from "../method.ts";
 import { bestIndex } from "../toolkit/counts.ts";
-import { schurDeflation } from "../toolkit/deflation.ts";
 import { emptied, libraryMethod } from "../toolkit/library-method.ts";
 import { type Iterate, inLockstep } from "../toolkit/lockstep.ts";
 import { oneByOne, type Stage, type Support } from "../toolkit/one-by-one.ts";
@@ -19,10 +18,10 @@ interface Trial extends Iterate {
 export const dc: Method<"dc"> = libraryMethod({
   name: "dc",
   question: "A penalty that barely shrinks large loadings",
-  settings: ["nonzeros", "lambda"],
+  settings: ["nonzeros", "lambda", "deflation"],
   defaults: { tolerance: 1e-6, maxRounds: 1000 },
   solve: (task) =>
-    oneByOne(task, schurDeflation, async (stage) => {
+    oneByOne(task, "regression", async (stage) => {
       const { lambda } = task.job;
       if (lambda === undefined) return withCount(stage, await stage.count());
       const [{ direction, done }] = await iterate(stage, [valueFor(lambda, stage.component)], 1);
@@ -35,7 +34,8 @@ export const dc: Method<"dc"> = libraryMethod({
 async function iterate(stage: Stage, penalties: readonly number[], fewest: number): Promise<Trial[]> {
   const start = (await stage.leading()).vectors.data;
   return inLockstep<Trial>(
-    stage,
+    stage.covariance,
+    stage.task.maxRounds,
     penalties.map((penalty) => ({ penalty, direction: start, done: false })),
     ({ penalty, direction }, product) => {
       const next = normalized(product.map((g, i) => direction[i] && soft(g, penalty / (2 * Math.abs(direction[i])))));

@@ -5,6 +5,7 @@ import type { Method } from "../method.ts";
 import { bestIndex } from "../toolkit/counts.ts";
 import { libraryMethod, type Task } from "../toolkit/library-method.ts";
 import { refit } from "../toolkit/refit.ts";
+import { searchedLoadings } from "../toolkit/searched-loadings.ts";
 import { checkSharedCount, rowSquares, sharedCount, sharedSolution } from "../toolkit/shared-support.ts";
 
 /** Maximises trace(W'S W) over orthonormal W with few non-zero rows: Go, then IPU (Tian, Nie, Wang and Li, 2020). */
@@ -17,12 +18,14 @@ export const featureSparse: Method<"feature-sparse"> = libraryMethod({
   async solve(task) {
     const { job, covariance } = task;
     const { randomStarts = 0 } = job;
-    const choice = sharedCount(task);
+    const choice = await sharedCount(task);
     const random = seededRandom(job.seed);
     // From the principal components, IPU's first step is Go.
     let best = await improve(task, task.pca.vectors, choice.count);
-    for (const _ of range(randomStarts)) {
-      const other = await improve(task, random.normalMatrix(covariance.size, job.components), choice.count);
+    const starts = range(randomStarts).map(() => random.normalMatrix(covariance.size, job.components));
+    if (job.nonzeros !== undefined) starts.push(await searchedLoadings(task, choice.count));
+    for (const start of starts) {
+      const other = await improve(task, start, choice.count);
       if (bestIndex([sum(best.values), sum(other.values)]) === 1) best = other;
     }
     const solution = sharedSolution(best, choice);

@@ -2,10 +2,10 @@ import { dot, largestMagnitude, RANK_TOLERANCE, softThreshold, support, topIndic
 import * as z from "zod";
 import type { Method } from "../method.ts";
 import { bestIndex, bestStart } from "../toolkit/counts.ts";
-import { projectionDeflation } from "../toolkit/deflation.ts";
 import { emptied, libraryMethod } from "../toolkit/library-method.ts";
 import { type Iterate, inLockstep } from "../toolkit/lockstep.ts";
 import { oneByOne, type Stage, type Support } from "../toolkit/one-by-one.ts";
+import { bestWithCount } from "../toolkit/starts.ts";
 
 const DEFAULT_THRESHOLD = 0.5;
 /** By how much another start must beat the paper's. */
@@ -32,13 +32,16 @@ const keys = {
 export const gpower: Method<"gpower", typeof keys> = libraryMethod({
   name: "gpower",
   question: "A given number of variables, in few rounds",
-  settings: ["nonzeros"],
+  settings: ["nonzeros", "deflation"],
   keys,
   defaults: { tolerance: 1e-6, maxRounds: 1000 },
   async solve(task) {
     const { nonzeros, threshold = DEFAULT_THRESHOLD, hardThreshold } = task.job;
-    const solution = await oneByOne(task, projectionDeflation, async (stage) => {
-      if (nonzeros !== undefined) return climb(stage, countRule(await stage.count()), 0);
+    const solution = await oneByOne(task, "projection", async (stage) => {
+      if (nonzeros !== undefined) {
+        const count = await stage.count();
+        return climb(stage, countRule(count), 0, (await bestWithCount(stage, count))?.loading);
+      }
       const cut = threshold * Math.sqrt(largestMagnitude(stage.covariance.diagonal()));
       return climb(stage, hardThreshold ? hardRule(cut) : softRule(cut), MARGIN);
     });
@@ -73,17 +76,18 @@ const countRule =
  * The paper iterates on a unit score z = A t / |A t|, which has an entry for each row. Its covariances with the
  * variables, A'z = S t / sqrt(t'S t), need none.
  */
-async function climb(stage: Stage, rule: Rule, margin: number): Promise<Support> {
+async function climb(stage: Stage, rule: Rule, margin: number, searched?: Float64Array): Promise<Support> {
   const { task, covariance, component } = stage;
   const diagonal = covariance.diagonal();
   const largestVariable = new Float64Array(covariance.size);
   largestVariable[bestIndex(diagonal)] = 1;
   // The paper's start is arbitrary among standardised columns, so the principal components compete with it.
-  const starts = [largestVariable, ...task.pca.vectors.allColumns()];
+  const starts = [largestVariable, ...task.pca.vectors.allColumns(), ...(searched ? [searched] : [])];
   const floor = RANK_TOLERANCE * largestMagnitude(diagonal);
 
   const ends = await inLockstep<Iterate & Thresholded>(
-    stage,
+    covariance,
+    task.maxRounds,
     starts.map((direction) => ({ direction, objective: 0, done: false })),
     ({ direction, objective }, product) => {
       const variance = dot(direction, product);

@@ -12,7 +12,8 @@ import {
 import { onRows } from "../covariance/remembering.ts";
 import type { Method } from "../method.ts";
 import { fantopeProjection } from "../toolkit/fantope.ts";
-import { indistinct, libraryMethod, type Task } from "../toolkit/library-method.ts";
+import { libraryMethod, type Task } from "../toolkit/library-method.ts";
+import { indistinct } from "../toolkit/problem.ts";
 import { refit } from "../toolkit/refit.ts";
 import { checkSharedCount, rowSquares, sharedCount, sharedSolution } from "../toolkit/shared-support.ts";
 
@@ -31,7 +32,7 @@ export const soap: Method<"soap"> = libraryMethod({
   async solve(task) {
     const { job, covariance } = task;
     const matrix = await covariance.full();
-    const choice = sharedCount(task);
+    const choice = await sharedCount(task);
     const cut = (basis: Matrix): { variables: number[]; basis: Matrix } => {
       const variables = topIndices(rowSquares(basis), choice.count);
       const kept = orthonormalBasis(basis.selectRows(variables));

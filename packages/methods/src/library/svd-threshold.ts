@@ -1,6 +1,5 @@
 import { topIndices } from "@fedspca/numerics";
 import type { Method } from "../method.ts";
-import { schurDeflation } from "../toolkit/deflation.ts";
 import { libraryMethod } from "../toolkit/library-method.ts";
 import { oneByOne } from "../toolkit/one-by-one.ts";
 
@@ -8,10 +7,10 @@ import { oneByOne } from "../toolkit/one-by-one.ts";
 export const svdThreshold: Method<"svd-threshold"> = libraryMethod({
   name: "svd-threshold",
   question: "A simple baseline",
-  settings: ["nonzeros"],
+  settings: ["nonzeros", "deflation"],
   defaults: { tolerance: 1e-6, maxRounds: 1000 },
   solve: (task) =>
-    oneByOne(task, schurDeflation, async (stage) => {
+    oneByOne(task, "regression", async (stage) => {
       const { vectors, converged } = await stage.leading();
       return { variables: topIndices(vectors.data.map(Math.abs), await stage.count()), hint: vectors.data, converged };
     }),

@@ -10,7 +10,9 @@ import {
   keepInAll,
   whitening,
 } from "../toolkit/factor-model.ts";
-import { indistinct, libraryMethod, type Task } from "../toolkit/library-method.ts";
+import { libraryMethod, type Task } from "../toolkit/library-method.ts";
+import { indistinct } from "../toolkit/problem.ts";
+import { searchedLoadings } from "../toolkit/searched-loadings.ts";
 
 /** Counts in each pass of the search for the best BIC, and the random starts for each of them. */
 const SEARCH_COUNTS = 12;
@@ -32,7 +34,8 @@ export const uslpca: Method<"uslpca"> = libraryMethod({
     const times = (loadings: Matrix): Matrix => sparseProduct((index) => matrix.row(index), loadings);
     const total = nonzeros === undefined ? totalCount(task, times, Math.min(randomStarts, SEARCH_STARTS)) : undefined;
     const sparsify = total ? keepInAll(task, total.count) : keepEach(nonzeros ?? []);
-    const { loadings, converged } = bestFactorFit(task, { times, sparsify }, randomStarts);
+    const searched = nonzeros === undefined ? [] : [await searchedLoadings(task, nonzeros)];
+    const { loadings, converged } = bestFactorFit(task, { times, sparsify }, randomStarts, searched);
     const root = whitening(loadings, times(loadings));
     if (!root) throw indistinct(job);
     const weights = multiply(loadings, root);

@@ -23,7 +23,8 @@ export type Scaling = z.infer<typeof scaling>;
 /** A site's data in the agreed columns, centred and scaled. */
 export interface Standardised {
   readonly size: number;
-  readonly pooledRows: number;
+  /** Of the pooled covariance: n - 1. */
+  readonly divisor: number;
   /** For each agreed variable, its column in the site's own data, or -1. */
   readonly positions: readonly number[];
   /** S_i V. The sites' shares S_i = A_i'A_i / (n - 1) add up to the pooled covariance. */
@@ -32,6 +33,8 @@ export interface Standardised {
   block(indices: readonly number[]): Matrix;
   /** A_i with its gaps filled, for a step that declares `needs: "rows"`. */
   rows(): Matrix;
+  /** The same in batches, for a step that declares `needs: "stream"`. */
+  stream(receive: (rows: Matrix) => void): Promise<unknown>;
 }
 
 export const standardised = siteMemory<Standardised>();
@@ -48,12 +51,12 @@ export const standardiseStep = sumStep({
     const positions = positionsAt(site, input.variables);
     const view = site.data.content.kind === "rows" ? fromRows : fromScatter;
     const products = await view(site, input, positions);
-    standardised.set(site, { size: positions.length, pooledRows: input.rows, positions, ...products });
+    standardised.set(site, { size: positions.length, divisor: input.rows - 1, positions, ...products });
     return {};
   },
 });
 
-type Products = Pick<Standardised, "times" | "block" | "rows">;
+type Products = Pick<Standardised, "times" | "block" | "rows" | "stream">;
 
 function scaledRows(raw: Matrix, { center, scale, fill }: Scaling, positions: Int32Array): Matrix {
   const scaled = new Matrix(raw.rows, positions.length);
@@ -74,10 +77,12 @@ function fromRows(site: Site, input: Scaling, positions: number[]): Products {
     times: (directions) => gramTimes(scaled, directions).scaled(1 / (rows - 1)),
     block: (indices) => gram(scaled.selectColumns(indices)).scaled(1 / (rows - 1)),
     rows: () => scaled,
+    stream: async (receive) => receive(scaled),
   };
 }
 
-async function fromScatter(site: Site, { center, scale, fill, rows }: Scaling, positions: number[]): Promise<Products> {
+async function fromScatter(site: Site, input: Scaling, positions: number[]): Promise<Products> {
+  const { center, scale, fill, rows } = input;
   const { content, rowCount } = site.data;
   if (content.kind !== "scatter" || positions.includes(-1)) {
     throw new SiteError("failed", "a step names a column that this job did not read.");
@@ -94,5 +99,6 @@ async function fromScatter(site: Site, { center, scale, fill, rows }: Scaling, p
     times: (directions) => multiply(share, directions),
     block: (indices) => share.selectRows(indices).selectColumns(indices),
     rows: () => heldRows(site).rows,
+    stream: async (receive) => content.reread?.((raw) => receive(scaledRows(raw, input, Int32Array.from(positions)))),
   };
 }

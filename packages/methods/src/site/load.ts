@@ -1,6 +1,7 @@
 import type { Job, SiteData, Summary, Table } from "@fedspca/core";
 import { columnFinder, groupIndices, quoted, type Selection, SiteError } from "@fedspca/core";
 import { Matrix } from "@fedspca/numerics";
+import { dealRows } from "./deal.ts";
 import { RunningSummary } from "./moments.ts";
 import type { Needs } from "./needs.ts";
 import { selectColumns } from "./selection.ts";
@@ -12,11 +13,11 @@ const SMALLEST_COLUMN = 1e-25;
 /** Which of the table's columns the job would read. */
 export async function planReading(table: Table, job: Job, needs: Needs): Promise<Selection> {
   if (table.kind === "rows") return selectColumns(await table.columns(), job, needs);
-  if (needs.rows || job.sourceColumn !== undefined) {
+  if (needs.data !== "summary" || job.sourceColumn !== undefined) {
     throw new SiteError(
       "refused",
-      `this job (method ${job.method}, scale ${job.scale}) needs rows, and the site has only a summary of them. ` +
-        "Give the site its rows, or use a method that works from the covariance, with --scale sd or none.",
+      `this job (method ${job.method}, scale ${job.scale}${job.validate ? ", validate" : ""}) needs rows, and the site has only a summary of them. ` +
+        "Give the site its rows, or use a method that works from the covariance, with --scale sd or none and without --validate.",
     );
   }
   const columns = (await table.read()).columns.map((name) => ({ name, kind: "number" as const }));
@@ -71,11 +72,11 @@ function fromSummary(summary: Summary, selection: Selection): SiteData {
 async function fromRows(reading: Reading): Promise<SiteData> {
   const { selection } = reading;
   const width = selection.variables.length;
-  const keepRows = reading.needs.rows;
+  const keepRows = reading.needs.data === "rows";
   const summary = new RunningSummary(width);
   let held: UsableRows[] | undefined = [];
   let rowCount = 0;
-  const droppedRows = await readUsableRows(reading, (batch) => {
+  const dropped = await readUsableRows(reading, (batch) => {
     rowCount += batch.rows.rows;
     if (held && !keepRows && rowCount > width) {
       for (const earlier of held) summary.add(earlier.rows, true);
@@ -87,7 +88,17 @@ async function fromRows(reading: Reading): Promise<SiteData> {
   for (const batch of held ?? []) summary.add(batch.rows, false);
   const content = held ? joined(held, selection) : scatterContent(reading, summary, rowCount);
   held = undefined;
-  return { selection, rowCount, droppedRows, hasMeans: true, hasUnits: true, ...summary.moments, content };
+  const deal = reading.needs.folds ? await dealRows(reading.table, rowCount, dropped) : undefined;
+  return {
+    selection,
+    rowCount,
+    droppedRows: dropped.length,
+    hasMeans: true,
+    hasUnits: true,
+    ...summary.moments,
+    deal,
+    content,
+  };
 }
 
 function joined(batches: readonly UsableRows[], selection: Selection): SiteData["content"] {
@@ -127,5 +138,5 @@ function scatterContent(reading: Reading, first: RunningSummary, rowCount: numbe
     if (!summary.scatter) throw new SiteError("failed", "the data changed while it was read. Run the job again.");
     return { mean: summary.moments.mean, scatter: summary.scatter };
   };
-  return { kind: "scatter", filled };
+  return { kind: "scatter", filled, reread: (receive) => readUsableRows(reading, ({ rows }) => receive(rows)) };
 }

@@ -1,7 +1,11 @@
+import type { Step } from "@fedspca/core";
+
 /** What a job's method asks of a site's table. */
 export interface Needs {
-  /** Whether a step reads the rows themselves, so that a summary will not do. */
-  readonly rows: boolean;
+  /** The most that any step needs. */
+  readonly data: Step["needs"];
+  /** Whether the rows are dealt to folds. */
+  readonly folds: boolean;
   readonly keepsGaps: boolean;
   /** Whether every cell must be positive. */
   readonly parts: boolean;

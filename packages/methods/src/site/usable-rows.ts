@@ -29,9 +29,9 @@ const BATCH_CELLS = 1 << 19;
 
 /**
  * Applies the job's `missing` rule, and hands the rows on in batches of a fixed size: sums then round the same way
- * however the table was cut into blocks. Returns the number of rows dropped.
+ * however the table was cut into blocks. Returns the places of the rows dropped.
  */
-export async function readUsableRows(reading: Reading, receive: (batch: UsableRows) => void): Promise<number> {
+export async function readUsableRows(reading: Reading, receive: (batch: UsableRows) => void): Promise<number[]> {
   const { table, selection } = reading;
   const width = selection.variables.length;
   const extraWidth = selection.extras.length;
@@ -45,7 +45,8 @@ export async function readUsableRows(reading: Reading, receive: (batch: UsableRo
   };
 
   const witness = reading.witness?.();
-  let dropped = 0;
+  const dropped: number[] = [];
+  let place = 0;
   for await (const block of table.blocks({
     numbers: [...selection.variables, ...selection.extras],
     loose: witness ? selection.unused : [],
@@ -53,8 +54,10 @@ export async function readUsableRows(reading: Reading, receive: (batch: UsableRo
     leftOut: selection.leftOut,
   })) {
     const kept: number[] = [];
-    for (let row = 0; row < block.values.rows; row++) if (isUsable(reading, block, row)) kept.push(row);
-    dropped += block.values.rows - kept.length;
+    for (let row = 0; row < block.values.rows; row++, place++) {
+      if (isUsable(reading, block, row)) kept.push(row);
+      else dropped.push(place);
+    }
     witness?.add(block.values, kept, block.labels[0]);
     for (const row of kept) {
       const cells = block.values.row(row);

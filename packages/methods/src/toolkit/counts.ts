@@ -1,6 +1,7 @@
 import type { TuningCurve } from "@fedspca/core";
 import { type Eigen, type Matrix, RANK_TOLERANCE, range, topIndices } from "@fedspca/numerics";
 import type { Task } from "./library-method.ts";
+import type { Point } from "./starts.ts";
 
 const CURVE_POINTS = 60;
 
@@ -45,12 +46,14 @@ interface Candidates {
   /** How many loadings a candidate brings. */
   readonly loadingsEach?: number;
   readonly fewest?: number;
+  /** The noise floor's cap. */
+  readonly most?: number;
 }
 
-/** The default sparsity: as many of the best candidates as minimise the BIC. It costs no round. */
+/** The default sparsity: as many of the best candidates as minimise the BIC, but no more than the cap. */
 export function countByBic(
   task: Task,
-  { gains, variance, loadingsEach = 1, fewest = 1 }: Candidates,
+  { gains, variance, loadingsEach = 1, fewest = 1, most = gains.length }: Candidates,
   label: Pick<TuningCurve, "setting" | "component">,
 ): CountChoice {
   let unexplained = variance;
@@ -61,14 +64,20 @@ export function countByBic(
       unexplained -= gain;
       return bic(task, unexplained, (index + 1) * loadingsEach);
     });
-  const count = fewest + bestIndex(scores.subarray(fewest - 1).map((score) => -score));
+  const count = fewest + bestIndex(scores.subarray(fewest - 1, Math.max(most, fewest)).map((score) => -score));
   const shown = [...new Set([...countGrid(fewest, gains.length, CURVE_POINTS), count])].sort((a, b) => a - b);
   const points = shown.map((value) => ({ value, score: scores[value - 1] }));
   return { count, tuning: [{ ...label, criterion: "BIC", points, chosen: count }] };
 }
 
 /** The default count for one component, counted from 0, given its sized PCA loading. */
-export function componentCount(task: Task, component: number, loading: Float64Array, variance: number): CountChoice {
+export function componentCount(
+  task: Task,
+  component: number,
+  loading: Float64Array,
+  variance: number,
+  cap?: Point,
+): CountChoice {
   const gains = loading.map((entry) => entry ** 2);
-  return countByBic(task, { gains, variance }, { setting: "nonzeros", component: component + 1 });
+  return countByBic(task, { gains, variance, most: cap?.nonzeros }, { setting: "nonzeros", component: component + 1 });
 }

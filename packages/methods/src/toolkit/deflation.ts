@@ -1,21 +1,28 @@
-import { addScaled, dot, Matrix, multiply, transposeMultiply } from "@fedspca/numerics";
-import type { Covariance } from "../covariance/covariance.ts";
+import type { Job } from "@fedspca/core";
+import { dot, type Matrix, multiply, symmetricPower, transposeMultiply } from "@fedspca/numerics";
+import { type Covariance, quadraticForm } from "../covariance/covariance.ts";
 
-/** What is left of S after the unit loading z, given y = S z. The sites never hear of it. */
-export type Deflation = (covariance: Covariance, loading: Float64Array, product: Float64Array) => Covariance;
+export type DeflationKind = NonNullable<Job["deflation"]>;
 
-/** S - y y' / (z'y): the covariance once the component's score is regressed out (Mackey, 2008). */
-export const schurDeflation: Deflation = (covariance, loading, product) => {
-  const variance = dot(loading, product);
-  const column = Matrix.column(product);
-  return less(covariance, column.scaled(variance > 0 ? 1 / variance : 0), column);
-};
+/**
+ * What is left of S after the loadings Z, given Y = S Z. The sites never hear of it. Regressing their scores out gives
+ * S - Y (Z'Y)^-1 Y' (Mackey, 2008). Projecting orthonormal Z away gives S - Z Y' - (Y - Z Z'Y) Z'.
+ */
+export function deflatedBy(
+  covariance: Covariance,
+  loadings: Matrix,
+  products: Matrix,
+  kind: DeflationKind,
+): Covariance {
+  if (kind === "regression") return less(covariance, regressionsOn(loadings, products), products);
+  const across = products.minus(multiply(loadings, quadraticForm(loadings, products)));
+  return less(covariance, loadings.beside(across), products.beside(loadings));
+}
 
-/** (I - z z') S (I - z z') = S - z y' - (y - (z'y) z) z' */
-export const projectionDeflation: Deflation = (covariance, loading, product) => {
-  const across = addScaled(product.slice(), loading, -dot(loading, product));
-  return less(covariance, Matrix.fromColumns([loading, across]), Matrix.fromColumns([product, loading]));
-};
+/** Y (Z'Y)^+: each variable's coefficients on the scores of Z. */
+export function regressionsOn(loadings: Matrix, products: Matrix): Matrix {
+  return multiply(products, symmetricPower(quadraticForm(loadings, products), -1));
+}
 
 /** S - L R' */
 function less(covariance: Covariance, left: Matrix, right: Matrix): Covariance {
@@ -24,7 +31,7 @@ function less(covariance: Covariance, left: Matrix, right: Matrix): Covariance {
     size: covariance.size,
     diagonal: () => diagonal,
     times: async (directions) =>
-      (await covariance.times(directions)).minus(multiply(left, transposeMultiply(right, directions))),
+      (await covariance.times(directions)).accumulate(multiply(left, transposeMultiply(right, directions)), -1),
     full: async () => (await covariance.full()).minus(multiply(left, right.transpose())).symmetric(),
   };
 }

@@ -10,6 +10,7 @@ import {
   norm,
   normalized,
   projectAway,
+  RANK_TOLERANCE,
   range,
   seededRandom,
   sum,
@@ -26,7 +27,7 @@ import type { Loading, Problem } from "./problem.ts";
 export const CUTOFF_LEVEL = 0.975;
 
 /** Gram-Schmidt on the loadings, in order. A loading within the span of earlier ones gives a column of zeros. */
-function spanBasis(loadings: readonly Float64Array[]): Matrix {
+export function spanBasis(loadings: readonly Float64Array[]): Matrix {
   const basis: Float64Array[] = [];
   for (const loading of loadings) basis.push(newDirection(basis, loading) ?? new Float64Array(loading.length));
   return Matrix.fromColumns(basis);
@@ -37,17 +38,35 @@ export function scoringMatrix(loadings: Matrix): Matrix {
   return multiply(loadings, symmetricPower(gram(loadings), -1));
 }
 
-/** The model's components and its outlier rule, in one round. */
-export async function describeLoadings(
-  problem: Problem,
-  loadings: readonly Loading[],
-): Promise<Pick<Fit, "components" | "outlierRule">> {
-  const vectors = loadings.map(({ vector }, index) => {
+/** The loadings as the model holds them. */
+export function unitLoadings(loadings: readonly Loading[]): Float64Array[] {
+  return loadings.map(({ vector }, index) => {
     // A loading that an extended model keeps must keep its bits.
     if (Math.abs(norm(vector) - 1) < 1e-14) return withPositiveLargest(vector);
     if (norm(vector) > 0) return withPositiveLargest(normalized(vector));
     throw new FedspcaError("input", `Component ${index + 1} is empty. Ask for less sparsity, or fewer components.`);
   });
+}
+
+export interface Description extends Pick<Fit, "components" | "outlierRule"> {
+  /** W'S W for the unit loadings W. */
+  readonly scoreProducts: Matrix;
+}
+
+/** The variance of each score once the earlier ones are regressed out (Zou, Hastie and Tibshirani, 2006). */
+function adjustedVariances(scoreProducts: Matrix): number[] {
+  let left = scoreProducts;
+  return range(left.rows).map((k) => {
+    const [pivot, column] = [left.get(k, k), left.column(k)];
+    if (!(pivot > RANK_TOLERANCE * scoreProducts.get(k, k))) return 0;
+    left = left.map((value, i, j) => value - (column[i] * column[j]) / pivot);
+    return pivot;
+  });
+}
+
+/** The model's components and its outlier rule, in one round. */
+export async function describeLoadings(problem: Problem, loadings: readonly Loading[]): Promise<Description> {
+  const vectors = unitLoadings(loadings);
   const basis = spanBasis(vectors);
   const probes = residualProbes(problem, basis);
   const product = await problem.covariance.times(basis.beside(probes));
@@ -55,7 +74,11 @@ export async function describeLoadings(
   const onProbes = projectAway(product.selectColumns(range(probes.columns).map((j) => j + basis.columns)), basis);
 
   const coordinates = transposeMultiply(basis, scoringMatrix(Matrix.fromColumns(vectors)));
+  const lengths = transposeMultiply(basis, Matrix.fromColumns(vectors));
+  const scoreProducts = quadraticForm(lengths, multiply(within, lengths));
+  const adjusted = adjustedVariances(scoreProducts);
   return {
+    scoreProducts,
     components: loadings.map(({ vector, scoreWeights, converged, figures }, index): Component => {
       const sign = Math.sign(dot(vector, vectors[index]));
       return {
@@ -63,7 +86,7 @@ export async function describeLoadings(
         nonzeros: support(vector).length,
         explainedShare: within.get(index, index) / problem.totalVariance,
         converged,
-        ...(figures && { figures }),
+        figures: { adjustedShare: adjusted[index] / problem.totalVariance, ...figures },
         ...(scoreWeights && { scoreWeights: Array.from(scoreWeights, (weight) => sign * weight + 0) }),
       };
     }),

@@ -15,7 +15,8 @@ import {
 } from "@fedspca/numerics";
 import { quadraticForm } from "../covariance/covariance.ts";
 import { bestIndex, sizedLoadings } from "./counts.ts";
-import { indistinct, type Task } from "./library-method.ts";
+import type { Task } from "./library-method.ts";
+import { indistinct } from "./problem.ts";
 
 // What uslpca and weighted share: X is about F A', with uncorrelated unit scores F and sparse, sized loadings A.
 

@@ -1,7 +1,7 @@
-import type { Job, Keys, NoKeys } from "@fedspca/core";
+import type { Keys, NoKeys } from "@fedspca/core";
 import { counted, FedspcaError, valueFor } from "@fedspca/core";
-import { cholesky, Matrix, normalized, RANK_TOLERANCE, support } from "@fedspca/numerics";
-import { covarianceStep, quadraticForm } from "../covariance/covariance.ts";
+import { type Matrix, support } from "@fedspca/numerics";
+import { covarianceStep } from "../covariance/covariance.ts";
 import type { Eigenpairs } from "../covariance/eigenpairs.ts";
 import { remembering } from "../covariance/remembering.ts";
 import type { Method } from "../method.ts";
@@ -17,6 +17,8 @@ export interface Stopping {
 export interface Task<Own extends Keys = NoKeys> extends Problem<Own>, Stopping {
   /** Plain PCA. From products alone it is only good enough for a start. */
   readonly pca: Eigenpairs;
+  /** Its eigenvectors, and some further ones. */
+  readonly hints: Matrix;
 }
 
 export interface LibraryMethod<Name extends string, Own extends Keys>
@@ -35,6 +37,7 @@ export function libraryMethod<const Name extends string, Own extends Keys = NoKe
 }: LibraryMethod<Name, Own>): Method<Name, Own> {
   return sharedLoadings<Name, Own>({
     ...(wholeCovariance && { steps: () => [covarianceStep] }),
+    distinct: true,
     ...traits,
     async solve(problem) {
       const { job, principal } = problem;
@@ -44,12 +47,11 @@ export function libraryMethod<const Name extends string, Own extends Keys = NoKe
       const pca = await principal.leading(job.components, accuracy);
       requireRank(problem, pca.values);
       const covariance = wholeCovariance ? problem.covariance : remembering(problem.covariance, principal.sketch);
-      const task = { ...problem, covariance, pca, tolerance, maxRounds };
+      const task = { ...problem, covariance, pca, hints: principal.hints(), tolerance, maxRounds };
       const solution = await solve(task);
       warnOfShortfall(task, solution.loadings);
       return {
         ...solution,
-        loadings: await withAdjustedShares(task, solution.loadings),
         chosen: Object.assign({ tolerance, maxRounds }, solution.chosen),
       };
     },
@@ -60,33 +62,12 @@ export function emptied(component: number, penalty: string): FedspcaError {
   return new FedspcaError("input", `job: no variable is left in component ${component + 1}. Lower ${penalty}.`);
 }
 
-export function indistinct({ components, scale }: Job): FedspcaError {
-  const scaling = scale === "none" ? " If the columns differ hugely in size, use --scale sd." : "";
-  return new FedspcaError(
-    "input",
-    `job: the chosen variables do not carry ${counted(components, "distinct component")}. ` +
-      `Ask for less sparsity, or fewer components.${scaling}`,
-  );
-}
-
 function warnOfShortfall({ job: { nonzeros }, warn }: Task, loadings: readonly Loading[]): void {
   for (const [index, { vector }] of loadings.entries()) {
     const found = support(vector).length;
     if (nonzeros === undefined || found === valueFor(nonzeros, index)) continue;
     warn(`Component ${index + 1} has only ${counted(found, "non-zero loading")}: no further variable adds to it.`);
   }
-}
-
-/** The measure that most papers print: the variance of each score once the earlier ones are regressed out (Zou, 2006). */
-async function withAdjustedShares(task: Task, loadings: readonly Loading[]): Promise<Loading[]> {
-  const units = Matrix.fromColumns(loadings.map(({ vector }) => normalized(vector)));
-  const pivots = cholesky(quadraticForm(units, await task.covariance.times(units)))?.diagonal();
-  const shares = pivots?.map((pivot) => pivot ** 2 / task.totalVariance);
-  if (!shares?.every((share) => share > RANK_TOLERANCE / 10)) throw indistinct(task.job);
-  return loadings.map((loading, index) => ({
-    ...loading,
-    figures: { adjustedShare: shares[index], ...loading.figures },
-  }));
 }
 
 /** The unit of a default penalty. Three digits keep it readable, and the same however the rows are split. */

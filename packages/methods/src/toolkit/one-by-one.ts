@@ -4,19 +4,19 @@ import { dot, Matrix, range, sum } from "@fedspca/numerics";
 import type { Covariance } from "../covariance/covariance.ts";
 import type { Eigenpairs } from "../covariance/eigenpairs.ts";
 import { componentCount, sizedLoadings } from "./counts.ts";
-import type { Deflation } from "./deflation.ts";
+import { type DeflationKind, deflatedBy } from "./deflation.ts";
 import type { Task } from "./library-method.ts";
 import type { Loading, Solution } from "./problem.ts";
 import { refit } from "./refit.ts";
+import { strongestSignal } from "./signal.ts";
+import type { Ground } from "./starts.ts";
 
 /** What a method is given to find one component. */
-export interface Stage {
+export interface Stage extends Ground {
   readonly task: Task;
   /** Counted from 0. */
   readonly component: number;
-  /** Deflated by the earlier components. */
-  readonly covariance: Covariance;
-  /** The sum of their variances, each on the covariance of its own stage. */
+  /** The sum of the earlier components' variances, each on the covariance of its own stage. */
   readonly explained: number;
   /** The leading eigenpair of `covariance`. It is solved for once, and only if asked for. */
   leading(): Promise<Eigenpairs>;
@@ -36,16 +36,18 @@ export interface Support {
 /** For each component in turn: the method selects the variables, the loading is refitted on them, and S is deflated. */
 export async function oneByOne(
   task: Task,
-  deflate: Deflation,
+  defaultDeflation: DeflationKind,
   select: (stage: Stage) => Promise<Support>,
 ): Promise<Solution> {
   const { job } = task;
   const loadings: Loading[] = [];
   const tuning: TuningCurve[] = [];
   const chosenCounts: number[] = [];
-  let covariance = task.covariance;
+  const { deflation = defaultDeflation } = job;
+  let covariance: Covariance = task.covariance;
   let explained = 0;
   for (const component of range(job.components)) {
+    const ground = { pooled: task, covariance, hints: hintsFor(task.hints, component) };
     let pair: Eigenpairs | undefined;
     const leading = async (): Promise<Eigenpairs> => {
       pair ??= await leadingPair(task, covariance, component);
@@ -53,21 +55,23 @@ export async function oneByOne(
     };
     const count = async (): Promise<number> => {
       if (job.nonzeros !== undefined) return valueFor(job.nonzeros, component);
-      const choice = componentCount(task, component, sizedLoadings(await leading()).data, sum(covariance.diagonal()));
+      const signal = await strongestSignal(ground);
+      const loading = sizedLoadings(await leading()).data;
+      const choice = componentCount(task, component, loading, sum(covariance.diagonal()), signal?.cap);
       tuning.push(...choice.tuning);
       chosenCounts[component] = choice.count;
       return choice.count;
     };
-    const found = await select({ task, component, covariance, explained, leading, count });
+    const found = await select({ ...ground, task, component, explained, leading, count });
     const best = await refit(task, covariance, found.variables, { hints: found.hint && Matrix.column(found.hint) });
     const vector = best.vectors.data;
     const converged = found.converged && best.converged && (pair?.converged ?? true);
     loadings.push({ vector, converged, figures: found.figures });
     if (found.curve) tuning.push(found.curve);
     if (component + 1 === job.components) break;
-    const product = (await covariance.times(best.vectors)).data;
-    explained += dot(vector, product);
-    covariance = deflate(covariance, vector, product);
+    const product = await covariance.times(best.vectors);
+    explained += dot(vector, product.data);
+    covariance = deflatedBy(covariance, best.vectors, product, deflation);
   }
   return { loadings, tuning, chosen: chosenCounts.length > 0 ? { nonzeros: chosenCounts } : {} };
 }
@@ -75,8 +79,10 @@ export async function oneByOne(
 function leadingPair(task: Task, covariance: Covariance, component: number): Promise<Eigenpairs> {
   const { principal, tolerance, maxRounds } = task;
   if (component === 0) return principal.leading(1, { tolerance, maxRounds });
-  // The block of the solver has room for a few hints: the eigenvectors around this component's own are the best.
-  const known = principal.hints();
-  const hints = known.selectColumns(range(known.columns).slice(Math.max(component - 3, 0)));
-  return refit(task, covariance, range(covariance.size), { hints });
+  return refit(task, covariance, range(covariance.size), { hints: hintsFor(principal.hints(), component) });
+}
+
+/** There is room for only a few hints: the eigenvectors around this component's own are the best. */
+function hintsFor(known: Matrix, component: number): Matrix {
+  return known.selectColumns(range(known.columns).slice(Math.max(component - 3, 0)));
 }

@@ -8,18 +8,50 @@ import {
   type TuningCurve,
 } from "@fedspca/core";
 import { RANK_TOLERANCE } from "@fedspca/numerics";
-import type { Covariance } from "../covariance/covariance.ts";
-import type { EigenSolver } from "../covariance/eigenpairs.ts";
+import type { PooledCovariance } from "../covariance/covariance.ts";
+import { EigenSolver } from "../covariance/eigenpairs.ts";
 import type { Chosen, Fit, Run } from "../method.ts";
 import type { Prepared } from "../preparation/prepare.ts";
 
-/** What a method with one set of loadings for all sites is given, once the data is prepared. */
-export interface Problem<Own extends Keys = NoKeys> extends Run<Own> {
+/** The prepared data, as far as a method with one set of loadings for all sites knows it. */
+export interface PooledData<Own extends Keys = NoKeys> extends Run<Own> {
   readonly prepared: Prepared;
-  readonly covariance: Covariance;
+  readonly covariance: PooledCovariance;
   readonly totalVariance: number;
+  /** The degrees of freedom behind the covariance: n - 1, unless rows were held out or effects removed. */
+  readonly degrees: number;
+  /** Whether the answer must come from the covariance alone, with no iteration at the sites. */
+  readonly pooledOnly: boolean;
+}
+
+/** A job whose `components` is a whole number. */
+export type CountedJob<Own extends Keys = NoKeys> = Job<Own> & { readonly components: number };
+
+/** What such a method is given. */
+export interface Problem<Own extends Keys = NoKeys> extends PooledData<Own> {
+  readonly job: CountedJob<Own>;
   /** Plain PCA of `covariance`, for up to `job.components` pairs. The model needs it anyway, so its rounds are shared. */
   readonly principal: EigenSolver;
+}
+
+export function poseProblem<Own extends Keys>(pooled: PooledData<Own>, components: number): Problem<Own> {
+  const { covariance, totalVariance } = pooled;
+  const job = { ...pooled.job, components };
+  if (components > rankBound(pooled)) throw beyondRank(job, rankBound(pooled));
+  const mostNonzeros = Math.max(...[job.nonzeros ?? 0].flat());
+  if (mostNonzeros > covariance.size) {
+    const cause = `nonzeros is ${mostNonzeros}, but there are only ${counted(covariance.size, "variable")}`;
+    throw new FedspcaError("input", `job: ${cause}. Ask for at most ${covariance.size}.`);
+  }
+  return {
+    ...pooled,
+    job,
+    principal: new EigenSolver(covariance, { count: components, totalVariance, seed: job.seed }),
+  };
+}
+
+export function rankBound({ covariance, degrees }: PooledData): number {
+  return Math.min(covariance.size, degrees);
 }
 
 export interface Loading extends Pick<Component, "converged" | "figures"> {
@@ -36,17 +68,28 @@ export interface Solution<Own extends Keys = NoKeys> extends Pick<Fit, "figures"
   readonly described?: Pick<Problem, "covariance" | "totalVariance" | "principal">;
 }
 
+export type Solver<Own extends Keys> = (problem: Problem<Own>) => Promise<Solution<Own>>;
+
 /** Refuses a job that asks for more components than there are eigenvalues above zero among `values`. */
 export function requireRank({ job, totalVariance }: Problem, values: Float64Array): void {
   const rank = values.filter((value) => value > RANK_TOLERANCE * totalVariance).length;
   if (rank < values.length) throw beyondRank(job, rank);
 }
 
-export function beyondRank(job: Job, rank: number): FedspcaError {
+function beyondRank(job: CountedJob, rank: number): FedspcaError {
   const scaling = job.scale === "none" ? " If the columns differ hugely in size, use --scale sd." : "";
   return new FedspcaError(
     "input",
     `job: ${counted(job.components, "component")} were asked for, but the data has rank ${rank} at most. ` +
       `Use --components ${rank} or fewer.${scaling}`,
+  );
+}
+
+export function indistinct({ components, scale }: CountedJob): FedspcaError {
+  const scaling = scale === "none" ? " If the columns differ hugely in size, use --scale sd." : "";
+  return new FedspcaError(
+    "input",
+    `job: the chosen variables do not carry ${counted(components, "distinct component")}. ` +
+      `Ask for less sparsity, or fewer components.${scaling}`,
   );
 }

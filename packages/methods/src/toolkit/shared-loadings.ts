@@ -1,66 +1,111 @@
 import type { Job, Keys, NoKeys, Step } from "@fedspca/core";
-import { counted, FedspcaError } from "@fedspca/core";
-import { sum } from "@fedspca/numerics";
+import { RANK_TOLERANCE, sum } from "@fedspca/numerics";
 import { federatedCovariance, productStep } from "../covariance/covariance.ts";
-import { EigenSolver } from "../covariance/eigenpairs.ts";
-import type { Method, Run } from "../method.ts";
-import { type Prepared, preparationSteps, prepare } from "../preparation/prepare.ts";
+import type { Fit, Method, Run } from "../method.ts";
+import { preparationSteps, prepare } from "../preparation/prepare.ts";
+import { type Solved, solveForCount } from "./component-count.ts";
 import { describeLoadings } from "./describe.ts";
-import { beyondRank, type Problem, requireRank, type Solution } from "./problem.ts";
+import { noiseEdge } from "./noise-floor.ts";
+import { indistinct, type PooledData, type Problem, requireRank, type Solution } from "./problem.ts";
+import { validationSteps } from "./validation/steps.ts";
+import { validate } from "./validation/validate.ts";
+import { noiseMarks, warnOfNoise, warnOfTwins } from "./verdicts.ts";
 
 export interface SharedLoadingsMethod<Name extends string, Own extends Keys>
   extends Omit<Method<Name, Own>, "fit" | "steps"> {
   /** Steps beyond the preparation and `productStep`. */
   steps?(job: Job<Own>): readonly Step[];
+  /** Whether to refuse a fit in which one component's scores follow from the others'. */
+  readonly distinct?: boolean;
   solve(problem: Problem<Own>): Promise<Solution<Own>>;
 }
 
-/** Wraps a solver in what all such methods share: the preparation before, and the model's figures after. */
-export function sharedLoadings<const Name extends string, Own extends Keys = NoKeys>({
-  solve,
-  steps,
-  ...traits
-}: SharedLoadingsMethod<Name, Own>): Method<Name, Own> {
+/** Wraps a solver in what all such methods share: the preparation before, and the model's figures and verdicts after. */
+export function sharedLoadings<const Name extends string, Own extends Keys = NoKeys>(
+  method: SharedLoadingsMethod<Name, Own>,
+): Method<Name, Own> {
+  const { solve, steps, settings, ...traits } = method;
+  const solverSteps = (job: Job<Own>): Step[] => [productStep, ...(steps?.(job) ?? [])];
+  const checkedSolve = (problem: Problem<Own>): Promise<Solution<Own>> => {
+    // Only now is the number of components known.
+    method.check?.(problem.job);
+    return solve(problem);
+  };
   return {
     ...traits,
-    steps: (job) => [...preparationSteps(job), productStep, ...(steps?.(job) ?? [])],
+    settings: [...settings, "validate"],
+    takesAuto: true,
+    steps: (job) => [
+      ...preparationSteps(job),
+      ...solverSteps(job),
+      ...(job.validate ? validationSteps(solverSteps(job)) : []),
+    ],
     async fit(run) {
-      const posed = problemOf(run, await prepare(run, traits));
-      const { loadings, chosen = {}, tuning = [], figures, described } = await solve(posed);
-      const problem = { ...posed, ...described };
-      // An eigenvalue's error is about the square of the residual.
-      const { values } = await problem.principal.leading(run.job.components, { tolerance: 1e-3, maxRounds: 30 });
-      requireRank(problem, values);
-      const { variables, center, scale, rows } = problem.prepared;
-      return {
-        variables,
-        center: Array.from(center),
-        scale: Array.from(scale),
-        ...(await describeLoadings(problem, loadings)),
-        pcaShares: Array.from(values, (value) => value / problem.totalVariance),
-        totalVariance: problem.totalVariance,
-        ...(figures && { figures }),
-        tuning,
-        rows,
-        chosen,
-      };
+      const solved = await solveForCount(await pool(run, traits), checkedSolve);
+      const fit = await fitOf(method, solved);
+      if (!run.job.validate) return fit;
+      const refitter = { solve, steps: solverSteps(run.job), takesCounts: settings.includes("nonzeros") };
+      return { ...fit, components: await validate(solved, fit.components, refitter) };
     },
   };
 }
 
-function problemOf<Own extends Keys>(run: Run<Own>, prepared: Prepared): Problem<Own> {
-  const { job } = run;
+async function pool<Own extends Keys>(
+  run: Run<Own>,
+  { keepsGaps }: Pick<Method, "keepsGaps">,
+): Promise<PooledData<Own>> {
+  const prepared = await prepare(run, { keepsGaps });
   const { rows, squares, scale } = prepared;
   const diagonal = squares.map((total, index) => total / (rows - 1) / scale[index] ** 2);
-  const size = diagonal.length;
-  if (job.components > Math.min(size, rows - 1)) throw beyondRank(job, Math.min(size, rows - 1));
-  const mostNonzeros = Math.max(...[job.nonzeros ?? 0].flat());
-  if (mostNonzeros > size) {
-    const cause = `nonzeros is ${mostNonzeros}, but there are only ${counted(size, "variable")}`;
-    throw new FedspcaError("input", `job: ${cause}. Ask for at most ${size}.`);
-  }
-  const covariance = federatedCovariance(run.sites, diagonal);
-  const totalVariance = sum(diagonal);
-  const principal = new EigenSolver(covariance, { count: job.components, totalVariance, seed: job.seed });
-  return { ...run, prepared, covariance, totalVariance, principal };
+  const covariance = federatedCovariance(run.sites, diagonal, rows);
+  return { ...run, prepared, covariance, totalVariance: sum(diagonal), degrees: rows - 1, pooledOnly: false };
+}
+
+async function fitOf<Own extends Keys>(
+  { distinct, settings }: SharedLoadingsMethod<string, Own>,
+  { problem: posed, solution }: Solved<Own>,
+): Promise<Fit<Own>> {
+  const { loadings, tuning = [], figures, described } = solution;
+  const problem = { ...posed, ...described };
+  const { job, principal, totalVariance, covariance, prepared } = problem;
+  // An eigenvalue's error is about the square of the residual.
+  const { values } = await principal.leading(job.components, { tolerance: 1e-3, maxRounds: 30 });
+  requireRank(problem, values);
+  const { components, outlierRule, scoreProducts } = await describeLoadings(problem, loadings);
+  if (distinct && components.some((each) => !((each.figures?.adjustedShare ?? 0) > RANK_TOLERANCE / 10)))
+    throw indistinct(job);
+
+  // Gaps that a model has filled would bear witness for it.
+  const marks = noiseMarks(posed, described ? (await describeLoadings(posed, loadings)).components : components);
+  warnOfNoise(posed, marks, values);
+  warnOfTwins(problem, scoreProducts, wayOutOfTwins(job, settings.includes("deflation")));
+  const shareOf = (value: number): number => Math.max(value, 0) / totalVariance;
+  const known = principal.knownValues();
+  return {
+    variables: prepared.variables,
+    center: Array.from(prepared.center),
+    scale: Array.from(prepared.scale),
+    components: components.map((component, k) => ({
+      ...component,
+      ...(marks[k] !== undefined && { noise: marks[k] }),
+    })),
+    outlierRule,
+    pcaShares: Array.from(values, shareOf),
+    scree: {
+      shares: Array.from(known.length > values.length ? known : values, shareOf),
+      noiseShare: noiseEdge(problem) / covariance.size,
+    },
+    totalVariance,
+    ...(figures && { figures }),
+    tuning,
+    rows: prepared.rows,
+    chosen: Object.assign({ components: job.components }, solution.chosen),
+  };
+}
+
+function wayOutOfTwins({ deflation }: Job, takesDeflation: boolean): string {
+  if (!takesDeflation) return "For distinct components, use --method faspca with --deflation regression.";
+  return deflation === "regression"
+    ? "Ask for fewer components, or more variables in each."
+    : "For distinct components, use --deflation regression.";
 }

@@ -1,12 +1,13 @@
 import { counted, type Model } from "@fedspca/core";
-import { extentOf, type Finding, ofVariables, overall, type UsedVariable } from "../findings.ts";
-import { type Column, lines, table } from "../page/blocks.ts";
+import { extentOf, type Finding, noiseNotice, ofVariables, overall, type UsedVariable } from "../findings.ts";
+import { type Column, lines, notice, table } from "../page/blocks.ts";
 import { type Content, type Html, html } from "../page/html.ts";
-import { percent, shortened, signed, whole } from "../text.ts";
+import { percent, percentWithError, shortened, signed, whole } from "../text.ts";
 
 const LEADING = 8;
 
 export function headlineOf(model: Model, findings: readonly Finding[]): string {
+  if (findings.every(({ noise }) => noise)) return "Nothing in this model can be told from noise";
   const { share, variables } = overall(findings);
   const subject = `${counted(findings.length, "component")} ${findings.length === 1 ? "explains" : "explain"}`;
   return `${subject} ${percent(share)} of the variance with ${ofVariables(variables, model)}`;
@@ -33,21 +34,27 @@ function leading(model: Model, { used }: Finding): Content {
   return [used.slice(0, LEADING).map((variable) => chip(model, variable)), more];
 }
 
-function componentName({ number, converged }: Finding): Html {
-  return html`<b>${number}</b>${!converged && html`<div class="bad term">did not converge</div>`}`;
+function componentName({ number, converged, noise }: Finding): Html {
+  return html`<b>${number}</b>${noise && html`<div class="bad term">noise</div>`}${!converged && html`<div class="bad term">did not converge</div>`}`;
 }
 
 /** The finding in plain words, then a line for each component. */
 export function headline(model: Model, findings: readonly Finding[]): Html {
   const values = model.sources ? "mean loadings, and in how many sources if not in all" : "loadings";
+  const optional = (title: string, cell: Column<Finding>["cell"]): Column<Finding>[] =>
+    findings.some(cell) ? [{ title, numeric: true, cell }] : [];
+  const marked = noiseNotice(findings);
   const columns: Column<Finding>[] = [
     { title: "Component", cell: componentName },
     { title: "Variance", numeric: true, cell: ({ share }) => html`<b>${percent(share)}</b>` },
+    ...optional("Adjusted", ({ adjustedShare }) => adjustedShare !== undefined && percent(adjustedShare)),
+    ...optional("Held out", ({ heldOut }) => heldOut && html`<span class="term">${percentWithError(heldOut)}</span>`),
     { title: "Plain PCA", numeric: true, cell: ({ pcaShare }) => pcaShare !== undefined && percent(pcaShare) },
     { title: "Variables", numeric: true, cell: ({ used }) => whole(used.length) },
     { title: `Leading variables, with their ${values}`, cell: (finding) => leading(model, finding) },
   ];
   return html`<header>
+${marked && notice(html`<b>${marked}</b>`)}
 <p class="kicker">fedspca report · ${model.method} on ${extentOf(model)}</p>
 <h1>${headlineOf(model, findings)}</h1>
 <p class="lead">${againstPca(model, findings)}</p>

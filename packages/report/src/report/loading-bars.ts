@@ -3,6 +3,7 @@ import * as Plot from "@observablehq/plot";
 import { countingAxis } from "../charts/axes.ts";
 import { chart, FULL, labelOf } from "../charts/chart.ts";
 import type { Finding, UsedVariable } from "../findings.ts";
+import { timesChosen } from "../findings.ts";
 import { figure, type Panel, panel, panels } from "../page/blocks.ts";
 import { type Content, html } from "../page/html.ts";
 import { COLOURS } from "../page/style.ts";
@@ -21,14 +22,19 @@ function loadingRange(findings: readonly Finding[]): [number, number] {
   return [low, loadings.reduce((most, loading) => Math.max(most, loading), 0) || -low || 1];
 }
 
-function bars(model: Model, { number, used }: Finding, domain: [number, number], marginLeft: number): Panel {
+function bars(
+  model: Model,
+  { number, used, noise, heldOut }: Finding,
+  domain: [number, number],
+  marginLeft: number,
+): Panel {
   const shown = used.slice(0, MOST_BARS);
   const labels = shown.map(({ name }) => labelOf(name));
   const y = (_: UsedVariable, rank: number): number => rank;
   const content = chart(`Loadings of component ${number}`, {
     height: 18 * Math.max(shown.length, 1) + 46,
     marginTop: 4,
-    marginRight: 62,
+    marginRight: heldOut ? 94 : 62,
     marginLeft,
     x: { domain, ticks: 4, grid: true, label: "Loading" },
     y: {
@@ -40,21 +46,33 @@ function bars(model: Model, { number, used }: Finding, domain: [number, number],
       tickFormat: (rank: number) => labels[rank],
       label: null,
     },
+    opacity: { type: "identity" },
     marks: [
-      Plot.barX(shown, { x: "loading", y, fill: colourOf, title: ({ name }) => printable(name) }),
+      Plot.barX(shown, {
+        x: "loading",
+        y,
+        fill: colourOf,
+        fillOpacity: ({ selected = 1 }) => 0.25 + 0.75 * selected,
+        title: ({ name }) => printable(name),
+      }),
       Plot.ruleX([0]),
       Plot.text(shown, {
         y,
-        text: ({ loading }) => signed(loading),
+        text: ({ loading, selected }) =>
+          signed(loading) + (selected === undefined ? "" : `\u2003${timesChosen(selected)}`),
         frameAnchor: "right",
-        dx: 54,
+        dx: heldOut ? 86 : 54,
         textAnchor: "end",
         fill: COLOURS.muted,
         fontVariant: "tabular-nums",
       }),
     ],
   });
-  return { title: `Component ${number}`, note: leadingNote(model, used.length, shown.length), content };
+  return {
+    title: `Component ${number}${noise ? " (noise)" : ""}`,
+    note: leadingNote(model, used.length, shown.length),
+    content,
+  };
 }
 
 /** Where variables share a slot of about two pixels, the largest of each sign stands for them. */
@@ -85,13 +103,14 @@ export function loadingBars(model: Model, findings: readonly Finding[]): Content
   const domain = loadingRange(charted);
   // One scale and one margin, so that bars can be compared between components.
   const margin = marginForLeading(charted, MOST_BARS);
+  const validated = charted.some(({ heldOut }) => heldOut);
   const long = charted.filter(({ used }) => used.length > MOST_BARS);
   const overview = long.map((finding) => panel(stems(model, finding, domain)));
   return [
     figure(
       panels(charted.map((finding) => bars(model, finding, domain, margin))),
       html`A loading is a variable's weight in a component. Variables of the same colour rise together; blue and orange
-ones move against each other. A loading of exactly zero is not drawn.${unchartedNote(model)}`,
+ones move against each other. A loading of exactly zero is not drawn.${validated && " Beside each loading stands how many of the five refits chose the variable; the fewer, the paler its bar."}${unchartedNote(model)}`,
     ),
     long.length > 0 &&
       figure(overview, "All the non-zero loadings of the longer components. loadings.csv gives each by name."),

@@ -1,26 +1,26 @@
 import type { Model } from "@fedspca/core";
 import { convergence } from "../charts/convergence.ts";
-import { type Finding, findingsOf } from "../findings.ts";
+import { type Finding, findingsOf, named } from "../findings.ts";
 import type { LocalScores } from "../local/scores.ts";
 import { localNotice, localSection } from "../local/section.ts";
 import { section } from "../page/blocks.ts";
 import { html } from "../page/html.ts";
 import { page } from "../page/page.ts";
-import { listed } from "../text.ts";
 import { disclosure } from "./disclosure.ts";
 import { ellipsesFigure } from "./ellipses.ts";
 import { headline, headlineOf } from "./headline.ts";
 import { loadingBars } from "./loading-bars.ts";
 import { loadingMaps } from "./loading-map.ts";
 import { runDetails } from "./run-details.ts";
+import { screeFigure } from "./scree.ts";
 import { spreadFigure } from "./spread.ts";
 import { tuningFigure } from "./tuning.ts";
 import { varianceFigure } from "./variance.ts";
 
 function verdict(findings: readonly Finding[]): string {
-  const unsettled = findings.filter(({ converged }) => !converged).map(({ number }) => String(number));
+  const unsettled = findings.filter(({ converged }) => !converged);
   if (unsettled.length === 0) return "Every component converged.";
-  return `Component${unsettled.length > 1 ? "s" : ""} ${listed(unsettled, 10)} did not converge: treat the loadings as provisional.`;
+  return `${named(unsettled)} did not converge: treat the loadings as provisional.`;
 }
 
 export function reportPage(model: Model, local?: LocalScores): string {
@@ -31,6 +31,7 @@ export function reportPage(model: Model, local?: LocalScores): string {
     headline(model, findings),
     section("loadings", "Loadings", sources ? loadingMaps(model, sources, findings) : loadingBars(model, findings)),
     section("variance", "Variance against plain PCA", varianceFigure(findings)),
+    model.scree && section("scree", "Scree plot", screeFigure(model.scree)),
     sources && [
       section("spread", "Spread of variance across sources", spreadFigure(model, sources)),
       model.variables.length > 1 &&

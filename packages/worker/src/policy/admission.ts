@@ -8,6 +8,7 @@ import {
   describeBreach,
   refusalOf,
   termsBreaches,
+  tooFewRows,
   withinColumns,
 } from "./rules.ts";
 import type { Policy } from "./schema.ts";
@@ -57,7 +58,9 @@ export class Admission {
     const selection = await planReading(table, this.job, needsOf(this.job));
     this.judge(columnBreaches(policy, selection));
     const data = await load(withinColumns(policy, selection));
-    const site: Site = { name, job: this.job, data, minRowsChanged: policy.minRowsChanged };
+    const requireRows = (rows: number, what: string): void =>
+      this.judge(rows < policy.minRows ? [tooFewRows(policy, what)] : []);
+    const site: Site = { name, job: this.job, data, minRowsChanged: policy.minRowsChanged, requireRows };
     this.judge(dataBreaches(policy, site));
     return site;
   }

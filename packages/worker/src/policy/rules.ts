@@ -1,3 +1,4 @@
+import type { SiteData } from "@fedspca/core";
 import {
   columnFinder,
   counted,
@@ -11,7 +12,8 @@ import {
 } from "@fedspca/core";
 import { declaredSteps, methodOf, sourcesOf } from "@fedspca/methods";
 import { fingerprintOf, type SiteKey } from "@fedspca/protocol";
-import type { Policy } from "./schema.ts";
+import type { DealLedger } from "../state/deal-ledger.ts";
+import { allows, type Policy } from "./schema.ts";
 
 /** One way in which a job goes against a policy. Its words leave the site, so they give no count of rows. */
 export interface Breach {
@@ -50,7 +52,7 @@ export function* termsBreaches(
     yield { rule: "requireSecureSums", cause: "the job turns masking off", remedy: "`requireSecureSums: false`" };
   }
   for (const kind of new Set(declaredSteps(job).map((step) => step.discloses))) {
-    if (kind === "basics" || policy.allow.includes(kind)) continue;
+    if (allows(policy, kind)) continue;
     yield { rule: "allow", cause: `the job would disclose ${DISCLOSURES[kind]}`, remedy: `${kind} under \`allow\`` };
   }
 }
@@ -72,14 +74,37 @@ export function withinColumns({ columns }: Policy, selection: Selection): Select
   return columns ? { ...selection, leftOut: selection.leftOut.filter(isListed(columns)) } : selection;
 }
 
+export function tooFewRows({ minRows }: Policy, what: string): Breach {
+  return {
+    rule: "minRows",
+    cause: `fewer than ${counted(minRows, "row")} would stand behind ${what}`,
+    remedy: "a lower `minRows`",
+  };
+}
+
+/** On wide data a fold's covariance reveals its rows' span, and the spans of several deals single rows out. */
+export function* dealBreaches(
+  policy: Policy,
+  { deal, rowCount, selection }: SiteData,
+  ledger: DealLedger,
+): Generator<Breach> {
+  if (!deal) return;
+  const isWide = rowCount < deal.dropped.length * selection.variables.length;
+  if (isWide && ledger.isAnother(deal) && !policy.allow?.includes("folds")) {
+    const cause =
+      "its data has changed since an earlier validation, and with so many columns a second deal to folds could single out rows";
+    yield { rule: "allow", cause, remedy: "folds listed under `allow`; or leave out --validate" };
+  }
+  if (ledger.isTooNear(deal, policy.minRowsChanged)) {
+    const cause = `the job drops other rows than an earlier validation, so a fold would differ in fewer than ${policy.minRowsChanged}`;
+    yield { rule: "minRowsChanged", cause, remedy: "`minRowsChanged: 0`; or leave out --validate" };
+  }
+}
+
 /** What can be judged only once the data is read. */
 export function* dataBreaches(policy: Policy, site: Site): Generator<Breach> {
   const { job, data } = site;
-  const tooFew = (what: string): Breach => ({
-    rule: "minRows",
-    cause: `fewer than ${counted(policy.minRows, "row")} would stand behind ${what}`,
-    remedy: "a lower `minRows`",
-  });
+  const tooFew = (what: string): Breach => tooFewRows(policy, what);
   const { rowsBehindSource } = methodOf(job);
   const sizes = rowsBehindSource ? [...sourcesOf(site).values()].map((rows) => rowsBehindSource(job, rows.length)) : [];
   if (data.rowCount < policy.minRows) yield tooFew("the site's replies");

@@ -15,7 +15,7 @@ const policySchema = z.strictObject({
   requireSecureSums: z.boolean().default(true),
   minSites: z.int().min(1).default(2),
   minRowsChanged: z.int().min(0).default(3),
-  allow: z.array(z.enum(["basics", ...OPTIONAL_DISCLOSURES])).default(OPTIONAL_DISCLOSURES),
+  allow: z.array(z.enum(["basics", ...OPTIONAL_DISCLOSURES])).optional(),
   allowWideSources: z.boolean().default(false),
   columns: names.or(all).optional(),
   methods: z.array(z.enum(METHOD_NAMES)).or(all).optional(),
@@ -29,6 +29,11 @@ const policySchema = z.strictObject({
 
 /** What a site allows. Its worker enforces it, whatever the coordinator sends. */
 export type Policy = z.output<typeof policySchema>;
+
+/** Whether the site gives this kind of reply. A policy that lists none allows all. */
+export function allows({ allow }: Policy, kind: Disclosure): boolean {
+  return kind === "basics" || (allow?.includes(kind) ?? true);
+}
 
 /** `place` names the policy in a message. An empty one gives the defaults. */
 export function parsePolicy(value: unknown, place: string = "the policy"): Policy {

@@ -5,6 +5,7 @@ import type { Selection, Summary } from "@fedspca/core";
 import type { RowWitness } from "@fedspca/methods";
 import { bytesOfDoubles, makePrivateFolder, readStored, writeStored } from "@fedspca/protocol";
 import * as z from "zod";
+import { DealLedger } from "./deal-ledger.ts";
 import { HashRunWriter, rowsChanged, syncFile } from "./hash-runs.ts";
 import { columnKeys, hashRows } from "./row-hashes.ts";
 
@@ -32,10 +33,12 @@ export interface Witnessed {
 
 /** Remembers which rows each job has rested on, so that no later job can differ from one of them by just a few. */
 export class RowLedger {
+  readonly deals: DealLedger;
   private readonly folder: string;
   private readonly released: RowSet[];
 
   constructor(state: string) {
+    this.deals = new DealLedger(state);
     this.folder = join(state, "rows");
     makePrivateFolder(this.folder);
     const path = join(this.folder, LEDGER);

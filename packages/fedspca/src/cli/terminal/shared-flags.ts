@@ -30,6 +30,7 @@ const COMMON_FLAGS: readonly JobKey[] = [
   "components",
   "nonzeros",
   "lambda",
+  "validate",
   "columns",
   "exclude",
   "scale",

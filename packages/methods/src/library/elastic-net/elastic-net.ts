@@ -6,6 +6,7 @@ import type { Method } from "../../method.ts";
 import { componentCount, sizedLoadings } from "../../toolkit/counts.ts";
 import { emptied, libraryMethod, meanVariance, type Task } from "../../toolkit/library-method.ts";
 import { procrustes } from "../../toolkit/procrustes.ts";
+import { capsOf } from "../../toolkit/signal.ts";
 import { lars, type PathEnd } from "./lars.ts";
 
 /** With a count, the penalty moves at each step, and the variables can cycle. The R package gives up here. */
@@ -33,8 +34,9 @@ export const elasticNet: Method<"elastic-net", typeof keys> = libraryMethod({
     const isTuned = job.lambda === undefined && job.nonzeros === undefined;
     // R's tiny ridge prefers a noise variable to a redundant one, which would defeat a count that keeps all the signal.
     const { lambda, ridge = isTuned ? Number(pca.values[0].toPrecision(3)) : 1e-6 * meanVariance(task) } = job;
+    const caps = isTuned ? await capsOf(task, job.components) : [];
     const choices = (isTuned ? sizedLoadings(pca).allColumns() : []).map((loading, j) =>
-      componentCount(task, j, loading, totalVariance - sum(pca.values.subarray(0, j))),
+      componentCount(task, j, loading, totalVariance - sum(pca.values.subarray(0, j)), caps[j]),
     );
     const nonzeros = isTuned ? choices.map(({ count }) => count) : job.nonzeros;
     const ends = range(job.components).map((j) => ({

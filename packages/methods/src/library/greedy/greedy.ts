@@ -2,10 +2,10 @@ import { Matrix, sum } from "@fedspca/numerics";
 import * as z from "zod";
 import type { Method } from "../../method.ts";
 import { bestIndex } from "../../toolkit/counts.ts";
-import { schurDeflation } from "../../toolkit/deflation.ts";
 import { libraryMethod } from "../../toolkit/library-method.ts";
 import { oneByOne, type Stage, type Support } from "../../toolkit/one-by-one.ts";
 import { refit } from "../../toolkit/refit.ts";
+import { bestWithCount } from "../../toolkit/starts.ts";
 import { Growth } from "./growth.ts";
 
 const DEFAULT_TARGET = 0.9;
@@ -26,14 +26,16 @@ const keys = {
 export const greedy: Method<"greedy", typeof keys> = libraryMethod({
   name: "greedy",
   question: "The fewest variables that keep a share of what PCA explains",
-  settings: ["nonzeros"],
+  settings: ["nonzeros", "deflation"],
   keys,
   defaults: { tolerance: 1e-6, maxRounds: 1000 },
   async solve(task) {
     const { nonzeros, varianceTarget = DEFAULT_TARGET } = task.job;
-    const solution = await oneByOne(task, schurDeflation, async (stage) => {
+    const solution = await oneByOne(task, "regression", async (stage) => {
       // The paper's first variable is arbitrary among standardised columns, so each principal component names another.
       const scores = [stage.covariance.diagonal(), ...task.pca.vectors.map(Math.abs).allColumns()];
+      const searched = nonzeros === undefined ? undefined : await bestWithCount(stage, await stage.count());
+      if (searched) scores.push(searched.loading.map(Math.abs));
       const growth = new Growth(stage.covariance, [...new Set(scores.map(bestIndex))]);
       if (nonzeros === undefined) return fewestFor(stage, growth, varianceTarget);
       return { ...(await growth.take(await stage.count())), converged: true };

@@ -1,7 +1,6 @@
 import type { TuningCurve } from "@fedspca/core";
 import { matrixCovariance } from "../../covariance/covariance.ts";
 import type { Method } from "../../method.ts";
-import { projectionDeflation } from "../../toolkit/deflation.ts";
 import { libraryMethod } from "../../toolkit/library-method.ts";
 import { oneByOne, type Stage, type Support } from "../../toolkit/one-by-one.ts";
 import { refit } from "../../toolkit/refit.ts";
@@ -11,11 +10,11 @@ import { dropOutOrder } from "./drop-outs.ts";
 export const path: Method<"path"> = libraryMethod({
   name: "path",
   question: "The variance at every count",
-  settings: ["nonzeros"],
+  settings: ["nonzeros", "deflation"],
   defaults: { tolerance: 1e-9, maxRounds: 1000 },
   wholeCovariance: true,
   maxColumns: 1000,
-  solve: (task) => oneByOne(task, projectionDeflation, follow),
+  solve: (task) => oneByOne(task, "projection", follow),
 });
 
 async function follow(stage: Stage): Promise<Support> {

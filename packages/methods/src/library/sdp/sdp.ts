@@ -1,7 +1,6 @@
 import { Matrix, symmetricEigen, topIndices } from "@fedspca/numerics";
 import type { Method } from "../../method.ts";
 import { bestIndex } from "../../toolkit/counts.ts";
-import { schurDeflation } from "../../toolkit/deflation.ts";
 import { fantopeProjection } from "../../toolkit/fantope.ts";
 import { libraryMethod } from "../../toolkit/library-method.ts";
 import { oneByOne, type Stage, type Support } from "../../toolkit/one-by-one.ts";
@@ -21,11 +20,11 @@ interface Rounded {
 export const sdp: Method<"sdp"> = libraryMethod({
   name: "sdp",
   question: "How far is this from the best possible?",
-  settings: ["nonzeros"],
+  settings: ["nonzeros", "deflation"],
   defaults: { tolerance: 1e-5, maxRounds: 5000 },
   wholeCovariance: true,
   maxColumns: 200,
-  solve: (task) => oneByOne(task, schurDeflation, async (stage) => relax(stage, await stage.count())),
+  solve: (task) => oneByOne(task, "regression", async (stage) => relax(stage, await stage.count())),
 });
 
 /** ADMM for: maximise trace(S Z) over semidefinite Z with trace(Z) = 1 and sum |Z_ij| <= count. */

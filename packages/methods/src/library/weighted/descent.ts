@@ -1,7 +1,8 @@
 import { valueFor } from "@fedspca/core";
 import { type Matrix, multiply, norm, soft, sum, sumOfMagnitudes } from "@fedspca/numerics";
 import { type Sparsify, whitening } from "../../toolkit/factor-model.ts";
-import { emptied, indistinct, type Task } from "../../toolkit/library-method.ts";
+import { emptied, type Task } from "../../toolkit/library-method.ts";
+import { indistinct } from "../../toolkit/problem.ts";
 import { updateStep } from "./steps.ts";
 
 export interface Position {

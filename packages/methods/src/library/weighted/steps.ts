@@ -38,10 +38,10 @@ interface State {
 const memory = siteMemory<State>();
 
 function requireRowsFor(site: Site, ...matrices: Matrix[]): number {
-  const { size, pooledRows } = standardised.get(site);
+  const { size, divisor } = standardised.get(site);
   if (matrices.some(({ rows }) => rows !== size))
     throw new SiteError("failed", "a step's input does not fit the data.");
-  return pooledRows - 1;
+  return divisor;
 }
 
 export const updateStep = sumStep({

@@ -1,10 +1,23 @@
 import { counted, FedspcaError, quoted, quotedList } from "@fedspca/core";
-import { gramTimes, type Matrix, norm, varimax } from "@fedspca/numerics";
+import {
+  gramTimes,
+  type Matrix,
+  multiply,
+  norm,
+  orthonormalBasis,
+  sum,
+  symmetricPower,
+  varimax,
+} from "@fedspca/numerics";
+import { quadraticForm } from "../../covariance/covariance.ts";
 import type { Method } from "../../method.ts";
 import { type CountChoice, countByBic, sizedLoadings } from "../../toolkit/counts.ts";
+import type { Sparsify } from "../../toolkit/factor-model.ts";
 import { bestFactorFit, componentOrder, keepEach, keepInAll } from "../../toolkit/factor-model.ts";
 import { libraryMethod, type Task } from "../../toolkit/library-method.ts";
 import type { Solution } from "../../toolkit/problem.ts";
+import { searchedLoadings } from "../../toolkit/searched-loadings.ts";
+import { capsOf } from "../../toolkit/signal.ts";
 import { weightColumns, weightedKeys } from "./cells.ts";
 import { completedData } from "./completed.ts";
 import { descend } from "./descent.ts";
@@ -35,12 +48,9 @@ async function solve(task: Task<typeof weightedKeys>): Promise<Solution<typeof w
   const largestWeight = await findLargestWeight(task);
 
   const principal = sizedLoadings(task.pca);
-  const total = nonzeros === undefined && lambda === undefined ? totalCount(task, varimax(principal)) : undefined;
+  const total = nonzeros === undefined && lambda === undefined ? await totalCount(task, varimax(principal)) : undefined;
   const sparsify = nonzeros === undefined ? total && keepInAll(task, total.count) : keepEach(nonzeros);
-  // The starts compete on the covariance's principal part, which costs no round.
-  const factor = principal.transpose();
-  const times = (loadings: Matrix): Matrix => gramTimes(factor, loadings);
-  const start = sparsify && bestFactorFit(task, { times, sparsify }, randomStarts).loadings;
+  const start = sparsify && (await bestStart(task, sparsify, randomStarts));
 
   // Unequal weights need a good start, which the fit with weights of 0 and 1 gives.
   let end = await descend(task, { loadings: start ?? varimax(principal), scoring: null }, null, sparsify);
@@ -62,11 +72,27 @@ async function solve(task: Task<typeof weightedKeys>): Promise<Solution<typeof w
   };
 }
 
-function totalCount(task: Task, loadings: Matrix): CountChoice {
+/** The starts compete on the part of the covariance that they span, which costs one round at most. */
+async function bestStart(task: Task, sparsify: Sparsify, randomStarts: number): Promise<Matrix> {
+  const { nonzeros } = task.job;
+  const searched = nonzeros === undefined ? [] : [await searchedLoadings(task, nonzeros)];
+  const directions = orthonormalBasis(searched.reduce((all, more) => all.beside(more), task.pca.vectors));
+  const products = await task.covariance.times(directions);
+  const factor = multiply(products, symmetricPower(quadraticForm(directions, products), -0.5)).transpose();
+  const times = (loadings: Matrix): Matrix => gramTimes(factor, loadings);
+  return bestFactorFit(task, { times, sparsify }, randomStarts, searched).loadings;
+}
+
+async function totalCount(task: Task, loadings: Matrix): Promise<CountChoice> {
   const { totalNonzeros, components } = task.job;
   if (totalNonzeros !== undefined) return { count: totalNonzeros, tuning: [] };
+  const most = sum((await capsOf(task, components)).map(({ nonzeros }) => nonzeros));
   const gains = loadings.data.map((entry) => entry ** 2);
-  return countByBic(task, { gains, variance: task.totalVariance, fewest: components }, { setting: "totalNonzeros" });
+  return countByBic(
+    task,
+    { gains, variance: task.totalVariance, fewest: components, most },
+    { setting: "totalNonzeros" },
+  );
 }
 
 /** A bound on all cell weights, or null when the job has none. */

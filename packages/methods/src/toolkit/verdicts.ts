@@ -1,0 +1,63 @@
+import { type Component, valueFor } from "@fedspca/core";
+import { dot, type Matrix, range } from "@fedspca/numerics";
+import { spanBasis } from "./describe.ts";
+import { noiseEdge, noiseLevel, standsOut } from "./noise-floor.ts";
+import type { Problem } from "./problem.ts";
+
+/** Scores that correlate more than this are taken for one factor. */
+const SAME_FACTOR = 0.8;
+
+/** One variable varies with no other, so the test would say nothing of it. */
+export function isJudged({ job: { nonzeros, extend }, covariance }: Problem, component: number): boolean {
+  const added = component - (extend?.components.length ?? 0);
+  return covariance.size > 1 && (nonzeros === undefined || added < 0 || valueFor(nonzeros, added) > 1);
+}
+
+/** Whether each component cannot be told from noise, once the earlier loadings are projected away. */
+export function noiseMarks(problem: Problem, components: readonly Component[]): (boolean | undefined)[] {
+  const vectors = components.map(({ loadings = [] }) => Float64Array.from(loadings));
+  const basis = spanBasis(vectors);
+  const added = components.map(({ explainedShare }) => explainedShare * problem.totalVariance);
+  return components.map(({ nonzeros }, k) => {
+    if (!isJudged(problem, k)) return undefined;
+    const variance = added[k] * dot(basis.column(k), vectors[k]) ** 2;
+    return !standsOut(problem, { variance, nonzeros, level: noiseLevel(problem, vectors[k], added.slice(0, k)) });
+  });
+}
+
+/** `eigenvalues` are plain PCA's. */
+export function warnOfNoise(
+  problem: Problem,
+  marks: readonly (boolean | undefined)[],
+  eigenvalues: Float64Array,
+): void {
+  const { job, totalVariance, covariance } = problem;
+  const edge = (noiseEdge(problem) * totalVariance) / covariance.size;
+  for (const k of range(marks.length).filter((index) => marks[index])) {
+    const isSpread = eigenvalues[k] > edge && job.method !== "pca";
+    const fewer =
+      k > 0 && !marks[0]
+        ? "Ask for fewer components, or use --components auto."
+        : "Do not report its variables as a finding.";
+    const wayOut = isSpread ? "Plain PCA's does stand out, so try more variables, or --method faspca or pca." : fewer;
+    problem.warn(
+      `Component ${k + 1} cannot be told from noise: independent columns could give as much variance. ${wayOut}`,
+    );
+  }
+}
+
+/** Orthogonal loadings can take two halves of one block of variables. */
+export function warnOfTwins({ warn }: Problem, scoreProducts: Matrix, wayOut: string): void {
+  const variances = scoreProducts.diagonal();
+  for (const later of range(variances.length)) {
+    const correlations = range(later).map(
+      (k) => scoreProducts.get(k, later) / Math.sqrt(variances[k] * variances[later]),
+    );
+    const twin = correlations.findIndex((correlation) => Math.abs(correlation) > SAME_FACTOR);
+    if (twin < 0) continue;
+    warn(
+      `The scores of components ${twin + 1} and ${later + 1} correlate at ${correlations[twin].toFixed(3)}, so they mostly ` +
+        `measure the same thing; the adjusted share counts it once. ${wayOut}`,
+    );
+  }
+}
