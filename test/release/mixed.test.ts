@@ -43,6 +43,16 @@ test.each([...JOBS, {}])("a worker and an analyst of 0.1.0 see a job through: %j
   expect(rounds).toContain(model.run.rounds);
 });
 
+test.each([{ validate: true }, { components: "auto" }, { components: 0.5 }, { deflation: "regression" }] as const)(
+  "a job that a worker of 0.1.0 cannot serve names the site to upgrade: %j",
+  async (job) => {
+    const analyst = await (await current.load()).connect(path("ann.invite"));
+    const failure = await analyst.run(job, { sites }).catch((error) => error.message);
+    await analyst.close();
+    expect(failure).toMatch(new RegExp(`site "b" runs release 0.1.0.*${Object.keys(job)[0]}.*upgrade`));
+  },
+);
+
 test("an analyst of 0.1.0 lists sites and jobs, cancels one, and gets into the dashboard", async () => {
   expect(await oldAnalyst.sites()).toMatchObject(sites.map((name) => ({ name, online: true })));
   await installation.output(current, "invite coordinator away --out away.invite");

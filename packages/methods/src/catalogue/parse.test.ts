@@ -5,7 +5,9 @@ import { jobSchema, METHODS, parseJob, settingsOf } from "../index.ts";
 test.each([
   [{ lamda: 3 }, /unknown key "lamda"/],
   [{ components: 2.5 }, /key "components": expected a whole number/],
-  [{ components: 0.8 }, /needs a whole number of components/],
+  [{ components: "auto", method: "multisource" }, /cannot be auto/],
+  [{ components: 0.8, nonzeros: [3, 4] }, /number of components is not known yet/],
+  [{ method: "fsspca", deflation: "regression" }, /fsspca has no setting deflation.*faspca/],
   [{ lambda: -1 }, /key "lambda"/],
   [{ lambda: 1, nonzeros: 2 }, /not both/],
   [{ lambda: [1, 2, 3] }, /3 values for 2 components/],

@@ -2,7 +2,7 @@ import { type Matrix, multiply, range, seededRandom, sum, symmetricPower, topInd
 import { quadraticForm } from "../covariance/covariance.ts";
 import type { Eigenpairs } from "../covariance/eigenpairs.ts";
 import type { Method } from "../method.ts";
-import { bestIndex } from "../toolkit/counts.ts";
+import { bestIndex, bestStart } from "../toolkit/counts.ts";
 import { libraryMethod, type Task } from "../toolkit/library-method.ts";
 import { refit } from "../toolkit/refit.ts";
 import { searchedLoadings } from "../toolkit/searched-loadings.ts";
@@ -22,11 +22,13 @@ export const featureSparse: Method<"feature-sparse"> = libraryMethod({
     const random = seededRandom(job.seed);
     // From the principal components, IPU's first step is Go.
     let best = await improve(task, task.pca.vectors, choice.count);
-    const starts = range(randomStarts).map(() => random.normalMatrix(covariance.size, job.components));
-    if (job.nonzeros !== undefined) starts.push(await searchedLoadings(task, choice.count));
-    for (const start of starts) {
-      const other = await improve(task, start, choice.count);
+    for (const _ of range(randomStarts)) {
+      const other = await improve(task, random.normalMatrix(covariance.size, job.components), choice.count);
       if (bestIndex([sum(best.values), sum(other.values)]) === 1) best = other;
+    }
+    if (job.nonzeros !== undefined) {
+      const other = await improve(task, await searchedLoadings(task, choice.count), choice.count);
+      if (bestStart([sum(best.values), sum(other.values)]) === 1) best = other;
     }
     const solution = sharedSolution(best, choice);
     const figures = { guarantee: guarantee(task, sum(best.values), choice.count) };

@@ -8,8 +8,6 @@ import { oneByOne, type Stage, type Support } from "../toolkit/one-by-one.ts";
 import { bestWithCount } from "../toolkit/starts.ts";
 
 const DEFAULT_THRESHOLD = 0.5;
-/** By how much another start must beat the paper's. */
-const MARGIN = 0.01;
 
 interface Thresholded {
   readonly direction: Float64Array;
@@ -43,7 +41,7 @@ export const gpower: Method<"gpower", typeof keys> = libraryMethod({
         return climb(stage, countRule(count), 0, (await bestWithCount(stage, count))?.loading);
       }
       const cut = threshold * Math.sqrt(largestMagnitude(stage.covariance.diagonal()));
-      return climb(stage, hardThreshold ? hardRule(cut) : softRule(cut), MARGIN);
+      return climb(stage, hardThreshold ? hardRule(cut) : softRule(cut));
     });
     return { ...solution, chosen: nonzeros === undefined ? { threshold } : {} };
   },
@@ -76,7 +74,7 @@ const countRule =
  * The paper iterates on a unit score z = A t / |A t|, which has an entry for each row. Its covariances with the
  * variables, A'z = S t / sqrt(t'S t), need none.
  */
-async function climb(stage: Stage, rule: Rule, margin: number, searched?: Float64Array): Promise<Support> {
+async function climb(stage: Stage, rule: Rule, margin?: number, searched?: Float64Array): Promise<Support> {
   const { task, covariance, component } = stage;
   const diagonal = covariance.diagonal();
   const largestVariable = new Float64Array(covariance.size);

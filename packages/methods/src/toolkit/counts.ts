@@ -17,7 +17,7 @@ export function bestIndex(scores: ArrayLike<number>): number {
 }
 
 /** The first start is the paper's own. It stands, so that results compare, unless another beats it by this share. */
-export function bestStart(scores: readonly number[], margin: number): number {
+export function bestStart(scores: readonly number[], margin: number = 0.01): number {
   return bestIndex(scores.map((score, start) => (start === 0 ? score * (1 + margin) : score)));
 }
 
