@@ -6,10 +6,16 @@ import { judge, SIMULATION, simulation, spread } from "../test/support/multisour
 const SEEDS = 20;
 const SCENARIOS: Record<string, (source: number) => number> = {
   clean: () => 0,
+  "10% in every source": () => 0.1,
   "20% in every source": () => 0.2,
   "20% in one source": (source) => (source === 4 ? 0.2 : 0),
 };
-const FITS: Record<string, JobSettings> = { robust: {}, "alpha 1": { alpha: 1 }, "smoothing 0": { smoothing: 0 } };
+const FITS: Record<string, JobSettings> = {
+  robust: {},
+  reweighted: { reweight: true },
+  "alpha 1": { alpha: 1 },
+  "smoothing 0": { smoothing: 0 },
+};
 
 /** The paper's simulation: ten sources of 100 rows and ten variables. Every fit is tuned. */
 export async function multisourceSimulations(): Promise<void> {

@@ -2,8 +2,8 @@ import { readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import type { Model } from "@fedspca/core";
 import { rowScorer } from "@fedspca/methods";
-import { Matrix, range, sum } from "@fedspca/numerics";
-import { transform } from "fedspca";
+import { Matrix, range, seededRandom, sum } from "@fedspca/numerics";
+import { report, transform } from "fedspca";
 import { inverse, Matrix as LibraryMatrix, solve } from "ml-matrix";
 import { afterAll, describe, expect, test } from "vitest";
 import { commandSync, scratch } from "./support/command.ts";
@@ -131,6 +131,84 @@ describe("a row's source", () => {
     await expect(transform({ model: shared, data: rows.toArrays(), source: "1" })).rejects.toThrow(
       /Leave out --source/,
     );
+  });
+});
+
+describe("a file of several sites", () => {
+  const { sourceColumn, ...job } = multi.job;
+  const bySite = { ...multi, job };
+  const remembering = { ...bySite, run: { ...multi.run, siteColumn: "Centre" } };
+  const records = (extra: (site: string, row: number) => object) =>
+    sources.flatMap(({ name, rows }) =>
+      rows.toArrays().map((cells, row) => ({
+        ...Object.fromEntries(cells.map((cell, j) => [`x${j + 1}`, cell])),
+        ...extra(name, row),
+      })),
+    );
+  const expected = sources.flatMap(({ name }) => range(60).map(() => name));
+  const sourcesOf = ({ rows }: { rows: { source?: string }[] }) => rows.map(({ source }) => source);
+  const twoColumns = records((site) => ({ centre: site, origin: String(4 - Number(site)) }));
+
+  test("is read by the column that the model remembers, unless another is named", async () => {
+    expect(sourcesOf(await transform({ model: remembering, data: twoColumns }))).toEqual(expected);
+    const named = await transform({ model: remembering, data: twoColumns, siteColumn: "origin" });
+    expect(sourcesOf(named)).toEqual(expected.toReversed());
+  });
+
+  test("is read by the one column that holds the sources, with a warning, when the model remembers none", async () => {
+    const result = await transform({ model: bySite, data: records((site, row) => ({ grade: 1 + (row % 2), site })) });
+    expect(sourcesOf(result)).toEqual(expected);
+    expect(result.warnings[0]).toMatch(/^Column "site" holds the model's sources/);
+  });
+
+  test("is refused when the column is absent or in doubt", async () => {
+    const grades = records((_, row) => ({ grade: 1 + (row % 2) }));
+    await expect(transform({ model: bySite, data: grades })).rejects.toThrow(/nothing names the rows' source/);
+    await expect(transform({ model: bySite, data: twoColumns })).rejects.toThrow(/"centre", "origin" could name/);
+    await expect(transform({ model: bySite, data: grades, siteColumn: "ward" })).rejects.toThrow(/no column "ward"/);
+    await expect(transform({ model: bySite, data: grades, siteColumn: "grade", source: "1" })).rejects.toThrow(
+      /not both/,
+    );
+    await expect(report({ model: bySite, siteColumn: "grade" })).rejects.toThrow(/Add --data/);
+  });
+});
+
+describe("many flagged rows", () => {
+  const factor = seededRandom(5).normalMatrix(400, 1);
+  const clean = seededRandom(4)
+    .normalMatrix(400, 6)
+    .map((value, row, j) => (j < 3 ? value + 2 * factor.get(row, 0) : value));
+  const spoilt = (column: number, size: number) =>
+    clean.map((value, row, j) => (row % 5 === 0 && j === column ? value + size : value)).toArrays();
+
+  test.each(["pca", "weighted", "multisource"] as const)(
+    "draw a warning that names the variable, for %s",
+    async (method) => {
+      const model = await fit([clean], { method, components: 1 });
+      expect((await transform({ model, data: clean.toArrays() })).warnings).toEqual([]);
+      for (const [column, size] of [
+        [1, 20],
+        [4, 8],
+        [4, 1e200],
+      ]) {
+        const message = expect.stringMatching(`of 400 rows .* Variable "x${column + 1}" contributes most`);
+        expect((await transform({ model, data: spoilt(column, size) })).warnings).toEqual([message]);
+      }
+    },
+  );
+
+  test("name a variable that lies along a component, on the page too", async () => {
+    const model = await fit([clean], { method: "greedy", components: 1, nonzeros: 1 });
+    const column = model.components[0].loadings?.indexOf(1) ?? -1;
+    const heard: string[] = [];
+    const page = await report({ model, data: spoilt(column, 30), onWarning: (message) => heard.push(message) });
+    expect(heard).toEqual([expect.stringContaining(`Variable "x${column + 1}"`)]);
+    expect(page).toContain(`x${column + 1}&#34; contributes most`);
+  });
+
+  test("are not one among a few", async () => {
+    const model = await fit([clean], { method: "pca" });
+    expect(await transform({ model, data: spoilt(4, 50).slice(0, 4) })).toMatchObject({ outliers: 1, warnings: [] });
   });
 });
 

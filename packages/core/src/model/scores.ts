@@ -32,6 +32,13 @@ export interface ScoredTable {
   readonly name: string;
   /** The columns that are not variables of the model. */
   readonly carried: readonly ColumnInfo[];
-  /** In order, one block in memory at a time. `onGap` hears of each row with a gap that the model lets pass. */
-  rows(onGap?: (treatment: GapTreatment, rowNumber: number) => void): AsyncIterable<ScoredRow>;
+  /** In order, one block in memory at a time. */
+  rows(listener?: ScoringListener): AsyncIterable<ScoredRow>;
+}
+
+export interface ScoringListener {
+  /** Hears of each row with a gap that the model lets pass. */
+  onGap?(treatment: GapTreatment, rowNumber: number): void;
+  /** Some warnings come only after the last row. */
+  onWarning?(message: string): void;
 }

@@ -3,27 +3,32 @@ import { scoreTable } from "@fedspca/methods";
 import { type DataInput, describeData, openTable, type ReadOptions, siteNameOf } from "@fedspca/tables";
 import * as z from "zod";
 import { type Model, readModel } from "./model.ts";
-import { checkedLater, required, signalOption } from "./options.ts";
+import { callbackOption, checkedLater, required, signalOption } from "./options.ts";
 
 /** What `transform` and `report` share: a model, and how to hold a site's rows against it. */
 export interface ScoringOptions {
   /** A model, or the path of its model.json. */
   readonly model: Model | string;
-  /** For a multi-source model: the source of every row. Otherwise its `sourceColumn` tells, or the file's name. */
+  /** For a multi-source model: the source of every row. Otherwise a column tells, or the file's name. */
   readonly source?: string;
+  /** The column that names each row's site. By default, the one that the model was fitted with. */
+  readonly siteColumn?: string;
   /** What to do with a gap, instead of the model's own rule. */
   readonly missing?: "error" | "drop" | "mean";
   readonly read?: ReadOptions;
   readonly signal?: AbortSignal;
+  onWarning?(message: string): void;
 }
 
 export const scoringKeys: z.ZodRawShape = {
   model: required,
   out: z.string().min(1).optional(),
   source: z.string().optional(),
+  siteColumn: z.string().optional(),
   missing: commonKeys.missing.unwrap().optional(),
   read: checkedLater,
   signal: signalOption,
+  onWarning: callbackOption,
 };
 
 export function modelOf({ model }: ScoringOptions): Model {
@@ -33,7 +38,7 @@ export function modelOf({ model }: ScoringOptions): Model {
 export async function openScoring(
   model: Model,
   data: DataInput,
-  { source, missing, read }: ScoringOptions,
+  { source, siteColumn, missing, read }: ScoringOptions,
 ): Promise<ScoredTable> {
   const spec = describeData(data, read);
   const table = await openTable(spec);
@@ -41,7 +46,7 @@ export async function openScoring(
     throw new FedspcaError("input", `${table.name} is a covariance or correlation matrix. Scores need the rows.`);
   }
   const ruled = missing ? { ...model, job: { ...model.job, missing } } : model;
-  return scoreTable(ruled, table, { source, site: siteNameOf(spec) });
+  return scoreTable(ruled, table, { source, siteColumn, site: siteNameOf(spec) });
 }
 
 /** The files that an output must not replace. */

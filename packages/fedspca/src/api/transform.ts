@@ -13,7 +13,6 @@ export interface TransformOptions extends ScoringOptions {
   readonly out?: string;
   /** Called now and then with the number of rows scored so far. */
   onProgress?(progress: { rows: number }): void;
-  onWarning?(message: string): void;
 }
 
 export interface TransformedRow extends RowScore, Pick<ScoredRow, "rowNumber" | "source"> {
@@ -34,7 +33,6 @@ const optionsSchema = z.strictObject({
   ...scoringKeys,
   data: required,
   onProgress: callbackOption,
-  onWarning: callbackOption,
 });
 
 const PROGRESS_ROWS = 10_000;
@@ -88,7 +86,7 @@ async function* scoredRows(table: ScoredTable, warn: (message: string) => void):
     gaps ??= { treatment, first, count: 0 };
     gaps.count += 1;
   };
-  for await (const row of table.rows(onGap)) {
+  for await (const row of table.rows({ onGap, onWarning: warn })) {
     isEmpty = false;
     yield row;
   }

@@ -46,8 +46,21 @@ export async function startSimulation(options: SimulationOptions): Promise<Sessi
   const stance = stanceOf(options.policy);
   const sites = await planSites(options);
   options.signal?.throwIfAborted();
-  if (options.inProcess) return inProcessSession(sites, stance);
-  return (await import("./processes.ts")).processSession(sites, stance, options.signal);
+  const session = options.inProcess
+    ? inProcessSession(sites, stance)
+    : await (await import("./processes.ts")).processSession(sites, stance, options.signal);
+  return options.siteColumn === undefined ? session : withSiteColumn(session, options.siteColumn);
+}
+
+/** The sites never see the column that divides them, so it is added here, for whoever scores the same file later. */
+function withSiteColumn(session: Session, siteColumn: string): Session {
+  return {
+    async run(job, options) {
+      const model = await session.run(job, options);
+      return { ...model, run: { ...model.run, siteColumn } };
+    },
+    close: () => session.close(),
+  };
 }
 
 /** Runs one job on simulated sites. */

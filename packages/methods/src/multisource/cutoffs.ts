@@ -12,13 +12,17 @@ import {
   symmetricPower,
 } from "@fedspca/numerics";
 import { CUTOFF_LEVEL, orthogonalCutoff } from "../toolkit/describe.ts";
+import { areManyFlagged, flaggedShare } from "../toolkit/flagged.ts";
 import { consistencyFactor, sandwich } from "./estimator/scatter.ts";
-import { distanceAt, histogramQuantile } from "./histogram.ts";
+import { countBeyond, distanceAt, histogramQuantile } from "./histogram.ts";
+import type { MultisourceRun } from "./keys.ts";
 import type { Roster } from "./roster.ts";
 import type { Ruler } from "./site/distance-steps.ts";
 
 /** Distances within this many standard deviations of their centre are taken to be of clean rows. */
 const CLEAN = 2.5;
+/** The rows that a small source left out lie far from its fit even when they are clean, so the warning asks for more. */
+const BEYOND_CHANCE = 4.5;
 
 export interface FittedSource {
   /** A row x of the site has the deviation (x - center)' toAnalysed, in the units of `matrix`. */
@@ -34,10 +38,22 @@ export interface FittedSource {
  * Each source's cut-offs as its covariance implies them, then widened. A raw MCD of few rows is too tight, and would flag
  * clean rows wholesale. So the distances are pooled, each over its own cut-off, and the bulk of them sets two factors.
  */
-export async function outlierRules(roster: Roster, sources: readonly FittedSource[]): Promise<OutlierRule[]> {
+export async function outlierRules(
+  { warn }: MultisourceRun,
+  roster: Roster,
+  sources: readonly FittedSource[],
+): Promise<OutlierRule[]> {
   const rules = sources.map(normalRule);
   const counts = await roster.histograms(sources.map((source, index) => rulerOf(source, rules[index])));
   const [scoreFactor, orthogonalFactor] = range(2).map((kind) => Math.max(1, upperEdge(counts.row(kind))));
+  // The histograms do not tell which rows are beyond both cut-offs, so the larger count is the least that are flagged.
+  const flagged = Math.max(countBeyond(counts.row(0), scoreFactor), countBeyond(counts.row(1), orthogonalFactor));
+  const rows = sum(counts.row(0));
+  if (areManyFlagged(flagged, rows, BEYOND_CHANCE)) {
+    warn(
+      `At least ${flaggedShare(flagged, rows)}. \`fedspca transform\` at a site names the variable that contributes most.`,
+    );
+  }
   return rules.map(({ scoreCovariance, scoreCutoff, orthogonalCutoff }) => ({
     scoreCovariance,
     scoreCutoff: scoreCutoff * scoreFactor,

@@ -30,3 +30,8 @@ export function histogramQuantile(counts: Float64Array, share: number): number {
   }
   return distanceAt(BINS);
 }
+
+/** The rows in the bins that lie wholly beyond a distance. */
+export function countBeyond(counts: Float64Array, distance: number): number {
+  return sum(counts.filter((_, bin) => distanceAt(bin) >= distance));
+}

@@ -7,6 +7,10 @@ const matrix = z.array(z.array(z.number()));
 /** The job keys of the multi-source method. */
 export const multisourceKeys = {
   alpha: z.number().min(0.5).max(1).default(0.75).describe("share of each source's rows that is kept"),
+  reweight: z
+    .boolean()
+    .default(false)
+    .describe("after the robust fit, estimate again from all rows that it does not reject"),
   smoothing: z.number().min(0).max(1).optional().describe("weight of the neighbours' covariances; tuned if not given"),
   weights: z
     .union(
@@ -44,4 +48,9 @@ export type MultisourceRun = Run<typeof multisourceKeys>;
 
 export function jobAt(site: Site): MultisourceJob {
   return withKeys(site.job, multisourceKeys);
+}
+
+/** At alpha 1 no row was left out, and the fit is not meant to be robust. */
+export function isReweighted({ reweight, alpha }: MultisourceJob): boolean {
+  return reweight && alpha < 1;
 }

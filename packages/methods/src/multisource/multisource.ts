@@ -1,4 +1,4 @@
-import { columnKey, counted, FedspcaError, quotedList } from "@fedspca/core";
+import { columnKey, counted, FedspcaError } from "@fedspca/core";
 import { Matrix, sum, support, timesVector } from "@fedspca/numerics";
 import type { Fit, Method } from "../method.ts";
 import { preparationSteps, prepare } from "../preparation/prepare.ts";
@@ -6,18 +6,17 @@ import { outlierRules } from "./cutoffs.ts";
 import { correlationOf, sandwich } from "./estimator/scatter.ts";
 import { ssmrcd } from "./estimator/ssmrcd.ts";
 import { checkTarget, findTarget, targetSteps } from "./estimator/target.ts";
-import { type MultisourceJob, type MultisourceRun, multisourceKeys } from "./keys.ts";
+import { isReweighted, type MultisourceJob, type MultisourceRun, multisourceKeys } from "./keys.ts";
 import { fitComponents } from "./loadings/components.ts";
 import { pivotBasis } from "./log-ratios.ts";
-import { gatherSources, type Roster } from "./roster.ts";
+import { gatherSources } from "./roster.ts";
 import { distanceCountsStep, distanceSumsStep, measureStep } from "./site/distance-steps.ts";
+import { reweightStep } from "./site/reweight-step.ts";
 import { searchAloneStep, searchSmoothedStep } from "./site/search-steps.ts";
-import { fewestRows } from "./site/source-search.ts";
+import { fewestRows } from "./site/sizes.ts";
 import { coordinateColumns, sourcesStep } from "./site/sources.ts";
+import { warnOfSizes } from "./untrimmed.ts";
 import { checkWeights, neighbourMeans } from "./weights.ts";
-
-/** Leaving out three rows, as the usual guard asks, would leave fewer than three. */
-const TINY_SOURCE = 5;
 
 /** Sparse outlier-robust PCA for multi-source data (Puchhammer, Wilms and Filzmoser, 2024). */
 export const multisource: Method<"multisource", typeof multisourceKeys> = {
@@ -38,6 +37,7 @@ export const multisource: Method<"multisource", typeof multisourceKeys> = {
     searchAloneStep,
     ...(job.smoothing === undefined ? [distanceSumsStep] : []),
     searchSmoothedStep,
+    ...(isReweighted(job) ? [reweightStep] : []),
     measureStep,
     distanceCountsStep,
   ],
@@ -62,7 +62,8 @@ async function fit(run: MultisourceRun): Promise<Fit<typeof multisourceKeys>> {
   const basis = (job.compositional ? pivotBasis : Matrix.identity)(prepared.variables.length);
   requireRank(job, basis.columns);
   const roster = await gatherSources(run);
-  warnOfSources(run, roster);
+  if (roster.sources.length === 1 && job.smoothing) run.warn("There is only one source, so nothing is smoothed.");
+  warnOfSizes(run, roster);
   const neighbours = neighbourMeans(job.weights, roster.sources);
 
   const estimates = await ssmrcd(run, roster, neighbours, await findTarget(run, prepared, basis.columns));
@@ -71,6 +72,7 @@ async function fit(run: MultisourceRun): Promise<Fit<typeof multisourceKeys>> {
   const { components, chosen, tuning } = fitComponents(run, matrices, basis.columns);
 
   const rules = await outlierRules(
+    run,
     roster,
     matrices.map((matrix, source) => ({
       center: estimates.means[source],
@@ -110,14 +112,6 @@ async function fit(run: MultisourceRun): Promise<Fit<typeof multisourceKeys>> {
     rows: prepared.rows,
     chosen: { ...chosen, smoothing: estimates.smoothing, ...(job.compositional && { scale: "none" }) },
   };
-}
-
-function warnOfSources({ job, warn }: MultisourceRun, { sources }: Roster): void {
-  if (sources.length === 1 && job.smoothing) warn("There is only one source, so nothing is smoothed.");
-  const tiny = sources.filter(({ rows }) => rows <= TINY_SOURCE).map(({ name }) => name);
-  if (tiny.length > 0 && job.alpha < 1) {
-    warn(`Source ${quotedList(tiny)} has ${TINY_SOURCE} rows or fewer, so an outlier among them may not be left out.`);
-  }
 }
 
 function requireRank({ components, compositional }: MultisourceJob, rank: number): void {

@@ -8,6 +8,9 @@ import { projector } from "./projection.ts";
 /** `row` holds raw values in the order of `model.variables`, with NaN for a gap. */
 export type RowScorer = (row: Float64Array, source?: string) => RowScore;
 
+/** Hears, for each flagged row, every variable's part of the squared distance that is further beyond its cut-off. */
+type OnFlag = (parts: Float64Array) => void;
+
 /** What becomes of a row with a gap: the job's `missing` rule, or scoring from its `observed` cells. */
 export function gapRule(model: Model): "error" | GapTreatment {
   const { missing = "error" } = model.job;
@@ -16,13 +19,13 @@ export function gapRule(model: Model): "error" | GapTreatment {
 }
 
 /** Scores rows one at a time. A model with several sources needs each row's source; any other ignores it. */
-export function rowScorer(model: Model): RowScorer {
+export function rowScorer(model: Model, onFlag?: OnFlag): RowScorer {
   const { sources, outlierRule } = model;
   if (!sources) {
     if (!outlierRule) throw new FedspcaError("input", "The model has no outlier rule. Use the model.json of a job.");
-    return scorerOf(model, { components: model.components, outlierRule });
+    return scorerOf(model, { components: model.components, outlierRule }, onFlag);
   }
-  const scorers = new Map(sources.map((source) => [source.name, scorerOf(model, source)]));
+  const scorers = new Map(sources.map((source) => [source.name, scorerOf(model, source, onFlag)]));
   return (row, name = sources.length === 1 ? sources[0].name : undefined) => {
     const scorer = name === undefined ? undefined : scorers.get(name);
     if (scorer) return scorer(row);
@@ -36,23 +39,31 @@ interface Part extends Partial<Pick<Source, "mean" | "covariance">> {
   readonly outlierRule: OutlierRule;
 }
 
-function scorerOf(model: Model, part: Part): (row: Float64Array) => RowScore {
+function scorerOf(model: Model, part: Part, onFlag?: OnFlag): (row: Float64Array) => RowScore {
   const { scoreCutoff, orthogonalCutoff } = part.outlierRule;
   const scoreCovariance = Matrix.fromRows(part.outlierRule.scoreCovariance);
   const loadings = Matrix.fromColumns(part.components.map((component) => component.loadings ?? []));
   const ownWeights = part.components.flatMap(({ scoreWeights }) => (scoreWeights ? [scoreWeights] : []));
-  const project = projector(loadings, scoreCovariance);
+  const complete = projector(loadings, scoreCovariance);
   const rule = gapRule(model);
   return (row) => {
     const observed = observedCells(model, row, rule === "mean" || rule === "observed");
     const deviation = deviationOf(model, part, row, observed);
-    const projection =
-      rule === "observed" && observed.length < row.length
-        ? projector(loadings.selectRows(observed), scoreCovariance)(Float64Array.from(observed, (j) => deviation[j]))
-        : project(deviation);
+    const isPartial = rule === "observed" && observed.length < row.length;
+    const { project, parts } = isPartial ? projector(loadings.selectRows(observed), scoreCovariance) : complete;
+    const cells = isPartial ? Float64Array.from(observed, (j) => deviation[j]) : deviation;
+    const projection = project(cells);
+    const { scores, scoreDistance, orthogonalDistance } = projection;
+    const outlier = !(scoreDistance <= scoreCutoff && orthogonalDistance <= orthogonalCutoff);
+    if (outlier && onFlag) {
+      const further = scoreDistance / scoreCutoff > orthogonalDistance / orthogonalCutoff ? "score" : "orthogonal";
+      const all = new Float64Array(row.length);
+      for (const [at, part] of parts(cells, scores, further).entries()) all[isPartial ? observed[at] : at] = part;
+      onFlag(all);
+    }
     return {
       ...projection,
-      outlier: !(projection.scoreDistance <= scoreCutoff && projection.orthogonalDistance <= orthogonalCutoff),
+      outlier,
       ...(ownWeights.length > 0 && { weightedScores: ownWeights.map((weights) => dot(weights, deviation)) }),
     };
   };

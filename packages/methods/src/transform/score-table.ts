@@ -1,13 +1,8 @@
-import type { ColumnInfo, GapTreatment, Model, RowScore, RowTable, ScoredRow, ScoredTable } from "@fedspca/core";
-import { columnFinder, FedspcaError, quoted, quotedList } from "@fedspca/core";
+import type { ColumnInfo, Model, RowScore, RowTable, ScoredRow, ScoredTable, ScoringListener } from "@fedspca/core";
+import { columnFinder, FedspcaError, quotedList } from "@fedspca/core";
+import { FlagTally } from "./flag-tally.ts";
 import { gapRule, rowScorer } from "./row-scorer.ts";
-
-export interface ScoreOptions {
-  /** The source of every row. It wins over the model's `sourceColumn`. */
-  readonly source?: string;
-  /** The site's name, which serves as the source when nothing else names one. */
-  readonly site?: string;
-}
+import { type SourceOptions, sourceFinder } from "./row-source.ts";
 
 interface Layout {
   /** The table's spelling of each variable that it has, and where each stands among the model's. */
@@ -35,35 +30,13 @@ async function layoutOf(model: Model, table: RowTable): Promise<Layout> {
   return { numbers, positions, carried: columns.filter((_, index) => !taken.has(index)) };
 }
 
-/** Finds a row's source from its carried cells. */
-function sourceFinder(
-  { sources, job }: Model,
-  table: RowTable,
-  carried: readonly string[],
-  { source, site }: ScoreOptions,
-): (cells: readonly string[]) => string | undefined {
-  if (!sources) {
-    if (source === undefined) return () => undefined;
-    throw new FedspcaError("input", "This model has one set of loadings for all rows. Leave out --source.");
-  }
-  const column = job.sourceColumn === undefined ? -1 : columnFinder(carried)(job.sourceColumn);
-  if (source === undefined && column >= 0) return (cells) => cells[column];
-  const names = sources.map(({ name }) => name);
-  const name = source ?? (names.length === 1 ? names[0] : site);
-  if (name !== undefined && names.includes(name)) return () => name;
-  const noColumn = job.sourceColumn === undefined ? "" : `there is no column ${quoted(job.sourceColumn)}, and `;
-  const cause =
-    source === undefined ? `${noColumn}nothing names the rows' source` : `the model has no source ${quoted(source)}`;
-  throw new FedspcaError("input", `${table.name}: ${cause}. Give --source with one of ${quotedList(names)}.`);
-}
-
 /** Holds a table against a model. Columns are matched by name. */
-export async function scoreTable(model: Model, table: RowTable, options: ScoreOptions = {}): Promise<ScoredTable> {
+export async function scoreTable(model: Model, table: RowTable, options: SourceOptions = {}): Promise<ScoredTable> {
   const layout = await layoutOf(model, table);
   return {
     name: table.name,
     carried: layout.carried,
-    rows: (onGap) => scoredRows(model, table, layout, options, onGap),
+    rows: (listener = {}) => scoredRows(model, table, layout, options, listener),
   };
 }
 
@@ -71,14 +44,16 @@ async function* scoredRows(
   model: Model,
   table: RowTable,
   { numbers, positions, carried: columns }: Layout,
-  options: ScoreOptions,
-  onGap?: (treatment: GapTreatment, rowNumber: number) => void,
+  options: SourceOptions,
+  { onGap, onWarning = () => {} }: ScoringListener,
 ): AsyncGenerator<ScoredRow> {
   const labels = columns.map(({ name }) => name);
-  const sourceOf = sourceFinder(model, table, labels, options);
-  const score = rowScorer(model);
+  const sourceOf = await sourceFinder(model, table, columns, options, onWarning);
+  const tally = new FlagTally(model.variables);
+  const score = rowScorer(model, (parts) => tally.add(parts));
   const rule = gapRule(model);
   const row = new Float64Array(model.variables.length).fill(Number.NaN);
+  let count = 0;
   for await (const block of table.blocks({ numbers, labels })) {
     for (let index = 0; index < block.values.rows; index++) {
       for (let j = 0; j < positions.length; j++) row[positions[j]] = block.values.get(index, j);
@@ -95,7 +70,10 @@ async function* scoredRows(
         if (!(error instanceof FedspcaError)) throw error;
         throw new FedspcaError(error.fault, `${table.name}, row ${rowNumber}, ${error.message}`);
       }
+      count += 1;
       yield { rowNumber, ...(source !== undefined && { source }), carried, ...scored };
     }
   }
+  const warning = tally.warning(count);
+  if (warning) onWarning(warning);
 }

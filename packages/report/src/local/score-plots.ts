@@ -38,6 +38,7 @@ function scorePanel(local: LocalScores, title: string, across: Quantity, up: Qua
     y: up.axis,
     rows: local.drawn,
     place: (row) => [across.of(row), up.of(row)],
+    coloured: local.colouring !== undefined,
     named: local.worst.slice(0, 5),
   });
   return { title, content };

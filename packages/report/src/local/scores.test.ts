@@ -6,7 +6,7 @@ import { matrixTable } from "../../../../test/support/in-process.ts";
 import { localScores, renderReport } from "../index.ts";
 import { inventedModel } from "../testing/models.ts";
 
-const scoresOf = async (model, table) => localScores(model, await scoreTable(model, table));
+const scoresOf = async (model, table, options = {}) => localScores(model, await scoreTable(model, table), options);
 
 /** Its scores are the first two columns, and its orthogonal distance is the size of the third. */
 function axesModel(changes = {}) {
@@ -83,4 +83,40 @@ it("draws a row whose distances overflow", async () => {
   const page = await renderReport(axesModel(), await scoresOf(axesModel(), matrixTable(rows)));
   expect(page).toContain(">row 2</text>");
   expect(page).not.toMatch(/NaN|Infinity/);
+});
+
+it("colours the commonest values of a column, and keeps the rest, blanks and markup apart", async () => {
+  const common = ["<img src=x>", "ward 10", "ward 9", "a", "b", "c", "red"];
+  const ward = [...common, ...common, "rare 1", "rare 2", ""];
+  const table = matrixTable(
+    Matrix.from(ward.length, 3, (row, j) => (j < 2 ? row / 20 : 0)),
+    undefined,
+    { "<b>Ward": ward },
+  );
+  const page = await renderReport(axesModel(), await scoresOf(axesModel(), table, { colorBy: "<b>ward" }));
+  const { document } = parseHTML(page);
+  const key = new Map(
+    [...document.querySelector("#rows .legend").children].map((entry) => [
+      entry.textContent,
+      entry.firstChild.style.background,
+    ]),
+  );
+  expect([...key.keys()]).toEqual([
+    "<img src=x>",
+    "a",
+    "b",
+    "c",
+    "red",
+    "ward 9",
+    "ward 10",
+    "(2 other values)",
+    "(blank)",
+  ]);
+  expect(new Set(key.values()).size).toBe(9);
+  const dots = document.querySelector('svg[aria-label^="Scores"]').querySelectorAll("circle");
+  expect([...dots].map((dot) => dot.getAttribute("fill"))).toEqual(
+    ward.map((value) => key.get(value) ?? key.get(value ? "(2 other values)" : "(blank)")),
+  );
+  expect(document.querySelector("#rows img, #rows h3 b")).toBeNull();
+  await expect(scoresOf(axesModel(), table, { colorBy: "x1" })).rejects.toThrow('Give --color-by one of "<b>Ward"');
 });

@@ -1,5 +1,6 @@
 import { FedspcaError, type Model, type OutlierRule, type ScoredRow, type ScoredTable } from "@fedspca/core";
 import { seededRandom } from "@fedspca/numerics";
+import { type Colouring, colourColumn, colouringOf } from "./colouring.ts";
 import { labelColumns, namingColumn } from "./row-labels.ts";
 
 const SAMPLE = 1500;
@@ -19,6 +20,8 @@ export interface LocalRow {
   readonly outlier: boolean;
   /** False for a row that is drawn only because it is among the worst. */
   readonly sampled: boolean;
+  /** Its colour in the score plots, when a column decides that. */
+  readonly colour?: string;
 }
 
 /** What the report needs of a site's rows. Its size does not grow with their number. */
@@ -31,6 +34,8 @@ export interface LocalScores {
   /** The sources that the rows belong to. */
   readonly sources: readonly string[];
   readonly labelColumn?: string;
+  readonly colouring?: Colouring;
+  readonly warnings: readonly string[];
   /** A seeded uniform sample, joined by `worst`. */
   readonly drawn: readonly LocalRow[];
   /** The outliers furthest beyond a cut-off, the furthest first. */
@@ -62,7 +67,12 @@ function keptRow(row: ScoredRow, { scoreCutoff = 0, orthogonalCutoff = 0 }: Part
 }
 
 /** Reads a table in one pass. */
-export async function localScores(model: Model, table: ScoredTable, signal?: AbortSignal): Promise<LocalScores> {
+export async function localScores(
+  model: Model,
+  table: ScoredTable,
+  { colorBy, signal }: { colorBy?: string; signal?: AbortSignal } = {},
+): Promise<LocalScores> {
+  const coloured = colorBy === undefined ? undefined : colourColumn(table, colorBy);
   const candidates = labelColumns(table.carried);
   const rules = new Map(model.sources?.map(({ name, outlierRule }) => [name, outlierRule]));
   const random = seededRandom(1);
@@ -70,11 +80,12 @@ export async function localScores(model: Model, table: ScoredTable, signal?: Abo
   const onGap = (treatment: string): void => {
     gaps[treatment === "drop" ? "dropped" : "scored"] += 1;
   };
+  const warnings: string[] = [];
   const sources = new Set<string>();
   const sample: KeptRow[] = [];
   let worst: KeptRow[] = [];
   let [rows, outliers] = [0, 0];
-  for await (const scored of table.rows(onGap)) {
+  for await (const scored of table.rows({ onGap, onWarning: (message) => warnings.push(message) })) {
     signal?.throwIfAborted();
     const { source, outlier } = scored;
     const row = keptRow(scored, source === undefined ? model.outlierRule : rules.get(source));
@@ -97,10 +108,21 @@ export async function localScores(model: Model, table: ScoredTable, signal?: Abo
     candidates,
     drawn.map(({ cells }) => cells),
   );
+  const colouring =
+    coloured &&
+    colouringOf(
+      coloured.name,
+      drawn.map(({ cells }) => cells[coloured.index]),
+    );
   const sampled = new Set(sample);
   const labelled = (kept: KeptRow): LocalRow => {
     const { cells, ...row } = kept;
-    return { ...row, sampled: sampled.has(kept), label: column ? cells[column.index] : `row ${row.rowNumber}` };
+    return {
+      ...row,
+      sampled: sampled.has(kept),
+      label: column ? cells[column.index] : `row ${row.rowNumber}`,
+      colour: coloured && colouring?.colourOf(cells[coloured.index]),
+    };
   };
   return {
     dataName: table.name,
@@ -109,6 +131,8 @@ export async function localScores(model: Model, table: ScoredTable, signal?: Abo
     outliers,
     sources: [...sources],
     labelColumn: column?.name,
+    colouring,
+    warnings,
     drawn: drawn.map(labelled),
     worst: worst.map(labelled),
   };

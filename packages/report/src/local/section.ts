@@ -4,6 +4,7 @@ import { type Content, type Html, html } from "../page/html.ts";
 import { COLOURS } from "../page/style.ts";
 import { percent, rounded, whole } from "../text.ts";
 import { biplotFigure } from "./biplot.ts";
+import type { Colouring } from "./colouring.ts";
 import { distanceFigure, MOST_NAMED } from "./distance-plot.ts";
 import { scoresFigure } from "./score-plots.ts";
 import type { LocalRow, LocalScores } from "./scores.ts";
@@ -48,16 +49,23 @@ function worstTable({ worst, labelColumn, sources }: LocalScores): Content {
   return worst.length > 0 && html`<h3>The worst outliers</h3>${table(worst.slice(0, MOST_NAMED), columns)}${caption}`;
 }
 
+function colourKey({ column, key }: Colouring): Html {
+  return html`<h3>Coloured by ${column} <small>Triangles are outliers.</small></h3>${legend(key)}`;
+}
+
 export function localSection(model: Model, local: LocalScores): Html {
+  const { colouring, warnings } = local;
   const key = legend([
     { label: "Within both cut-offs", colour: COLOURS.blue },
     { label: "Outlier", colour: COLOURS.orange },
   ]);
   return section("rows", `The rows of ${local.dataName}`, [
     overview(local),
-    key,
+    warnings.map(notice),
+    colouring ? colourKey(colouring) : key,
     scoresFigure(model, local),
     model.components.length > 1 && biplotFigure(model, local),
+    colouring && key,
     distanceFigure(model, local),
     worstTable(local),
   ]);

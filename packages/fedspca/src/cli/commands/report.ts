@@ -1,24 +1,22 @@
-import { commonKeys } from "@fedspca/core";
 import { type Command, Option } from "commander";
 import { type ReportOptions, report } from "../../api/report.ts";
 import { print } from "../terminal/output.ts";
-import { addReadFlags, type Flags, readOptionsFrom } from "../terminal/shared-flags.ts";
+import { addScoringFlags, type ScoringFlags, scoringOptionsFrom } from "../terminal/scoring-flags.ts";
 
-type ReportFlags = Flags & Pick<ReportOptions, "data" | "out" | "source" | "missing">;
+type ReportFlags = ScoringFlags & Pick<ReportOptions, "data" | "out" | "colorBy"> & { colourBy?: string };
 
 export function addReport(program: Command): void {
-  const missingRule = new Option("--missing <rule>", "for a missing cell in --data (default: the model's rule)");
   const command = program
     .command("report")
     .description("a model as one HTML page; with --data, also a site's own scores and outliers")
     .argument("<model>", "a job's model.json")
     .requiredOption("--out <file>", "the HTML file to write")
     .option("--data <data>", "a site's rows to plot; the page must then stay at the site")
-    .option("--source <name>", "for a multi-source model, the source of every row in --data")
-    .addOption(missingRule.choices(commonKeys.missing.unwrap().options));
-  addReadFlags(command).action(async (model: string, flags: ReportFlags) => {
-    const { data, out, source, missing } = flags;
-    await report({ model, data, out, source, missing, read: readOptionsFrom(flags) });
+    .option("--color-by <name>", "colour the score plots by this column of --data; also spelt --colour-by")
+    .addOption(new Option("--colour-by <name>").conflicts("colorBy").hideHelp());
+  addScoringFlags(command).action(async (model: string, flags: ReportFlags) => {
+    const { data, out, colorBy = flags.colourBy } = flags;
+    await report({ model, data, out, colorBy, ...scoringOptionsFrom(flags) });
     print(`Wrote ${out}.${data === undefined ? "" : " It holds row-level data: keep it at the site."}`);
   });
 }

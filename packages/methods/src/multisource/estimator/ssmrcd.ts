@@ -1,9 +1,11 @@
 import type { TuningCurve } from "@fedspca/core";
 import { type Matrix, multiply, sum } from "@fedspca/numerics";
-import type { MultisourceRun } from "../keys.ts";
+import { isReweighted, type MultisourceRun } from "../keys.ts";
 import type { Roster } from "../roster.ts";
+import { reweightStep } from "../site/reweight-step.ts";
 import { searchAloneStep, searchSmoothedStep } from "../site/search-steps.ts";
 import type { Summary } from "../site/source-search.ts";
+import { warnOfStretch } from "../untrimmed.ts";
 import type { NeighbourMeans } from "../weights.ts";
 import { metricOf, sandwich, smoothed, stableAxes, TIE } from "./scatter.ts";
 import { tuneSmoothing } from "./smoothing.ts";
@@ -57,9 +59,20 @@ export async function ssmrcd(
     const means = neighboursOf(summaries);
     const covariances = summaries.map(({ covariance }, index) => smoothed(covariance, means[index], smoothing));
     const objective = targetVolume + logSum(covariances.map((covariance) => metricOf(covariance).logDeterminant));
-    run.record({ phase: "covariances", objective });
     return { summaries, covariances, objective };
   };
+  const recorded = (summaries: Summary[], smoothing: number): State => {
+    const state = stateOf(summaries, smoothing);
+    run.record({ phase: "covariances", objective: state.objective });
+    return state;
+  };
+  const reweighted = ({ summaries, covariances }: State): Promise<Summary[]> =>
+    roster.ask(reweightStep, (held) => ({
+      fits: held.map((index) => ({
+        center: summaries[index].mean,
+        whitening: metricOf(sandwich(root, covariances[index])).whitening,
+      })),
+    }));
 
   const given = roster.sources.length === 1 ? 0 : run.job.smoothing;
   const alone = await roster.ask(searchAloneStep, (held) => ({ whitening, sources: held.length }));
@@ -70,18 +83,24 @@ export async function ssmrcd(
       : undefined;
   const smoothing = given ?? curve?.chosen ?? 0;
 
-  const states = [stateOf(alone, smoothing), ...(smoothing > 0 ? [stateOf(first, smoothing)] : [])];
+  const states = [recorded(alone, smoothing), ...(smoothing > 0 ? [recorded(first, smoothing)] : [])];
   while (smoothing > 0 && states.length <= MOST_SWEEPS) {
-    const next = stateOf(await sweep(states[states.length - 1].summaries, smoothing), smoothing);
+    const next = recorded(await sweep(states[states.length - 1].summaries, smoothing), smoothing);
     // Nothing changed, or the sweeps cycle: a state that recurs has the same objective to the last bit.
     if (states.slice(1).some(({ objective }) => objective === next.objective)) break;
     states.push(next);
   }
   const best = states.reduce((lowest, state) => (state.objective <= lowest.objective + TIE ? state : lowest));
+  const final = isReweighted(run.job) ? stateOf(await reweighted(best), smoothing) : best;
+  warnOfStretch(
+    run,
+    roster,
+    final.summaries.map(({ covariance }) => covariance),
+  );
   return {
-    means: best.summaries.map(({ mean }) => mean),
-    covariances: best.covariances.map((covariance) => sandwich(root, covariance)),
-    logObjective: best.objective,
+    means: final.summaries.map(({ mean }) => mean),
+    covariances: final.covariances.map((covariance) => sandwich(root, covariance)),
+    logObjective: final.objective,
     smoothing,
     tuning: curve ? [curve] : [],
   };

@@ -1,4 +1,14 @@
-import { addScaled, dot, Matrix, range, seededRandom, symmetricEigen, timesVector } from "@fedspca/numerics";
+import {
+  addScaled,
+  chiSquareQuantile,
+  dot,
+  Matrix,
+  range,
+  seededRandom,
+  sum,
+  symmetricEigen,
+  timesVector,
+} from "@fedspca/numerics";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { fit, sitesFor } from "../../../../../test/support/in-process.ts";
@@ -6,6 +16,7 @@ import { inProcessFederation } from "../../catalogue/in-process.ts";
 import { prepare } from "../../preparation/prepare.ts";
 import { consistencyFactor, metricOf } from "../estimator/scatter.ts";
 import { ReleaseGuard } from "./guard.ts";
+import { reweightStep } from "./reweight-step.ts";
 import { searchAloneStep, searchSmoothedStep } from "./search-steps.ts";
 import { sourcesStep } from "./sources.ts";
 import { targetMomentsStep } from "./target-steps.ts";
@@ -15,7 +26,7 @@ const IDENTITY = Matrix.identity(3);
 
 /** A coordinator that sends the job's own steps with inputs of its choice, to one site in this process. */
 async function curious(guard: number) {
-  const { job, sites } = await sitesFor([ROWS], { method: "multisource", scale: "none" }, guard);
+  const { job, sites } = await sitesFor([ROWS], { method: "multisource", scale: "none", reweight: true }, guard);
   const federation = inProcessFederation(sites);
   const run = { job, sites: federation, rounds: () => 0, warn() {}, record() {} };
   const { mean } = await prepare(run, { ownLocation: true });
@@ -85,6 +96,36 @@ test.each([
   expect(sums.some((other) => rowsRebuilt([sums[0], other]) > 0)).toBe(leaks);
 });
 
+/** The reweighted mean, for an ellipsoid about zero that holds so many of them. */
+async function reweightedMean(guard: number, inside: number) {
+  const { federation, whole } = await curious(guard);
+  await federation.each(searchAloneStep, () => ({ whitening: IDENTITY, sources: 1 }));
+  const squares = KNOWN.map((row) => dot(row, row)).sort((left, right) => left - right);
+  const ask = async (count: number) => {
+    const whitening = IDENTITY.scaled(Math.sqrt(chiSquareQuantile(0.975, 3) / squares[count - 1]) * (1 - 1e-6));
+    const [[{ mean }]] = await federation.each(reweightStep, () => ({
+      fits: [{ center: new Float64Array(3), whitening }],
+    }));
+    return mean;
+  };
+  return { whole, mean: await ask(inside), ask };
+}
+
+test.each([
+  [0, true],
+  [3, false],
+])("with the guard at %i, reweighting that rejects one row gives it away: %s", async (guard, leaks) => {
+  const { whole, mean } = await reweightedMean(guard, 39);
+  expect(isRow(addScaled(whole, mean, -39))).toBe(leaks);
+});
+
+test("reweighting rests on the rows that the policy judged, however tight the ellipsoid, and is answered once", async () => {
+  const { mean, ask } = await reweightedMean(0, 1);
+  const nearest = KNOWN.toSorted((left, right) => dot(left, left) - dot(right, right)).slice(0, 27);
+  expect(27 * mean[0]).toBeCloseTo(sum(nearest.map((row) => row[0])), 10);
+  expect(await ask(35)).toEqual(mean);
+});
+
 test("whatever is asked, any two subsets are the same or far apart, the whole and the empty one included", () => {
   fc.assert(
     fc.property(fc.nat(), fc.integer({ min: 3, max: 25 }), fc.integer({ min: 1, max: 6 }), (seed, rows, least) => {
@@ -95,7 +136,9 @@ test("whatever is asked, any two subsets are the same or far apart, the whole an
         const size = Math.floor(random.uniform() * (rows + 1));
         const fewest = Math.floor(random.uniform() * (size + 1));
         const distances = Float64Array.from(range(rows), (row) => row + 6 * random.uniform());
-        const subset = [...guard.admit({ distances, size, fewest, tolerated: 30 * random.uniform() })];
+        const subset = [
+          ...guard.admit({ distances, size, fewest, tolerated: 30 * random.uniform(), neededLater: seed % rows }),
+        ];
         expect(subset.length).toBeGreaterThanOrEqual(fewest);
         if (!released.some((other) => other.join() === subset.join())) {
           const lacking = (from: number[], other: number[]) => from.filter((row) => !other.includes(row)).length;

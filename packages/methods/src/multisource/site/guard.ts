@@ -1,6 +1,9 @@
 import { range } from "@fedspca/numerics";
 import { nearestRows, type Subset } from "./rows.ts";
 
+/** A source is small while it may leave out no more than this many times `minRowsChanged` rows. */
+const CRAMPED = 4;
+
 export interface Request {
   /** Each row's squared distance. */
   readonly distances: Float64Array;
@@ -9,6 +12,8 @@ export interface Request {
   readonly fewest: number;
   /** A released subset may stand in for the wanted one if none of its rows is further than this. */
   readonly tolerated: number;
+  /** The `fewest` of a request that is still to come, and that this one must not block. */
+  readonly neededLater?: number;
 }
 
 /** The rows that one subset has and the other lacks, whichever way round is more: a swap counts as one. */
@@ -42,7 +47,7 @@ export class ReleaseGuard {
    * close to a released one, the source stays with that. But the rows between them may be the very outliers: then it
    * trims further, until it is clear.
    */
-  admit({ distances, size, fewest, tolerated }: Request): Subset {
+  admit({ distances, size, fewest, tolerated, neededLater = 0 }: Request): Subset {
     const reach = (subset: Subset): number => subset.reduce((most, row) => Math.max(most, distances[row]), 0);
     const tightest = (subsets: Subset[]): Subset | undefined =>
       subsets.filter(({ length }) => length >= fewest).sort((left, right) => reach(left) - reach(right))[0];
@@ -51,7 +56,7 @@ export class ReleaseGuard {
       const changes = this.released.map((subset) => rowsChanged(subset, wanted));
       if (changes.includes(0)) return this.released[changes.indexOf(0)];
       const close = this.released.filter((_, index) => changes[index] < this.minRowsChanged);
-      if (close.length === 0) {
+      if (close.length === 0 && !this.wouldBlock(count, neededLater, distances.length)) {
         this.released.push(wanted);
         return wanted;
       }
@@ -59,5 +64,13 @@ export class ReleaseGuard {
       if (standIn) return standIn;
     }
     return tightest(this.released) ?? this.released[0];
+  }
+
+  /**
+   * A subset just short of the size that is needed later cannot stand in then, yet bars all that are like it. A large
+   * source has rows enough to get round that. A small one would be left with the whole source, outliers and all.
+   */
+  private wouldBlock(count: number, needed: number, rows: number): boolean {
+    return count < needed && needed - count < this.minRowsChanged && rows - needed <= CRAMPED * this.minRowsChanged;
   }
 }

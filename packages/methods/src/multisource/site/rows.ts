@@ -58,6 +58,10 @@ export function squaredDistances(
   return squares.subarray(0, rows);
 }
 
+export function countWithin(distances: Float64Array, edge: number): number {
+  return distances.reduce((count, distance) => count + Number(distance <= edge), 0);
+}
+
 /** The rows with the smallest distances. The earlier row wins a tie. */
 export function nearestRows(distances: Float64Array, count: number): Subset {
   const subset = new Int32Array(count);

@@ -7,9 +7,9 @@ import { SourceSearch, type Summary } from "./source-search.ts";
 import { localSources } from "./sources.ts";
 
 /** Fixed for the job: rho rests on subsets that are not released, and a second target would ask about them anew. */
-const started = siteMemory<{ searches: SourceSearch[]; first: Summary[] }>();
+export const started = siteMemory<{ searches: SourceSearch[]; first: Summary[] }>();
 
-function summarySchema(size: number): z.ZodType<Summary> {
+export function summarySchema(size: number): z.ZodType<Summary> {
   return z.strictObject({ mean: vectorSchema(size), covariance: matrixSchema(size, size) });
 }
 

@@ -1,28 +1,25 @@
-import { type Matrix, median, multiply, range, selectInPlace } from "@fedspca/numerics";
+import { chiSquareQuantile, type Matrix, median, multiply, range, selectInPlace } from "@fedspca/numerics";
 import { consistencyFactor, metricOf, regularisation, smoothed, TIE, towardsIdentity } from "../estimator/scatter.ts";
 import type { MultisourceJob } from "../keys.ts";
-import { columnMeans, meanAndScatter, nearestRows, type Subset, squaredDistances, subtractCenter } from "./rows.ts";
+import {
+  columnMeans,
+  countWithin,
+  meanAndScatter,
+  nearestRows,
+  type Subset,
+  squaredDistances,
+  subtractCenter,
+} from "./rows.ts";
+import { fewestRows, subsetSize } from "./sizes.ts";
 import type { LocalSource } from "./sources.ts";
 import { deterministicStarts } from "./starts.ts";
 
 const MOST_C_STEPS = 200;
 /** A released subset may stand in while its rows' squared distances are within this multiple of the last one wanted. */
 const LEEWAY = 3;
-
-/** h = ceil(alpha n), where 0.55 x 100 is 55. */
-function subsetSize(alpha: number, rows: number): number {
-  return Math.min(rows, Math.max(2, Math.ceil(alpha * rows - 1e-9)));
-}
-
-/**
- * The fewest rows behind a source's covariance. To get clear of a released subset, the guard may trim three more than
- * alpha asks for; but it keeps half of the rows, and does not go under ten, which is what site policies usually ask.
- */
-export function fewestRows({ alpha }: MultisourceJob, rows: number): number {
-  const size = subsetSize(alpha, rows);
-  if (size === rows) return rows;
-  return Math.max(size - 3, size >= 10 ? 10 : Math.min(size, 3), Math.ceil(rows / 2));
-}
+/** Reweighting keeps this share of normal rows. Its edge lies far out already, so a stand-in gets less leeway. */
+const REWEIGHTED_SHARE = 0.975;
+const REWEIGHTED_LEEWAY = 1.5;
 
 /** A subset with its whitened mean and K = rho I + (1 - rho) c S. */
 interface Estimate {
@@ -97,6 +94,22 @@ export class SourceSearch {
     const rho = subset.length === this.rows.rows ? Math.max(this.rho, this.rhoFor(subset)) : this.rho;
     this.current = this.estimate(subset, rho);
     return { mean: columnMeans(this.source.rows.selectRows(subset)), covariance: this.current.covariance };
+  }
+
+  /** The summary of the rows that lie within the 97.5% ellipsoid of a fit, which is in the units of the source's rows. */
+  reweight(center: Float64Array, whitening: Matrix): Summary {
+    const { rows, guard } = this.source;
+    const distances = squaredDistances(rows, center, whitening);
+    const edge = chiSquareQuantile(REWEIGHTED_SHARE, rows.columns);
+    // The site's policy judged `fewest`, so no ellipsoid may single out fewer rows.
+    const size = Math.max(this.fewest, countWithin(distances, edge));
+    const subset = guard.admit({ distances, size, fewest: this.fewest, tolerated: REWEIGHTED_LEEWAY * edge });
+    // Where the guard gives more or fewer rows than were wanted, the share that is cut off changes with them.
+    const share = subset.length === rows.rows ? 1 : (REWEIGHTED_SHARE * subset.length) / size;
+    const { scatter } = meanAndScatter(this.rows.selectRows(subset));
+    const covariance = scatter.scaled(consistencyFactor(share, rows.columns) / (subset.length - 1));
+    const rho = regularisation(covariance, this.maxCondition);
+    return { mean: columnMeans(rows.selectRows(subset)), covariance: towardsIdentity(covariance, rho, 1 - rho) };
   }
 
   /** The fixed point that C-steps reach; none if they join the path of an earlier start. */

@@ -5,15 +5,17 @@ import * as z from "zod";
 import { lowerTriangle } from "../../covariance/covariance.ts";
 import { countCells, countQuery, noCounts } from "../../preparation/counts.ts";
 import { addToHistogram, BINS } from "../histogram.ts";
+import { jobAt } from "../keys.ts";
 import { requireSizes } from "./memory.ts";
-import { columnMeans, squaredDistances, subtractCenter } from "./rows.ts";
+import { columnMeans, countWithin, squaredDistances, subtractCenter } from "./rows.ts";
+import { fewestRows } from "./sizes.ts";
 import { localSources } from "./sources.ts";
 
 /** A released subset may stand in while its rows' squared distances are within this multiple of the radius squared. */
 const LEEWAY = 2;
 
 /** `whitening` is upper triangular. */
-const ellipsoid = z.strictObject({ center: vectorSchema(), whitening: matrixSchema() });
+export const ellipsoid = z.strictObject({ center: vectorSchema(), whitening: matrixSchema() });
 type Ellipsoid = z.infer<typeof ellipsoid>;
 
 /** Squared, for each source. */
@@ -77,10 +79,16 @@ export const targetMomentsStep = sumStep({
     const sources = localSources.get(site);
     const edge = (input.radius ?? Number.POSITIVE_INFINITY) ** 2;
     const moments = noMoments(input);
+    const job = jobAt(site);
     for (const [index, distances] of distancesAt(site, input).entries()) {
       const { rows, guard } = sources[index];
-      const size = distances.reduce((count, distance) => count + Number(distance <= edge), 0);
-      const subset = guard.admit({ distances, size, fewest: 0, tolerated: LEEWAY * edge });
+      const subset = guard.admit({
+        distances,
+        size: countWithin(distances, edge),
+        fewest: 0,
+        tolerated: LEEWAY * edge,
+        neededLater: fewestRows(job, rows.rows),
+      });
       if (subset.length === 0) continue;
       const inside = subtractCenter(rows.selectRows(subset), input.center);
       moments.count += inside.rows;

@@ -1,0 +1,34 @@
+import { quoted } from "@fedspca/core";
+import { sum, topIndices } from "@fedspca/numerics";
+import { areManyFlagged, flaggedShare } from "../toolkit/flagged.ts";
+
+/** Adds up what each variable contributes to the flags. Each flagged row counts the same, however far off it is. */
+export class FlagTally {
+  private readonly variables: readonly string[];
+  private readonly shares: Float64Array;
+  private flagged = 0;
+
+  constructor(variables: readonly string[]) {
+    this.variables = variables;
+    this.shares = new Float64Array(variables.length);
+  }
+
+  /** `parts` holds each variable's part of the row's squared distance. One that brings the row nearer counts as none. */
+  add(parts: Float64Array): void {
+    this.flagged += 1;
+    // A cell near the largest double overflows. The cap leaves it the whole share, and keeps the total finite.
+    const positive = parts.map((part) => (part > 0 ? Math.min(part, 1e300) : 0));
+    const total = sum(positive);
+    if (total > 0) for (let j = 0; j < positive.length; j++) this.shares[j] += positive[j] / total;
+  }
+
+  warning(rows: number): string | undefined {
+    if (!areManyFlagged(this.flagged, rows)) return undefined;
+    const [leading] = topIndices(this.shares, 1);
+    const share = Math.round((100 * this.shares[leading]) / this.flagged);
+    return (
+      `${flaggedShare(this.flagged, rows)}. Variable ${quoted(this.variables[leading])} contributes most, ` +
+      `with ${share}% of their distances. Check its units, and whether it is skewed.`
+    );
+  }
+}
