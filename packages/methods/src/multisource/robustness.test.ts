@@ -19,7 +19,7 @@ describe("a source of 13 rows", () => {
       const design = { rows: 13, distance: 50, minRowsChanged: 10, settings: { target } };
       const { kept, silent } = await smallSourceTrials(8, design);
       expect(kept).toBe(8);
-      expect(silent).toBeLessThanOrEqual(target === "mcd" ? 0 : 4);
+      expect(silent).toBe(0);
     },
   );
 

@@ -13,7 +13,7 @@ import { COLOURS, SERIES } from "../page/style.ts";
 import { shortened } from "../text.ts";
 
 const PALETTE = SERIES.filter((colour) => colour !== COLOURS.grey);
-const BLANK = "#cdb892";
+const BLANK = "#7b3fa0";
 
 /** How the score plots are coloured by a column. */
 export interface Colouring {
