@@ -116,7 +116,7 @@ async function fit(run: MultisourceRun): Promise<Fit<typeof multisourceKeys>> {
 
 function requireRank({ components, compositional }: MultisourceJob, rank: number): void {
   if (rank === 0) throw new FedspcaError("input", "job: a composition needs at least two parts. Check --columns.");
-  if (components <= rank) return;
+  if (components === "auto" || components <= rank) return;
   const cause = `the data has only ${counted(rank, compositional ? "independent log-ratio" : "variable")}`;
   throw new FedspcaError(
     "input",

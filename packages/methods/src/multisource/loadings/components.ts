@@ -30,10 +30,10 @@ export function fitComponents(run: MultisourceRun, matrices: readonly Matrix[], 
   const first = problemOf(matrices, [], job.correlation);
   const { penalty, tuning } = tunePenalty(first, job);
   const components: FittedComponent[] = [];
+  // A count or a share: `auto` is refused when the job is parsed.
+  const wanted = Number(job.components);
   const isEnough = (): boolean =>
-    job.components >= 1
-      ? components.length === job.components
-      : shareOf(components, matrices, job.shareInEverySource) >= job.components;
+    wanted >= 1 ? components.length === wanted : shareOf(components, matrices, job.shareInEverySource) >= wanted;
 
   while (!isEnough() && components.length < Math.min(rank, LIMITS.components)) {
     const earlier = components.map(({ loadings }) => loadings);
