@@ -1,9 +1,11 @@
 // npm run bench runs every part; npm run bench -- kernel soak runs the named ones.
+
 import { cpus } from "node:os";
 import { kernel } from "./kernel.ts";
 import { memory } from "./memory.ts";
 import { multisourceScaling } from "./multisource-scaling.ts";
 import { multisourceSimulations } from "./multisource-simulations.ts";
+import { multisourceSmall } from "./multisource-small.ts";
 import { multisourceStarts } from "./multisource-starts.ts";
 import { multisourceVienna } from "./multisource-vienna.ts";
 import { latency, manySites, roundCost, secureSumCost } from "./network.ts";
@@ -15,6 +17,7 @@ import { plantedFactors, pureNoise } from "./trust.ts";
 const PARTS: Record<string, () => Promise<void>> = {
   paper: paperExperiments,
   simulations: multisourceSimulations,
+  "small-sources": multisourceSmall,
   starts: multisourceStarts,
   planted: plantedFactors,
   noise: pureNoise,

@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { declaredSteps, jobSchema, METHOD_NAMES, parseJob } from "@fedspca/methods";
+import { isSummed } from "@fedspca/core";
+import { declaredSteps, defaultChecks, jobSchema, METHOD_NAMES, parseJob } from "@fedspca/methods";
 import { parsePolicy } from "@fedspca/worker";
 import { expect, onTestFinished, test } from "vitest";
 import { parse } from "yaml";
@@ -89,14 +90,22 @@ test("the privacy page says what the steps declare", () => {
   const jobs = [
     ...METHOD_NAMES.map((method) => ({ method, scale: "mad" })),
     { method: "weighted", weightSuffix: "_w" },
-    { method: "multisource", scale: "none" },
+    { method: "multisource", scale: "none", reweight: true },
+    {
+      validate: true,
+      deflation: "regression",
+      sharedColumns: true,
+      siteEffects: "center",
+      adjustFor: ["age"],
+      scale: "mad",
+    },
   ];
-  const steps = new Set(jobs.flatMap((job) => declaredSteps(parseJob(job))));
-  const declared = [...steps].map(({ name, discloses, kind, sends }) => [
-    name,
-    discloses,
-    kind === "sum" ? "summed" : "alone",
-    sends,
+  const steps = new Set(jobs.map(parseJob).flatMap((job) => [...declaredSteps(job), ...defaultChecks(job)]));
+  const declared = [...steps].map((step) => [
+    step.name,
+    step.discloses,
+    isSummed(step) ? "summed" : "alone",
+    step.sends,
   ]);
   expect(tableRows(page, "Step").sort()).toEqual(declared.sort());
   expect(parsePolicy(parse(blocks(page, "yaml")[0])).approval).toBe("manual");

@@ -32,7 +32,7 @@ test.skipIf(!weather)("the Vienna weather on four worker processes reproduces th
 function simulated(name: string, ...words: string[]) {
   const out = scratch();
   onTestFinished(out.remove);
-  const data = projectFile(`test/fixtures/multisource/${name}`);
+  const data = projectFile(`test/fixtures/cases/${name}`);
   commandSync("simulate", data, "--method", "multisource", ...words, "--out", out.root);
   return { out, data, model: readModel(out.path("model.json")) };
 }

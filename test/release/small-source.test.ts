@@ -10,7 +10,7 @@ const installation = new Installation();
 
 beforeAll(async () => {
   await installation.enrol(current, sites);
-  const [header, ...rows] = readFileSync(projectFile("test/fixtures/multisource/untrimmed.csv"), "utf8").split("\n");
+  const [header, ...rows] = readFileSync(projectFile("test/fixtures/cases/untrimmed.csv"), "utf8").split("\n");
   for (const site of sites) {
     installation.files.write(`${site}.csv`, [header, ...rows.filter((row) => row.startsWith(site))].join("\n"));
   }

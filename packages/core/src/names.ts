@@ -23,6 +23,28 @@ export function columnFinder(names: readonly string[]): (wanted: string) => numb
   };
 }
 
+/**
+ * Whether a name fits a pattern in which * stands for any text. Case does not count, and a space is an underscore. But
+ * unlike in a whole name neither is dropped, or *_se would take glucose.
+ */
+export function fitsPattern(pattern: string, name: string): boolean {
+  const plain = (text: string): string =>
+    text
+      .normalize("NFKC")
+      .toLowerCase()
+      .replace(/[\s_]+/g, "_");
+  const [[first, ...pieces], text] = [plain(pattern).split("*"), plain(name)];
+  const last = pieces.pop();
+  if (last === undefined || !text.startsWith(first)) return false;
+  let from = first.length;
+  for (const piece of pieces) {
+    const at = text.indexOf(piece, from);
+    if (at < 0) return false;
+    from = at + piece.length;
+  }
+  return text.length - last.length >= from && text.endsWith(last);
+}
+
 /** The positions of each distinct label, in order of first appearance. */
 export function groupIndices(labels: readonly string[]): Map<string, number[]> {
   const groups = new Map<string, number[]>();

@@ -11,6 +11,7 @@ export {
 } from "./catalogue/job-schema.ts";
 export {
   declaredSteps,
+  defaultChecks,
   METHOD_NAMES,
   METHODS,
   type MethodName,
@@ -23,8 +24,9 @@ export { parseJob, settingsOf } from "./catalogue/parse.ts";
 export { runJob } from "./catalogue/run-job.ts";
 export type { Acceptance } from "./catalogue/upgrades.ts";
 export { beyondFirstRelease, needsUpgrade } from "./catalogue/upgrades.ts";
-export { loadSiteData, planReading } from "./site/load.ts";
+export { loadSiteData, noRowsYet, planReading } from "./site/load.ts";
+export { narrowSelection } from "./site/selection.ts";
 export { sourcesOf } from "./site/site.ts";
-export type { RowWitness } from "./site/usable-rows.ts";
+export { type RowWitness, requestFor } from "./site/usable-rows.ts";
 export { rowScorer } from "./transform/row-scorer.ts";
 export { scoreTable } from "./transform/score-table.ts";

@@ -7,6 +7,8 @@ export interface Run<Own extends Keys = NoKeys> {
   /** How many rounds the job has used. */
   rounds(): number;
   warn(message: string): void;
+  /** Whether every site serves this one of the method's `checks`. If not, it warns with `consequence`. */
+  mayCheck(step: Step, consequence: string): boolean;
   /** Adds to the convergence history. */
   record(point: Omit<HistoryPoint, "round">): void;
 }
@@ -31,13 +33,14 @@ export interface Method<Name extends string = string, Own extends Keys = NoKeys>
   readonly keys?: Own;
   /** Every step that this job may send. A worker refuses any other. */
   steps(job: Job<Own>): readonly Step[];
+  /** Further steps that run by default, and that the job does without if a site declines them. */
+  checks?(job: Job<Own>): readonly Step[];
   fit(run: Run<Own>): Promise<Fit<Own>>;
   /** Refuses settings that do not go together, before any site is asked. */
   check?(job: Job<Own>): void;
   readonly defaultScale?: Job["scale"];
   /** Whether `components` may be `auto`. */
   readonly takesAuto?: boolean;
-  readonly takesShare?: boolean;
   readonly maxColumns?: number;
   /** Whether missing cells, and columns that a site lacks, reach the method. */
   readonly keepsGaps?: boolean;

@@ -25,6 +25,8 @@ export interface Finding {
   /** Without what its scores have in common with earlier ones. */
   readonly adjustedShare?: number;
   readonly heldOut?: { share: number; error: number };
+  /** Of its own variance. Absent with one site, or where site effects were taken out. */
+  readonly siteShare?: number;
   readonly noise: boolean;
   readonly converged: boolean;
   /** The variables with a non-zero loading anywhere, largest first. */
@@ -54,12 +56,13 @@ function usedVariables(model: Model, component: number): UsedVariable[] {
 
 export function findingsOf(model: Model): Finding[] {
   return model.components.map(
-    ({ explainedShare, converged, noise = false, figures, heldOutShare, heldOutError = 0 }, index) => ({
+    ({ explainedShare, converged, noise = false, siteShare, figures, heldOutShare, heldOutError = 0 }, index) => ({
       number: index + 1,
       share: explainedShare,
       pcaShare: model.pcaShares.at(index),
       adjustedShare: figures?.adjustedShare,
       heldOut: heldOutShare === undefined ? undefined : { share: heldOutShare, error: heldOutError },
+      siteShare: model.run.sites.length > 1 && (model.job.siteEffects ?? "keep") === "keep" ? siteShare : undefined,
       noise,
       converged,
       used: usedVariables(model, index),

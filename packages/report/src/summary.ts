@@ -14,6 +14,7 @@ import { duration, percent, percentWithError, printable, shortened, signed, text
 
 /** More variables than this are no list that anyone reads. */
 const LONG_LIST = 100;
+const NOTABLE_SITE_SHARE = 0.2;
 
 function shares({ share, adjustedShare, pcaShare }: Pick<Finding, "share" | "adjustedShare" | "pcaShare">): string {
   const differs = adjustedShare !== undefined && percent(adjustedShare) !== percent(share);
@@ -43,7 +44,7 @@ function suggestions({ sources, variables, run, tuning }: Model, findings: reado
 }
 
 function componentLines(model: Model, finding: Finding): string[] {
-  const { number, used, converged, noise } = finding;
+  const { number, used, converged, noise, siteShare = 0 } = finding;
   const shown = used.slice(0, model.components.length > 5 ? 5 : 12);
   const names = shown.map(({ name }) => shortened(name, 60));
   const width = Math.max(...names.map(textWidth));
@@ -53,6 +54,7 @@ function componentLines(model: Model, finding: Finding): string[] {
     `Component ${number}: ${shares(finding)}, ${ofVariables(used.length, model)}${nonzeros}`,
     ...(noise ? ["  Cannot be told from noise."] : []),
     ...validationLine(finding),
+    ...(siteShare >= NOTABLE_SITE_SHARE ? [`  ${percent(siteShare)} of its variance lies between sites.`] : []),
     ...(converged ? [] : ["  Did not converge: these loadings are provisional."]),
     ...shown.map((variable, index) => {
       const name = names[index] + " ".repeat(width - textWidth(names[index]));

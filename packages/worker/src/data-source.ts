@@ -26,6 +26,8 @@ export class DataSource {
       version,
       selection,
       job.missing,
+      job.preprocess,
+      job.pseudocount,
       needs.parts,
       needs.data,
       needs.folds,

@@ -1,6 +1,5 @@
 import { createHash } from "node:crypto";
 import { flatten, quoted, ringFor, type Site, SiteError, type Step, type Totals, toRing } from "@fedspca/core";
-import { declaredSteps } from "@fedspca/methods";
 import { ringBytes } from "@fedspca/numerics";
 import {
   bytesOfDoubles,
@@ -33,10 +32,10 @@ export class RoundRunner {
   private readonly steps: ReadonlyMap<string, Step>;
   private readonly inputs: RecordLog;
 
-  constructor(site: Site, inputs: RecordLog) {
+  constructor(site: Site, steps: readonly Step[], inputs: RecordLog) {
     this.site = site;
     this.inputs = inputs;
-    this.steps = new Map(declaredSteps(site.job).map((step) => [step.name, step]));
+    this.steps = new Map(steps.map((step) => [step.name, step]));
   }
 
   /** The reply, or undefined when earlier rounds must be replayed first. Without `mask`, sums go in the clear. */

@@ -1,6 +1,18 @@
 import { isDeepStrictEqual } from "node:util";
-import { type Job, messageOf, quoted, RELEASE, type Site, SiteError, type Table } from "@fedspca/core";
-import { parseJob } from "@fedspca/methods";
+import {
+  isSummed,
+  type Job,
+  messageOf,
+  quoted,
+  RELEASE,
+  type Selection,
+  type Site,
+  type SiteData,
+  SiteError,
+  type Table,
+} from "@fedspca/core";
+import { parseJob, requestFor } from "@fedspca/methods";
+import type { Log } from "@fedspca/protocol";
 import {
   type FromWorker,
   isMasked,
@@ -17,7 +29,13 @@ import {
 } from "@fedspca/protocol";
 import { type DataSource, dataChanged, type Loaded } from "./data-source.ts";
 import { Admission, type Stance } from "./policy/admission.ts";
-import { changedRowsBreach, dealBreaches, peerBreaches } from "./policy/rules.ts";
+import {
+  changedRowsBreach,
+  dealBreaches,
+  peerBreaches,
+  pseudocountBreach,
+  restsOnPseudocount,
+} from "./policy/rules.ts";
 import { RoundRunner } from "./round-runner.ts";
 import type { AuditLog } from "./state/audit-log.ts";
 import type { JobRecord, JobRecords } from "./state/job-records.ts";
@@ -31,6 +49,7 @@ export interface SiteContext extends Stance {
   readonly ledger: RowLedger;
   readonly audit: AuditLog;
   readonly source: DataSource;
+  readonly log?: Log;
   openTable(): Promise<Table>;
 }
 
@@ -55,14 +74,14 @@ function readJob(settings: string): Job {
 export class SiteJob {
   private runner?: RoundRunner;
   private mask?: Masker;
-  private released = false;
-  private dealt = false;
+  private site!: Site;
+  /** With `sharedColumns`, only once the columns are agreed. */
+  private loaded?: Loaded;
+  private readonly released = new Set<"rows" | "folds">();
 
   private constructor(
     private readonly context: SiteContext,
     private readonly admission: Admission,
-    private readonly site: Site,
-    private readonly loaded: Loaded,
     private record: JobRecord,
   ) {}
 
@@ -76,27 +95,32 @@ export class SiteJob {
     }
     const admission = new Admission(context, job);
     admission.judgeTerms(analyst, roster);
+    const blank = { fingerprint: "", columns: [], rows: 0, offered: new Date().toISOString() };
+    const opened = new SiteJob(
+      context,
+      admission,
+      earlier ?? { format: 1, job: id, analyst, settings, roster, ...blank },
+    );
     const table = await context.openTable();
-    let loaded!: Loaded;
-    const site = await admission.admit(context.name, table, async (selection) => {
-      loaded = await context.source.load(table, job, selection);
-      if (earlier && earlier.fingerprint !== loaded.fingerprint) throw dataChanged();
-      return loaded.data;
-    });
-    const { variables, extras, source } = site.data.selection;
-    const record = earlier ?? {
-      ...{ format: 1, job: id, analyst, settings, roster, offered: new Date().toISOString() },
-      fingerprint: loaded.fingerprint,
-      columns: [...variables, ...extras, ...(source === undefined ? [] : [source])],
-      rows: site.data.rowCount,
-    };
-    const opened = new SiteJob(context, admission, site, loaded, record);
+    const site = await admission.admit(context.name, table, (selection) => opened.load(table, job, selection));
+    opened.site = { ...site, note: (message) => context.log?.warn({ job: id }, message) };
+    if (!earlier) opened.record.columns = Object.values(requestFor(site.data.selection)).flat();
     opened.judgeRows();
     if (!earlier && context.policy.approval === "manual") {
-      context.records.write(record);
+      context.records.write(opened.record);
       context.audit.write({ event: "waiting", job: id });
     }
     return opened;
+  }
+
+  private async load(table: Table, job: Job, selection: Selection): Promise<SiteData> {
+    const loaded = await this.context.source.load(table, job, selection);
+    const { fingerprint, data } = loaded;
+    if (this.record.fingerprint !== "" && this.record.fingerprint !== fingerprint) throw dataChanged();
+    this.loaded = loaded;
+    this.record = { ...this.record, fingerprint, rows: data.rowCount };
+    if (this.record.privateKey) this.store({});
+    return data;
   }
 
   answerOffer({ analyst, settings, roster }: Terms): FromWorker {
@@ -121,25 +145,16 @@ export class SiteJob {
 
   async answerRound(round: Round): Promise<FromWorker> {
     const runner = this.ready(round);
-    if (round.step !== "columns" && !this.released) {
-      // Again, since another job may have released its rows since this one was offered.
-      this.judgeRows();
-      this.context.ledger.release(this.loaded.set);
-      this.released = true;
-    }
-    const { deal } = this.site.data;
-    if (deal && round.step.startsWith("fold-") && !this.dealt) {
-      this.judgeRows();
-      this.context.ledger.deals.release(deal);
-      this.dealt = true;
-    }
+    const step = this.admission.steps().find(({ name }) => name === round.step);
+    if (round.step !== "columns") this.release("rows");
+    if (step?.discloses === "folds") this.release("folds");
     const answer = await runner.answer(round, this.mask);
     if (!answer) return { kind: "behind", next: runner.next };
-    const { step, payload, again } = answer;
+    const { payload, again } = answer;
     this.context.audit.write({
       ...{ event: "sent", job: this.record.job, round: round.index },
-      ...{ step: step.name, discloses: step.discloses, sends: step.sends },
-      form: step.kind === "each" ? "alone" : this.mask ? "masked" : "unmasked",
+      ...{ step: answer.step.name, discloses: answer.step.discloses, sends: answer.step.sends },
+      form: !isSummed(answer.step) ? "alone" : this.mask ? "masked" : "unmasked",
       rows: this.record.rows,
       bytes: payload.length,
       again,
@@ -158,9 +173,26 @@ export class SiteJob {
   }
 
   private judgeRows(): void {
+    if (!this.loaded) return;
     const { ledger, policy } = this.context;
-    if (ledger.isTooNear(this.loaded.set, policy.minRowsChanged)) this.admission.judge([changedRowsBreach(policy)]);
-    this.admission.judge(dealBreaches(policy, this.site.data, ledger.deals));
+    const { set, data } = this.loaded;
+    if (ledger.isTooNear(set, policy.minRowsChanged)) this.admission.judge([changedRowsBreach(policy)]);
+    this.admission.judge(dealBreaches(policy, data, ledger.deals));
+    const { value: first = this.site.job.pseudocount } = ledger.pseudocount;
+    if (restsOnPseudocount(policy, data) && first !== this.site.job.pseudocount)
+      this.admission.judge([pseudocountBreach(policy, first)]);
+  }
+
+  private release(what: "rows" | "folds"): void {
+    if (!this.loaded || this.released.has(what)) return;
+    const { ledger, policy } = this.context;
+    const { set, data } = this.loaded;
+    // Again, since another job may have released its rows since this one was offered.
+    this.judgeRows();
+    ledger.release(set);
+    if (restsOnPseudocount(policy, data)) ledger.pseudocount.release(this.site.job.pseudocount);
+    if (what === "folds" && data.deal) ledger.deals.release(data.deal);
+    this.released.add(what);
   }
 
   /** No step runs before the job is accepted and every site's key is checked and stored. */
@@ -184,7 +216,7 @@ export class SiteJob {
       ),
     );
     if (isMasked(this.site.job, roster)) this.mask = pairwiseMasker(job, name, privateKey, keys);
-    this.runner = new RoundRunner(this.site, new RecordLog(records.roundsPath(job)));
+    this.runner = new RoundRunner(this.site, this.admission.steps(), new RecordLog(records.roundsPath(job)));
     return this.runner;
   }
 

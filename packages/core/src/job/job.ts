@@ -1,11 +1,19 @@
 import * as z from "zod";
+import { correctionKeys, correctionsSchema } from "./corrections.ts";
 import { columnList, columnName, LIMITS, oneOrEach } from "./values.ts";
 
 const scale = z.enum(["sd", "mad", "none"]);
 
 /** What a job needs of the model that it extends. A whole model passes too; its other fields are dropped. */
 const extendedModel = z.object({
-  job: z.object({ scale: scale.optional() }),
+  job: z.object({
+    scale: scale.optional(),
+    preprocess: correctionKeys.preprocess.unwrap().optional(),
+    pseudocount: correctionKeys.pseudocount.unwrap().optional(),
+    siteEffects: correctionKeys.siteEffects.unwrap().optional(),
+    adjustFor: correctionKeys.adjustFor,
+  }),
+  corrections: correctionsSchema.optional(),
   variables: columnList,
   center: z.array(z.number()),
   scale: z.array(z.number().positive()),
@@ -29,8 +37,12 @@ export const commonKeys = {
     .union([componentCount, z.literal("auto")], "expected a whole number, a share below 1, or auto")
     .default(2)
     .describe("how many; or a share of variance, such as 0.8; or auto, for all that stand out from noise"),
-  columns: columnList.min(1).optional().describe("the columns to analyse; every numeric one if not given"),
-  exclude: columnList.optional().describe("columns to leave out"),
+  columns: columnList
+    .min(1)
+    .optional()
+    .describe("the columns to analyse, by name or as a pattern with *; every numeric one if not given"),
+  exclude: columnList.optional().describe("columns to leave out, by name or as a pattern with *"),
+  sharedColumns: z.boolean().default(false).describe("analyse only the columns that all sites have"),
   scale: scale.optional().describe("sd, mad or none, pooled over all sites; sd if not given, but mad for multisource"),
   missing: z.enum(["error", "drop", "mean"]).default("error").describe("for a missing cell: error, drop or mean"),
   sourceColumn: columnName.optional().describe("the column that names each row's source"),
@@ -84,6 +96,8 @@ export const sharedKeys = {
     .boolean()
     .default(false)
     .describe("refit on five folds, and measure each component on rows that it did not see"),
+  ...correctionKeys,
+  mostVariable: z.int().min(1).optional().describe("keep this many columns, by their variance before scaling"),
   extend: extendedModel.optional().describe("a model whose components are kept; components is then the new total"),
 };
 export type SharedKey = keyof typeof sharedKeys;

@@ -1,8 +1,10 @@
 import * as z from "zod";
 import { describeIssue, FedspcaError } from "../errors.ts";
+import { correctionsSchema } from "../job/corrections.ts";
 import type { CommonSettings } from "../job/job.ts";
 
-export const MODEL_FORMAT = 1;
+/** Format 2 is format 1 with corrections. It keeps a release that would ignore them from scoring rows wrongly. */
+const MODEL_FORMAT = 2;
 
 const vector = z.array(z.number());
 const matrix = z.array(vector);
@@ -24,6 +26,8 @@ const component = z.object({
   converged: z.boolean(),
   /** Whether it cannot be told from noise. Absent where it was not judged. */
   noise: z.boolean().optional(),
+  /** The share of its scores' variance that lies between sites. */
+  siteShare: z.number().optional(),
   /** With `validate`: `explainedShare` on rows that the fit did not see, and its standard error. */
   heldOutShare: z.number().optional(),
   heldOutError: z.number().optional(),
@@ -73,7 +77,7 @@ const tuningCurve = z.object({
 });
 
 const modelSchema = z.object({
-  format: z.literal(MODEL_FORMAT),
+  format: z.literal([1, MODEL_FORMAT]),
   /** The version that made it. Release 0.1.0 did not say. */
   release: z.string().optional(),
   method: z.string(),
@@ -82,6 +86,9 @@ const modelSchema = z.object({
   variables: z.array(z.string()).min(1),
   center: vector,
   scale: z.array(z.number().positive()),
+  corrections: correctionsSchema.optional(),
+  /** Each variable's pooled mean and standard deviation, after `preprocess` alone, and its count of missing cells. */
+  profile: z.object({ mean: vector, deviation: vector, gaps: vector }).optional(),
   components: z.array(component).min(1),
   /** Plain PCA's share of variance for each component, to compare with. */
   pcaShares: vector,
@@ -138,7 +145,9 @@ function hasOneShape(model: Model): boolean {
   const sourceFits = (each: Source): boolean =>
     fits(each) && each.mean.length === width && isSquare(each.covariance, width);
   const parts = model.sources ? model.sources.every(sourceFits) : fits(model);
-  return parts && model.center.length === width && model.scale.length === width;
+  const coefficients = (model.corrections?.covariates ?? []).map((covariate) => covariate.coefficients);
+  const lists = [model.center, model.scale, ...Object.values(model.profile ?? {}), ...coefficients];
+  return parts && lists.every(({ length }) => length === width);
 }
 
 /** Checks a model from a file or from the wire. `place` names it in a message. */

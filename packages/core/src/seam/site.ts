@@ -1,14 +1,26 @@
 import type { Matrix } from "@fedspca/numerics";
 import type { Job } from "../job/job.ts";
 
+/** One of a job's `adjustFor`: a numeric column, or whether a column holds `level`. */
+export interface Covariate {
+  /** As the job writes it. */
+  readonly name: string;
+  readonly column: string;
+  readonly level?: string;
+}
+
 /** The part that each of a site's columns plays in a job, by the site's own spelling. */
 export interface Selection {
   readonly variables: readonly string[];
+  /** In the site's data, their columns follow the variables'. */
+  readonly covariates: readonly Covariate[];
   /** Numeric columns that the method reads but does not analyse, such as coordinates. */
   readonly extras: readonly string[];
   readonly source?: string;
   /** Text columns, which the job would otherwise have taken. */
   readonly leftOut: readonly string[];
+  /** Columns without any value, likewise. */
+  readonly empty: readonly string[];
   /** Numeric columns that the job does not read. */
   readonly unused: readonly string[];
   /** The names in the job's `exclude` that this site has, in the job's spelling. */
@@ -33,6 +45,13 @@ export interface Deal {
   readonly dropped: readonly (readonly number[])[];
 }
 
+export interface SingledOut {
+  /** For each covariate, the rows on its smaller side. 0 if it is constant, or has no sides. */
+  readonly byCovariate: readonly number[];
+  /** The fewest zeros in any column that has some, whose logarithm the pseudocount alone decides. 0 if there are none. */
+  readonly byPseudocount: number;
+}
+
 /** A site's data as one job reads it, in the site's own column order and units. Steps never change it. */
 export interface SiteData extends ColumnMoments {
   readonly selection: Selection;
@@ -42,12 +61,16 @@ export interface SiteData extends ColumnMoments {
   readonly hasMeans: boolean;
   /** False for a summary whose variances are all 1: correlations, which have lost the columns' units. */
   readonly hasUnits: boolean;
+  /** Rows 0 to 3 hold each column's lowest, second lowest, second highest and highest cell. Absent for a summary. */
+  readonly extremes?: Matrix;
+  /** The rows that a correction would set apart from all others. */
+  readonly singledOut?: SingledOut;
   /** Present when the job validates. */
   readonly deal?: Deal;
   readonly content:
     | {
         readonly kind: "rows";
-        /** rowCount x variables, NaN where a cell is missing. */
+        /** rowCount x (variables, then covariates), NaN where a cell is missing. */
         readonly rows: Matrix;
         /** rowCount x `selection.extras` */
         readonly extras: Matrix;
@@ -56,7 +79,7 @@ export interface SiteData extends ColumnMoments {
       }
     | {
         readonly kind: "scatter";
-        /** The cross-products about their own `mean`, once missing cells hold the values of `fill`. */
+        /** The cross-products about their own `mean`, once missing cells hold the values of `fill`, or any where that is NaN. */
         filled(fill: Float64Array): Promise<{ mean: Float64Array; scatter: Matrix }>;
         /** Reads the rows again, a batch at a time. Absent for a site that has only a summary. */
         reread?(receive: (rows: Matrix) => void): Promise<unknown>;
@@ -67,7 +90,11 @@ export interface SiteData extends ColumnMoments {
 export interface Site {
   readonly name: string;
   readonly job: Job;
-  readonly data: SiteData;
+  /** With `sharedColumns` it has no rows, until the columns are agreed and `load` has given them. */
+  data: SiteData;
+  load?(variables: readonly string[]): Promise<SiteData>;
+  /** Writes to the site's own log, and nowhere else. */
+  note?(message: string): void;
   /** Two released summaries must rest on the same rows, or differ in at least this many. */
   readonly minRowsChanged: number;
   /** Throws the refusal of the site's policy, if this is too few rows to stand behind `what`. */

@@ -9,6 +9,8 @@ export const DISCLOSURES = {
   pooledQuantiles: "counts of cells below thresholds, and so pooled medians and MADs, which are single cells' values",
   pooledCovariance: "the whole pooled covariance matrix",
   sourceCovariance: "each source's name, size, robust mean and covariance matrix, not hidden in a sum",
+  siteEffects:
+    "how the sites differ: the variance that lies between them, and the columns in which one site stands out",
   folds: "the job's other summed replies once more for each of five folds, which are fixed fifths of the rows",
 } as const;
 export type Disclosure = keyof typeof DISCLOSURES;
@@ -33,6 +35,8 @@ export interface SumStep<In, Out extends Totals> extends StepBase<In, Out> {
   readonly kind: "sum";
   /** Whole `counts`; values in the job's `scaled` units; or `raw` ones, whose size nobody knows yet. */
   readonly units: "counts" | "scaled" | "raw";
+  /** Whether each site writes in a place of its own, so that the total hides nothing of that part. */
+  readonly hasOwnPlaces?: boolean;
   /** A reply of zeros, which fixes the shape of every site's. */
   zero(input: In): Out;
 }
@@ -50,6 +54,11 @@ export function sumStep<In, Out extends Totals>(step: Omit<SumStep<In, Out>, "ki
 
 export function eachStep<In, Out>(step: Omit<EachStep<In, Out>, "kind">): EachStep<In, Out> {
   return { ...step, kind: "each" };
+}
+
+/** Whether masks can hide a site's reply among the others'. */
+export function isSummed(step: Step): boolean {
+  return step.kind === "sum" && !step.hasOwnPlaces;
 }
 
 /** The only way in which a method reaches the sites. Await each call before making the next. */

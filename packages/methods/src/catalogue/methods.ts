@@ -22,9 +22,13 @@ export function methodOf({ method }: Pick<Job, "method">): Method<MethodName> {
   return found;
 }
 
-/** Every step that the job may send. Policies judge a job by this list, and workers hold it to it. */
+/** Every step that the job needs. Policies judge a job by this list, and workers hold it to it and to the checks. */
 export function declaredSteps(job: Job): Step[] {
   return [...new Set(methodOf(job).steps(job))];
+}
+
+export function defaultChecks(job: Job): readonly Step[] {
+  return methodOf(job).checks?.(job) ?? [];
 }
 
 export function needsOf(job: Job): Needs {
@@ -35,7 +39,7 @@ export function needsOf(job: Job): Needs {
     folds: steps.some((step) => step.discloses === "folds"),
     keepsGaps,
     parts: takesParts?.(job) ?? false,
-    maxColumns,
+    maxColumns: (job.mostVariable ?? Infinity) <= maxColumns ? LIMITS.columns : maxColumns,
     extraColumns: (names) => extraColumns?.(job, names) ?? [],
   };
 }

@@ -1,5 +1,7 @@
 import type { Job } from "@fedspca/core";
-import { counted, describeIssue, FedspcaError } from "@fedspca/core";
+import { CORRECTION_KEYS, counted, describeIssue, FedspcaError } from "@fedspca/core";
+import * as z from "zod";
+import { checkCorrections } from "../preparation/corrections.ts";
 import { FIRST_KEYS } from "./first-release.ts";
 import { JOB_KEYS, type JobSettings, jobSchema, type ParsedJob, SPARSITY_KEYS } from "./job-schema.ts";
 import { METHOD_NAMES, methodOf, takesSetting } from "./methods.ts";
@@ -11,7 +13,7 @@ function wrong(message: string): FedspcaError {
 }
 
 export function parseJob(settings: unknown): ParsedJob {
-  const parsed = jobSchema.safeParse(settings);
+  const parsed = jobSchema.safeParse(withObviousReadings(settings));
   if (!parsed.success) {
     const key = JOB_KEYS.find((name) => name === parsed.error.issues[0].path[0]);
     const meaning = key
@@ -22,13 +24,53 @@ export function parseJob(settings: unknown): ParsedJob {
   }
   const method = methodOf(parsed.data);
   const { scale, extend } = parsed.data;
-  const job: ParsedJob = { ...parsed.data, scale: scale ?? extend?.job.scale ?? method.defaultScale ?? "sd" };
+  const job: ParsedJob = {
+    ...parsed.data,
+    ...inheritedCorrections(parsed.data),
+    scale: scale ?? extend?.job.scale ?? method.defaultScale ?? "sd",
+  };
   requireKeysOfMethod(job);
   requireCountOfMethod(job);
   const [first, second] = SPARSITY_KEYS.filter((key) => job[key] !== undefined);
   if (second) throw wrong(`give ${first} or ${second}, not both.`);
+  checkCorrections(job);
   method.check?.(job);
   return job;
+}
+
+/** `method: PCA` and `components: "2"` can mean only one thing. */
+function withObviousReadings(settings: unknown): unknown {
+  const given = z.record(z.string(), z.unknown()).safeParse(settings).data;
+  if (!given) return settings;
+  const asNumber = (value: unknown): unknown =>
+    typeof value === "string" && value.trim() !== "" ? Number(value) : value;
+  for (const key of JOB_KEYS.filter((name) => given[name] !== undefined)) {
+    const value = given[key];
+    const readings = [
+      value,
+      typeof value === "string" ? value.trim().toLowerCase() : value,
+      Array.isArray(value) ? value.map(asNumber) : asNumber(value),
+    ];
+    given[key] = readings.find((reading) => jobSchema.shape[key].safeParse(reading).success) ?? value;
+  }
+  return given;
+}
+
+/** A model that is extended keeps its corrections, and its variables. */
+function inheritedCorrections(job: z.output<typeof jobSchema>): Partial<Pick<Job, (typeof CORRECTION_KEYS)[number]>> {
+  if (!job.extend) return {};
+  const kept = job.extend.job;
+  for (const key of CORRECTION_KEYS) {
+    const given = JSON.stringify(job[key]);
+    if (given === JSON.stringify(DEFAULTS[key]) || given === JSON.stringify(kept[key])) continue;
+    throw wrong(`the model to extend keeps its own corrections. Leave ${key} out.`);
+  }
+  if (job.mostVariable || job.sharedColumns)
+    throw wrong("the model to extend keeps its own variables. Leave out mostVariable and sharedColumns.");
+  const covariates = job.extend.corrections?.covariates ?? [];
+  if (covariates.length !== (kept.adjustFor?.length ?? 0))
+    throw wrong("the model to extend lacks its covariates' coefficients. Use the model.json that a job wrote.");
+  return Object.fromEntries(CORRECTION_KEYS.map((key) => [key, kept[key] ?? DEFAULTS[key]]));
 }
 
 function requireCountOfMethod(job: Job): void {
@@ -59,7 +101,12 @@ function requireKeysOfMethod(job: ParsedJob): void {
 }
 
 function requireExtendable(job: Job, model: NonNullable<Job["extend"]>, total: number): void {
-  const lists = [model.center, model.scale, ...model.components.map((component) => component.loadings)];
+  const lists = [
+    model.center,
+    model.scale,
+    ...model.components.map((component) => component.loadings),
+    ...(model.corrections?.covariates ?? []).map(({ coefficients }) => coefficients),
+  ];
   if (lists.some((list) => list?.length !== model.variables.length)) {
     throw wrong("extend needs a model with one shared loading for each variable; a multi-source model has none.");
   }

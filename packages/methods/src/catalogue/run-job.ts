@@ -1,9 +1,9 @@
 import type { Federation, Step } from "@fedspca/core";
-import { type HistoryPoint, MODEL_FORMAT, type Model, quotedList, RELEASE } from "@fedspca/core";
+import { type HistoryPoint, isSummed, type Model, quotedList, RELEASE } from "@fedspca/core";
 import type { ParsedJob, RecordedSettings } from "./job-schema.ts";
 import { methodOf } from "./methods.ts";
 import { settingsOf } from "./parse.ts";
-import { type Acceptance, requireAbilities } from "./upgrades.ts";
+import { type Acceptance, obstacleTo, requireAbilities } from "./upgrades.ts";
 
 export interface RunHooks {
   /** What each site said on taking the job, in the order of the federation's names. */
@@ -31,7 +31,7 @@ export async function runJob(
     const reply = await pending;
     const rounds = (disclosed.get(step.name)?.rounds ?? 0) + 1;
     const { name, discloses, sends } = step;
-    disclosed.set(name, { step: name, kind: discloses, sends, summed: step.kind === "sum", rounds });
+    disclosed.set(name, { step: name, kind: discloses, sends, summed: isSummed(step), rounds });
     round += 1;
     await hooks.onRound?.(round, name);
     return reply;
@@ -60,6 +60,11 @@ export async function runJob(
     },
     rounds: () => round,
     warn,
+    mayCheck(step, consequence) {
+      const obstacle = obstacleTo(step, federation.names, accepted);
+      if (obstacle) warn(`Since ${obstacle}, ${consequence}.`);
+      return !obstacle;
+    },
     record(point) {
       history.push({ round, ...point });
       hooks.onPoint?.({ round, ...point });
@@ -69,7 +74,7 @@ export async function runJob(
     if (!converged) warn(`Component ${index + 1} did not converge. Raise --max-rounds, or loosen --tolerance.`);
   }
   return {
-    format: MODEL_FORMAT,
+    format: fit.corrections ? 2 : 1,
     release: RELEASE,
     method: job.method,
     job: { ...settingsOf({ ...job, ...chosen }), components: fit.components.length },

@@ -1,4 +1,4 @@
-import { FedspcaError, quoted } from "@fedspca/core";
+import { FedspcaError, groupIndices, quoted, quotedList, type Step } from "@fedspca/core";
 import { FIRST_KEYS, FIRST_METHODS, FIRST_RELEASE, FIRST_STEPS } from "./first-release.ts";
 import type { ParsedJob } from "./job-schema.ts";
 import { declaredSteps } from "./methods.ts";
@@ -41,4 +41,19 @@ export function needsUpgrade(site: string, release: string, lacking: string): Fe
 export function requireAbilities(job: ParsedJob, site: string, { release, steps }: Acceptance): void {
   const lacking = unknownStep(job, release ? new Set(steps) : FIRST_STEPS);
   if (lacking) throw needsUpgrade(site, release || FIRST_RELEASE, lacking);
+}
+
+/** Why a default check cannot run, in words that name the sites. Undefined if all serve it. */
+export function obstacleTo(step: Step, sites: readonly string[], accepted: readonly Acceptance[]): string | undefined {
+  const causes = accepted.map(({ release, steps, declined }) => {
+    const own = declined.find((each) => each.step === step.name)?.cause;
+    return (
+      own ?? (steps.includes(step.name) ? "" : `runs release ${release || FIRST_RELEASE}, and would need an upgrade`)
+    );
+  });
+  const groups = [...groupIndices(causes)].filter(([cause]) => cause !== "");
+  return (
+    groups.map(([cause, indices]) => `site ${quotedList(indices.map((index) => sites[index]))} ${cause}`).join("; ") ||
+    undefined
+  );
 }

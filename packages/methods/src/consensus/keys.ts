@@ -1,3 +1,4 @@
+import type { Job } from "@fedspca/core";
 import * as z from "zod";
 
 /** The job keys of both consensus methods. */
@@ -16,3 +17,8 @@ export const consensusKeys = {
   ...admmKeys,
   localLambda: z.number().min(0).default(0).describe("the smoothed penalty at each site"),
 };
+
+/** The paper's penalties act on A'A, and ours on the covariance. Rows centred by hand would be scaled with n - 1. */
+export function paperUnitOf({ scale }: Job, rows: number, divisor: number): number {
+  return scale === "sd" ? rows - 1 : divisor;
+}

@@ -6,7 +6,7 @@ import { remembering } from "../covariance/remembering.ts";
 import { deflatedBy, regressionsOn } from "../toolkit/deflation.ts";
 import { type Loading, type Problem, requireRank } from "../toolkit/problem.ts";
 import type { Ground } from "../toolkit/starts.ts";
-import { consensusKeys } from "./keys.ts";
+import { consensusKeys, paperUnitOf } from "./keys.ts";
 
 /** A problem with the consensus methods' defaults filled in. */
 export interface Setup extends Problem<typeof consensusKeys> {
@@ -39,7 +39,7 @@ export async function setUp(problem: Problem): Promise<Setup> {
     covariance,
     tolerance,
     maxRounds,
-    paperUnit: problem.prepared.rows - 1,
+    paperUnit: paperUnitOf(job, problem.prepared.rows, problem.prepared.divisor),
     kept,
   };
 }

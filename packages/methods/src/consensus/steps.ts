@@ -16,7 +16,7 @@ import {
 import * as z from "zod";
 import { standardised } from "../preparation/standardise.ts";
 import { siteMemory } from "../site/site.ts";
-import { consensusKeys } from "./keys.ts";
+import { consensusKeys, paperUnitOf } from "./keys.ts";
 import { capturedVariance, smoothedMagnitude, smoothedSign } from "./objective.ts";
 
 /** rho_i over the largest eigenvalue of S_i. At 2 and below, the ADMM can oscillate. */
@@ -75,7 +75,8 @@ function begin(
   times: LocalState["times"],
 ): { rho: number } {
   const job = withKeys(site.job, consensusKeys);
-  const unit = standardised.get(site).divisor;
+  const { pooledRows, divisor } = standardised.get(site);
+  const unit = paperUnitOf(job, pooledRows, divisor);
   const manifold = earlier.columns > 0 ? generalizedStiefel(project) : stiefel;
   const localPenalty = job.localLambda / unit;
   const rho = job.rho ? job.rho / unit : Math.max(RHO_FACTOR * largestEigenvalue(times, start), leastRho);

@@ -1,7 +1,10 @@
 import { columnKey, counted, FedspcaError } from "@fedspca/core";
 import { Matrix, sum, support, timesVector } from "@fedspca/numerics";
 import type { Fit, Method } from "../method.ts";
+import { preparedFields } from "../preparation/model-fields.ts";
 import { preparationSteps, prepare } from "../preparation/prepare.ts";
+import { checkSites } from "../toolkit/site-check/check.ts";
+import { siteCheckStep } from "../toolkit/site-check/step.ts";
 import { outlierRules } from "./cutoffs.ts";
 import { correlationOf, sandwich } from "./estimator/scatter.ts";
 import { ssmrcd } from "./estimator/ssmrcd.ts";
@@ -25,7 +28,6 @@ export const multisource: Method<"multisource", typeof multisourceKeys> = {
   settings: [],
   keys: multisourceKeys,
   defaultScale: "mad",
-  takesShare: true,
   maxColumns: 1000,
   takesParts: (job) => job.compositional,
   extraColumns: coordinateColumns,
@@ -41,6 +43,7 @@ export const multisource: Method<"multisource", typeof multisourceKeys> = {
     measureStep,
     distanceCountsStep,
   ],
+  checks: () => [siteCheckStep],
   check(job) {
     checkWeights(job.weights);
     checkTarget(job.target);
@@ -83,11 +86,10 @@ async function fit(run: MultisourceRun): Promise<Fit<typeof multisourceKeys>> {
       loadings: Matrix.fromColumns(components.map(({ loadings }) => loadings.row(source))),
     })),
   );
+  await checkSites(run, prepared);
   const totalVariance = sum(matrices.map((matrix) => matrix.trace()));
   return {
-    variables: prepared.variables,
-    center: Array.from(prepared.center),
-    scale: Array.from(prepared.scale),
+    ...preparedFields(prepared),
     components: components.map(({ loadings, variances, converged, figures }) => ({
       nonzeros: support(loadings.data).length,
       explainedShare: sum(variances) / totalVariance,

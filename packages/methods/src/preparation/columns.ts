@@ -1,7 +1,9 @@
 import type { Site } from "@fedspca/core";
-import { columnFinder, columnList, counted, eachStep, FedspcaError, quoted, quotedList } from "@fedspca/core";
+import { columnFinder, columnList, counted, eachStep, FedspcaError, quoted, quotedList, sumStep } from "@fedspca/core";
 import * as z from "zod";
 import type { Run } from "../method.ts";
+import { dataColumns } from "../site/covariates.ts";
+import { columnDifferences, sharedVariables } from "./column-differences.ts";
 
 const description = z.strictObject({
   variables: columnList,
@@ -30,14 +32,45 @@ export const columnsStep = eachStep({
   }),
 });
 
+/** With `sharedColumns`, a site reads its rows only now, since its gaps and log-ratios depend on which columns count. */
+export const sharedColumnsStep = sumStep({
+  name: "shared-columns",
+  discloses: "basics",
+  sends: "nothing: the site only reads the columns that all sites have",
+  needs: "summary",
+  units: "counts",
+  input: z.strictObject({ variables: columnList }),
+  zero: () => ({}),
+  async run(site, { variables }) {
+    if (site.load) site.data = await site.load(variables);
+    return {};
+  },
+});
+
+async function shareColumns({ sites, warn }: Run): Promise<void> {
+  const replies = await sites.each(columnsStep, () => null);
+  const variables = sharedVariables(replies);
+  const differences = columnDifferences(sites.names, replies);
+  if (variables.length === 0) {
+    throw new FedspcaError(
+      "input",
+      `No numeric column is at every site:\n${differences}\nMake the names agree with each site's --dictionary.`,
+    );
+  }
+  if (differences)
+    warn(`Analysed the ${counted(variables.length, "column")} that all sites have, and left out:\n${differences}`);
+  await sites.sum(sharedColumnsStep, { variables });
+}
+
 /** Where each agreed variable stands among the site's own columns; -1 for one that it lacks. */
 export function positionsAt(site: Site, variables: readonly string[]): number[] {
-  return variables.map(columnFinder(site.data.selection.variables));
+  return variables.map(columnFinder(dataColumns(site.data.selection)));
 }
 
 /** The job's variables, in the first site's order and spelling. With `union`, a site may lack some. */
 export async function agreeOnColumns(run: Run, union: boolean): Promise<string[]> {
   const { job, sites } = run;
+  if (job.sharedColumns) await shareColumns(run);
   const replies = await sites.each(columnsStep, () => null);
   const fromAll = (part: (reply: Description) => string[]): string[] => [...new Set(replies.flatMap(part))];
 
@@ -46,7 +79,7 @@ export async function agreeOnColumns(run: Run, union: boolean): Promise<string[]
   if (unknown.length > 0) {
     throw new FedspcaError("input", `No site has a column ${quotedList(unknown)}. Check the spelling in --exclude.`);
   }
-  let variables = job.extend?.variables ?? replies[0].variables;
+  let variables = job.extend?.corrections?.parts ?? job.extend?.variables ?? replies[0].variables;
   for (const [index, reply] of replies.entries()) {
     const find = columnFinder(reply.variables);
     const matched = new Set(variables.map(find));
@@ -55,8 +88,7 @@ export async function agreeOnColumns(run: Run, union: boolean): Promise<string[]
     matched.delete(-1);
     if (matched.size < variables.length - lacking.length) throw spelledAlike(sites.names[index]);
     if (union) variables = [...variables, ...surplus];
-    else if (lacking.length > 0) throw differing(sites.names[index], reply, lacking, sites.names[0]);
-    else if (surplus.length > 0) throw differing(sites.names[0], replies[0], surplus, sites.names[index]);
+    else if (lacking.length + surplus.length > 0) throw differing(sites.names, replies);
   }
 
   const text = fromAll((reply) => reply.leftOut);
@@ -75,13 +107,11 @@ export async function agreeOnColumns(run: Run, union: boolean): Promise<string[]
   return variables;
 }
 
-function differing(site: string, reply: Description, names: string[], other: string): FedspcaError {
-  const find = columnFinder(reply.leftOut);
-  const fault = names.every((name) => find(name) >= 0) ? "holds text in" : "has no numeric column";
+function differing(sites: readonly string[], replies: readonly Description[]): FedspcaError {
   return new FedspcaError(
     "input",
-    `site ${quoted(site)} ${fault} ${quotedList(names)}, which site ${quoted(other)} has as numbers.\n` +
-      "Make the sites' columns agree, name the shared ones with --columns, or leave these out with --exclude.",
+    `The sites' columns differ. All have ${counted(sharedVariables(replies).length, "column")}, but not these:\n${columnDifferences(sites, replies)}\n` +
+      "Analyse what all have with --shared-columns, leave these out with --exclude, or rename them with a site's --dictionary.",
   );
 }
 
@@ -92,7 +122,7 @@ function spelledAlike(site: string): FedspcaError {
 
 function requireComparableMeans(run: Run, replies: readonly Description[]): void {
   const without = run.sites.names.filter((_, index) => !replies[index].hasMeans);
-  if (without.length === 0) return;
+  if (without.length === 0 || run.job.siteEffects !== "keep") return;
   if (without.length < replies.length) {
     const cause = "gives a matrix without means, which cannot be pooled with the other sites' data";
     throw new FedspcaError("input", `site ${quotedList(without)} ${cause}. Add the columns' means to it.`);

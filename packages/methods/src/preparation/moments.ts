@@ -1,4 +1,4 @@
-import type { Site } from "@fedspca/core";
+import type { ColumnMoments, Site } from "@fedspca/core";
 import { columnList, counted, FedspcaError, quoted, quotedList, sumStep, vectorSchema } from "@fedspca/core";
 import { sum } from "@fedspca/numerics";
 import * as z from "zod";
@@ -6,7 +6,7 @@ import type { Run } from "../method.ts";
 import { positionsAt } from "./columns.ts";
 
 /** One figure for each agreed variable, from its position at the site; 0 where the site lacks it. */
-function forVariables(
+export function forVariables(
   site: Site,
   variables: readonly string[],
   figure: (position: number, variable: number) => number,
@@ -75,38 +75,47 @@ export async function pooledMoments(run: Run, variables: string[], center?: Floa
   const { rows, dropped, observed, sums } = await run.sites.sum(totalsStep, { variables });
   if (rows < 2) throw new FedspcaError("input", `The sites hold ${counted(rows, "row")} in all; a fit needs two.`);
   const empty = variables.filter((_, index) => observed[index] === 0);
-  if (empty.length > 0) {
-    throw new FedspcaError("input", `Column ${quotedList(empty)} is empty at every site. Leave it out with --exclude.`);
+  if (empty.length > 0 && (center || empty.length === variables.length)) {
+    throw new FedspcaError("input", `Column ${quotedList(empty)} is empty at every site. Check the data.`);
   }
+  if (empty.length > 0)
+    run.warn(`Left out ${counted(empty.length, "column")} with no value at any site: ${quotedList(empty)}.`);
+  const kept = selectMoments(
+    { variables, rows, observed, mean: sums.map((total, index) => total / observed[index]), squares: sums },
+    (j) => observed[j] > 0,
+  );
   if (dropped > 0) run.warn(`Dropped ${counted(dropped, "row")} with a missing cell; ${counted(rows, "row")} remain.`);
-  const gaps = rows * variables.length - sum(observed);
-  if (gaps > 0) {
-    const worst = observed.reduce((best, count, index) => (count < observed[best] ? index : best), 0);
-    const treatment = run.job.missing === "mean" ? "filled with the pooled mean" : "given no weight";
-    const most = `${rows - observed[worst]} in ${quoted(variables[worst])}`;
-    run.warn(`${counted(gaps, "missing cell")} ${treatment}; the most in one column is ${most}.`);
-  }
-  const mean = sums.map((total, index) => total / observed[index]);
-  const { squares } = await run.sites.sum(spreadStep, { variables, center: center ?? mean });
-  return { variables, rows, observed, mean, squares };
+  warnOfGaps(run, kept);
+  const { squares } = await run.sites.sum(spreadStep, { variables: kept.variables, center: center ?? kept.mean });
+  return { ...kept, squares };
 }
 
-/** Leaves out the columns whose spread is no more than the rounding error of their mean. */
-export function withoutConstantColumns(run: Run, moments: PooledMoments): PooledMoments {
-  const { variables, observed, mean, squares } = moments;
-  const varies = (_: unknown, index: number): boolean =>
-    Math.sqrt(squares[index] / observed[index]) > 8 * Number.EPSILON * Math.abs(mean[index]);
-  const constant = variables.filter((name, index) => !varies(name, index));
-  if (constant.length === variables.length) {
-    throw new FedspcaError("input", "Every column is constant, so there is no variance to explain. Check the data.");
-  }
-  if (constant.length > 0)
-    run.warn(`Left out ${counted(constant.length, "constant column")}: ${quotedList(constant)}.`);
+function warnOfGaps({ job, warn }: Run, { variables, rows, observed }: PooledMoments): void {
+  const gaps = rows * variables.length - sum(observed);
+  if (gaps === 0) return;
+  const worst = observed.reduce((best, count, index) => (count < observed[best] ? index : best), 0);
+  const mean = job.siteEffects === "keep" ? "the pooled mean" : "their site's mean";
+  const most = `${rows - observed[worst]} in ${quoted(variables[worst])}`;
+  warn(
+    `${counted(gaps, "missing cell")} ${job.missing === "mean" ? `filled with ${mean}` : "given no weight"}; the most in one column is ${most}.`,
+  );
+}
+
+export function selectMoments(
+  { variables, rows, observed, mean, squares }: PooledMoments,
+  isKept: (index: number) => boolean,
+): PooledMoments {
+  const keeps = (_: unknown, index: number): boolean => isKept(index);
   return {
-    rows: moments.rows,
-    variables: variables.filter(varies),
-    observed: observed.filter(varies),
-    mean: mean.filter(varies),
-    squares: squares.filter(varies),
+    rows,
+    variables: variables.filter(keeps),
+    observed: observed.filter(keeps),
+    mean: mean.filter(keeps),
+    squares: squares.filter(keeps),
   };
+}
+
+/** Whether the spread is more than the rounding error of the mean. */
+export function varies({ observed, mean, squares }: ColumnMoments, index: number): boolean {
+  return Math.sqrt(squares[index] / observed[index]) > 8 * Number.EPSILON * Math.abs(mean[index]);
 }

@@ -1,4 +1,6 @@
+import { quotedList } from "@fedspca/core";
 import { countAtMost, floatBefore, Matrix } from "@fedspca/numerics";
+import type { Run } from "../method.ts";
 import type { CountQuery } from "./counts.ts";
 
 /** Makes the MAD estimate a normal distribution's standard deviation. */
@@ -21,10 +23,32 @@ interface Search {
   readonly high: number;
 }
 
+export type CountCells = (query: CountQuery) => Promise<{ counts: Matrix }>;
+
+/** The MAD as a scale, or the standard deviation where that is zero. */
+export async function madScaling(
+  { warn }: Run,
+  variables: readonly string[],
+  { cells, mean, deviations }: Record<"cells" | "mean" | "deviations", Float64Array>,
+  count: CountCells,
+): Promise<{ median: Float64Array; scale: Float64Array }> {
+  // Three quarters of any column lie within two standard deviations of its mean (Chebyshev).
+  const extents = variables.map((_, j) => ({ cells: cells[j], center: mean[j], reach: 2 * deviations[j] }));
+  const { median, mad } = await medianAndMad(extents, count);
+  const tied = variables.filter((_, index) => mad[index] === 0);
+  if (tied.length > 0) {
+    warn(
+      `Most cells of column ${quotedList(tied)} hold one value, so the MAD is zero. ` +
+        "The standard deviation is used as the scale instead.",
+    );
+  }
+  return { median, scale: mad.map((value, index) => value || deviations[index]) };
+}
+
 /** Each column's exact pooled median and MAD, from summed counts alone. `count` costs one round. */
 export async function medianAndMad(
   extents: readonly Extent[],
-  count: (query: CountQuery) => Promise<{ counts: Matrix }>,
+  count: CountCells,
 ): Promise<{ median: Float64Array; mad: Float64Array }> {
   const middles = async (bounds: (extent: Extent) => [number, number], from?: Float64Array): Promise<Float64Array> => {
     const found = new Float64Array(extents.length);

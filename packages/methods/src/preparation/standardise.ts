@@ -4,7 +4,7 @@ import * as z from "zod";
 import { heldRows, siteMemory } from "../site/site.ts";
 import { positionsAt } from "./columns.ts";
 
-const scaling = z
+export const scaling = z
   .strictObject({
     variables: columnList,
     center: vectorSchema(),
@@ -23,10 +23,13 @@ export type Scaling = z.infer<typeof scaling>;
 /** A site's data in the agreed columns, centred and scaled. */
 export interface Standardised {
   readonly size: number;
-  /** Of the pooled covariance: n - 1. */
+  /** Of the pooled covariance: n - 1, or n less the sites if each is centred on its own. */
   readonly divisor: number;
+  readonly pooledRows: number;
   /** For each agreed variable, its column in the site's own data, or -1. */
   readonly positions: readonly number[];
+  /** Of the site's own rows. */
+  readonly mean: Float64Array;
   /** S_i V. The sites' shares S_i = A_i'A_i / (n - 1) add up to the pooled covariance. */
   times(directions: Matrix): Matrix;
   /** S_i on the given variables. */
@@ -48,13 +51,22 @@ export const standardiseStep = sumStep({
   input: scaling,
   zero: () => ({}),
   async run(site, input) {
-    const positions = positionsAt(site, input.variables);
-    const view = site.data.content.kind === "rows" ? fromRows : fromScatter;
-    const products = await view(site, input, positions);
-    standardised.set(site, { size: positions.length, divisor: input.rows - 1, positions, ...products });
+    standardised.set(site, await viewOf(site, input, input.rows - 1));
     return {};
   },
 });
+
+export async function viewOf(site: Site, input: Scaling, divisor: number): Promise<Standardised> {
+  const { center, scale, fill, rows } = input;
+  const { data } = site;
+  const positions = positionsAt(site, input.variables);
+  const products = await (data.content.kind === "rows" ? fromRows : fromScatter)(site, input, positions, divisor);
+  const mean = Float64Array.from(positions, (at, j) => {
+    const observedPart = at < 0 ? 0 : (data.observed[at] / data.rowCount) * (data.mean[at] - fill[j]);
+    return (fill[j] - center[j] + observedPart) / scale[j];
+  });
+  return { size: positions.length, divisor, pooledRows: rows, positions, mean, ...products };
+}
 
 type Products = Pick<Standardised, "times" | "block" | "rows" | "stream">;
 
@@ -70,30 +82,29 @@ function scaledRows(raw: Matrix, { center, scale, fill }: Scaling, positions: In
   return scaled;
 }
 
-function fromRows(site: Site, input: Scaling, positions: number[]): Products {
-  const { rows } = input;
+function fromRows(site: Site, input: Scaling, positions: number[], divisor: number): Products {
   const scaled = scaledRows(heldRows(site).rows, input, Int32Array.from(positions));
   return {
-    times: (directions) => gramTimes(scaled, directions).scaled(1 / (rows - 1)),
-    block: (indices) => gram(scaled.selectColumns(indices)).scaled(1 / (rows - 1)),
+    times: (directions) => gramTimes(scaled, directions).scaled(1 / divisor),
+    block: (indices) => gram(scaled.selectColumns(indices)).scaled(1 / divisor),
     rows: () => scaled,
     stream: async (receive) => receive(scaled),
   };
 }
 
-async function fromScatter(site: Site, input: Scaling, positions: number[]): Promise<Products> {
-  const { center, scale, fill, rows } = input;
+async function fromScatter(site: Site, input: Scaling, positions: number[], divisor: number): Promise<Products> {
+  const { center, scale, fill } = input;
   const { content, rowCount } = site.data;
   if (content.kind !== "scatter" || positions.includes(-1)) {
     throw new SiteError("failed", "a step names a column that this job did not read.");
   }
-  const ownFill = site.data.mean.slice();
+  const ownFill = site.data.mean.map(() => Number.NaN);
   for (const [index, position] of positions.entries()) ownFill[position] = fill[index];
   const { mean, scatter } = await content.filled(ownFill);
   const offset = positions.map((position, index) => mean[position] - center[index]);
   const share = Matrix.from(positions.length, positions.length, (i, j) => {
     const aboutCenter = scatter.get(positions[i], positions[j]) + rowCount * (offset[i] * offset[j]);
-    return aboutCenter / (scale[i] * scale[j] * (rows - 1));
+    return aboutCenter / (scale[i] * scale[j] * divisor);
   });
   return {
     times: (directions) => multiply(share, directions),

@@ -1,10 +1,12 @@
 import type { Job, SiteData, Summary, Table } from "@fedspca/core";
 import { columnFinder, groupIndices, quoted, type Selection, SiteError } from "@fedspca/core";
 import { Matrix } from "@fedspca/numerics";
+import { dataColumns } from "./covariates.ts";
 import { dealRows } from "./deal.ts";
 import { RunningSummary } from "./moments.ts";
 import type { Needs } from "./needs.ts";
 import { selectColumns } from "./selection.ts";
+import { SingledOutTally } from "./singled-out.ts";
 import { type Reading, type RowWitness, readUsableRows, type UsableRows } from "./usable-rows.ts";
 
 /** Squares of anything smaller would fall below the resolution of the exact sums. */
@@ -13,15 +15,23 @@ const SMALLEST_COLUMN = 1e-25;
 /** Which of the table's columns the job would read. */
 export async function planReading(table: Table, job: Job, needs: Needs): Promise<Selection> {
   if (table.kind === "rows") return selectColumns(await table.columns(), job, needs);
-  if (needs.data !== "summary" || job.sourceColumn !== undefined) {
-    throw new SiteError(
+  const cause = [
+    job.validate && "--validate",
+    job.preprocess !== "none" && "--preprocess",
+    job.sourceColumn !== undefined && "--source-column",
+    needs.data !== "summary" && `method ${job.method}, scale ${job.scale}`,
+  ].find(Boolean);
+  const onlySummary = (what: string): SiteError =>
+    new SiteError(
       "refused",
-      `this job (method ${job.method}, scale ${job.scale}${job.validate ? ", validate" : ""}) needs rows, and the site has only a summary of them. ` +
-        "Give the site its rows, or use a method that works from the covariance, with --scale sd or none and without --validate.",
+      `this job (${what}) needs rows, and the site has only a summary of them. Give the site its rows, or do ` +
+        "without: a summary serves the methods that work from the covariance, with --scale sd or none.",
     );
-  }
+  if (cause) throw onlySummary(cause);
   const columns = (await table.read()).columns.map((name) => ({ name, kind: "number" as const }));
-  return selectColumns(columns, job, needs);
+  const selection = selectColumns(columns, job, needs);
+  if (selection.covariates.some(({ level }) => level !== undefined)) throw onlySummary("an indicator in --adjust-for");
+  return selection;
 }
 
 /** Reads the table once. A tall site keeps only its summary, unless one of the job's steps needs the rows. */
@@ -40,7 +50,7 @@ export async function loadSiteData(
     const cause = data.droppedRows > 0 ? "every row has a missing cell. Try --missing mean" : "the data has no rows";
     throw new SiteError("input", `${cause}. \`fedspca check\` shows how it is read.`);
   }
-  for (const [index, name] of selection.variables.entries()) {
+  for (const [index, name] of dataColumns(selection).entries()) {
     const size = Math.abs(data.mean[index]) + Math.sqrt(data.squares[index]);
     if (size > 0 && size < SMALLEST_COLUMN) {
       throw new SiteError("input", `column ${quoted(name)} is too small to sum exactly. Express it in smaller units.`);
@@ -49,8 +59,25 @@ export async function loadSiteData(
   return data;
 }
 
+/** What a site holds before it has read a row. */
+export function noRowsYet(selection: Selection): SiteData {
+  const width = dataColumns(selection).length;
+  const content = { kind: "rows", rows: new Matrix(0, width), extras: new Matrix(0, selection.extras.length) } as const;
+  return {
+    selection,
+    rowCount: 0,
+    droppedRows: 0,
+    hasMeans: true,
+    hasUnits: true,
+    ...new RunningSummary(width).moments,
+    content,
+  };
+}
+
 function fromSummary(summary: Summary, selection: Selection): SiteData {
-  const indices = selection.variables.map(columnFinder(summary.columns));
+  const indices = [...selection.variables, ...selection.covariates.map(({ column }) => column)].map(
+    columnFinder(summary.columns),
+  );
   const scatter = summary.covariance
     .selectRows(indices)
     .selectColumns(indices)
@@ -71,20 +98,25 @@ function fromSummary(summary: Summary, selection: Selection): SiteData {
 
 async function fromRows(reading: Reading): Promise<SiteData> {
   const { selection } = reading;
-  const width = selection.variables.length;
+  const width = dataColumns(selection).length;
+  const tally = new SingledOutTally(selection);
   const keepRows = reading.needs.data === "rows";
   const summary = new RunningSummary(width);
   let held: UsableRows[] | undefined = [];
   let rowCount = 0;
-  const dropped = await readUsableRows(reading, (batch) => {
-    rowCount += batch.rows.rows;
-    if (held && !keepRows && rowCount > width) {
-      for (const earlier of held) summary.add(earlier.rows, true);
-      held = undefined;
-    }
-    if (held) held.push({ ...batch, rows: batch.rows.copy(), extras: batch.extras.copy() });
-    else summary.add(batch.rows, true);
-  });
+  const dropped = await readUsableRows(
+    reading,
+    (batch) => {
+      rowCount += batch.rows.rows;
+      if (held && !keepRows && rowCount > width) {
+        for (const earlier of held) summary.add(earlier.rows, true);
+        held = undefined;
+      }
+      if (held) held.push({ ...batch, rows: batch.rows.copy(), extras: batch.extras.copy() });
+      else summary.add(batch.rows, true);
+    },
+    tally,
+  );
   for (const batch of held ?? []) summary.add(batch.rows, false);
   const content = held ? joined(held, selection) : scatterContent(reading, summary, rowCount);
   held = undefined;
@@ -96,6 +128,8 @@ async function fromRows(reading: Reading): Promise<SiteData> {
     hasMeans: true,
     hasUnits: true,
     ...summary.moments,
+    extremes: summary.extremes,
+    singledOut: tally.result(),
     deal,
     content,
   };
@@ -116,7 +150,7 @@ function joined(batches: readonly UsableRows[], selection: Selection): SiteData[
   };
   return {
     kind: "rows",
-    rows: stacked("rows", selection.variables.length),
+    rows: stacked("rows", dataColumns(selection).length),
     extras: stacked("extras", selection.extras.length),
     sources: selection.source === undefined ? undefined : groupIndices(batches.flatMap((batch) => batch.sources)),
   };
@@ -124,16 +158,20 @@ function joined(batches: readonly UsableRows[], selection: Selection): SiteData[
 
 /** With gaps, the scatter depends on the pooled means that fill them, so the table is read again once they are known. */
 function scatterContent(reading: Reading, first: RunningSummary, rowCount: number): SiteData["content"] {
+  const hasGaps = (column: number): boolean => first.moments.observed[column] < rowCount;
+  let [summary, used] = [first, first.moments.mean.map(() => Number.NaN)];
   const filled = async (fill: Float64Array): Promise<{ mean: Float64Array; scatter: Matrix }> => {
-    let summary = first;
-    if (first.moments.observed.some((count) => count < rowCount)) {
-      summary = new RunningSummary(fill.length);
+    const isServed = (value: number, column: number): boolean =>
+      !hasGaps(column) || value === used[column] || (Number.isNaN(value) && summary !== first);
+    if (!fill.every(isServed)) {
+      const [again, values] = [new RunningSummary(fill.length), fill.map((value) => value || 0)];
       await readUsableRows(reading, ({ rows }) =>
-        summary.add(
-          rows.map((value, _, column) => (Number.isNaN(value) ? fill[column] : value)),
+        again.add(
+          rows.map((value, _, column) => (Number.isNaN(value) ? values[column] : value)),
           true,
         ),
       );
+      [summary, used] = [again, values];
     }
     if (!summary.scatter) throw new SiteError("failed", "the data changed while it was read. Run the job again.");
     return { mean: summary.moments.mean, scatter: summary.scatter };

@@ -1,5 +1,5 @@
 import type { ColumnMoments } from "@fedspca/core";
-import { gram, Matrix } from "@fedspca/numerics";
+import { gram, Matrix, range } from "@fedspca/numerics";
 
 /** Moments of the observed cells of a block. Measuring from the first one keeps a constant column's mean exact. */
 function blockMoments({ rows, columns, data }: Matrix): ColumnMoments {
@@ -35,6 +35,23 @@ function summaryWithoutGaps(block: Matrix): (ColumnMoments & { scatter: Matrix }
   return { observed: new Float64Array(columns).fill(rows), mean, squares: scatter.diagonal(), scatter };
 }
 
+function addExtremes(extremes: Matrix, { rows, columns, data }: Matrix): void {
+  const [lowest, low, high, highest] = range(4).map((row) => extremes.row(row));
+  for (let i = 0; i < rows; i++) {
+    for (let j = 0; j < columns; j++) {
+      const cell = data[i * columns + j];
+      if (cell < low[j]) {
+        low[j] = Math.max(cell, lowest[j]);
+        lowest[j] = Math.min(cell, lowest[j]);
+      }
+      if (cell > high[j]) {
+        high[j] = Math.min(cell, highest[j]);
+        highest[j] = Math.max(cell, highest[j]);
+      }
+    }
+  }
+}
+
 function emptyMoments(columns: number): ColumnMoments {
   return { observed: new Float64Array(columns), mean: new Float64Array(columns), squares: new Float64Array(columns) };
 }
@@ -44,13 +61,17 @@ export class RunningSummary {
   readonly moments: ColumnMoments;
   /** Meaningful only when every block came with `withScatter` and no cell was missing. */
   scatter?: Matrix;
+  /** Each column's two lowest and two highest cells, as rows in ascending order. */
+  readonly extremes: Matrix;
 
   constructor(columns: number) {
     this.moments = emptyMoments(columns);
+    this.extremes = Matrix.from(4, columns, (row) => (row < 2 ? Infinity : -Infinity));
   }
 
   add(block: Matrix, withScatter: boolean): void {
     const { observed, mean, squares } = this.moments;
+    addExtremes(this.extremes, block);
     const whole = withScatter ? summaryWithoutGaps(block) : undefined;
     const added = whole ?? blockMoments(block);
     const correction = new Float64Array(block.columns);

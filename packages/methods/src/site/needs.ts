@@ -10,5 +10,7 @@ export interface Needs {
   /** Whether every cell must be positive. */
   readonly parts: boolean;
   readonly maxColumns: number;
+  /** Whether the site lets the job know of a column. Patterns and `sharedColumns` pass over the others. */
+  isListed?(name: string): boolean;
   extraColumns(names: readonly string[]): readonly string[];
 }

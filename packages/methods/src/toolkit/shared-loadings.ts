@@ -1,12 +1,16 @@
 import type { Job, Keys, NoKeys, Step } from "@fedspca/core";
-import { RANK_TOLERANCE, sum } from "@fedspca/numerics";
+import { CORRECTION_KEYS } from "@fedspca/core";
+import { Matrix, RANK_TOLERANCE, sum } from "@fedspca/numerics";
 import { federatedCovariance, productStep } from "../covariance/covariance.ts";
 import type { Fit, Method, Run } from "../method.ts";
+import { preparedFields } from "../preparation/model-fields.ts";
 import { preparationSteps, prepare } from "../preparation/prepare.ts";
 import { type Solved, solveForCount } from "./component-count.ts";
 import { describeLoadings } from "./describe.ts";
 import { noiseEdge } from "./noise-floor.ts";
 import { indistinct, type PooledData, type Problem, requireRank, type Solution } from "./problem.ts";
+import { checkSites } from "./site-check/check.ts";
+import { siteCheckStep } from "./site-check/step.ts";
 import { validationSteps } from "./validation/steps.ts";
 import { validate } from "./validation/validate.ts";
 import { noiseMarks, warnOfNoise, warnOfTwins } from "./verdicts.ts";
@@ -33,7 +37,8 @@ export function sharedLoadings<const Name extends string, Own extends Keys = NoK
   };
   return {
     ...traits,
-    settings: [...settings, "validate"],
+    settings: [...settings, "validate", ...CORRECTION_KEYS, "mostVariable"],
+    checks: () => [siteCheckStep],
     takesAuto: true,
     steps: (job) => [
       ...preparationSteps(job),
@@ -55,10 +60,10 @@ async function pool<Own extends Keys>(
   { keepsGaps }: Pick<Method, "keepsGaps">,
 ): Promise<PooledData<Own>> {
   const prepared = await prepare(run, { keepsGaps });
-  const { rows, squares, scale } = prepared;
-  const diagonal = squares.map((total, index) => total / (rows - 1) / scale[index] ** 2);
+  const { rows, squares, scale, divisor, degrees } = prepared;
+  const diagonal = squares.map((total, index) => total / divisor / scale[index] ** 2);
   const covariance = federatedCovariance(run.sites, diagonal, rows);
-  return { ...run, prepared, covariance, totalVariance: sum(diagonal), degrees: rows - 1, pooledOnly: false };
+  return { ...run, prepared, covariance, totalVariance: sum(diagonal), degrees, pooledOnly: false };
 }
 
 async function fitOf<Own extends Keys>(
@@ -76,18 +81,23 @@ async function fitOf<Own extends Keys>(
     throw indistinct(job);
 
   // Gaps that a model has filled would bear witness for it.
-  const marks = noiseMarks(posed, described ? (await describeLoadings(posed, loadings)).components : components);
+  const plain = described ? await describeLoadings(posed, loadings) : { components, scoreProducts };
+  const marks = noiseMarks(posed, plain.components);
   warnOfNoise(posed, marks, values);
   warnOfTwins(problem, scoreProducts, wayOutOfTwins(job, settings.includes("deflation")));
+  const scores = {
+    loadings: Matrix.fromRows(components.map((each) => each.loadings ?? [])),
+    variances: plain.scoreProducts.diagonal(),
+  };
+  const siteShares = await checkSites(posed, prepared, scores);
   const shareOf = (value: number): number => Math.max(value, 0) / totalVariance;
   const known = principal.knownValues();
   return {
-    variables: prepared.variables,
-    center: Array.from(prepared.center),
-    scale: Array.from(prepared.scale),
+    ...preparedFields(prepared),
     components: components.map((component, k) => ({
       ...component,
       ...(marks[k] !== undefined && { noise: marks[k] }),
+      ...(siteShares && { siteShare: siteShares[k] }),
     })),
     outlierRule,
     pcaShares: Array.from(values, shareOf),

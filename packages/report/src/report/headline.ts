@@ -49,6 +49,7 @@ export function headline(model: Model, findings: readonly Finding[]): Html {
     { title: "Variance", numeric: true, cell: ({ share }) => html`<b>${percent(share)}</b>` },
     ...optional("Adjusted", ({ adjustedShare }) => adjustedShare !== undefined && percent(adjustedShare)),
     ...optional("Held out", ({ heldOut }) => heldOut && html`<span class="term">${percentWithError(heldOut)}</span>`),
+    ...optional("Between sites", ({ siteShare }) => siteShare !== undefined && percent(siteShare)),
     { title: "Plain PCA", numeric: true, cell: ({ pcaShare }) => pcaShare !== undefined && percent(pcaShare) },
     { title: "Variables", numeric: true, cell: ({ used }) => whole(used.length) },
     { title: `Leading variables, with their ${values}`, cell: (finding) => leading(model, finding) },

@@ -11,6 +11,7 @@ import { ellipsesFigure } from "./ellipses.ts";
 import { headline, headlineOf } from "./headline.ts";
 import { loadingBars } from "./loading-bars.ts";
 import { loadingMaps } from "./loading-map.ts";
+import { profileTable } from "./profile.ts";
 import { runDetails } from "./run-details.ts";
 import { screeFigure } from "./scree.ts";
 import { spreadFigure } from "./spread.ts";
@@ -40,6 +41,7 @@ export function reportPage(model: Model, local?: LocalScores): string {
     local && localSection(model, local),
     section("tuning", "Tuning", tuningFigure(model.tuning) ?? html`<p>This fit has no tuning curve.</p>`),
     section("convergence", "Convergence", [html`<p>${verdict(findings)}</p>`, convergence(model.history)]),
+    model.profile && section("variables", "The variables", profileTable(model, model.profile, findings)),
     section("disclosed", "What was disclosed", disclosure(model)),
     section("run", "The run", runDetails(model)),
   ]);

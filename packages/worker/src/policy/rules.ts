@@ -1,4 +1,4 @@
-import type { SiteData } from "@fedspca/core";
+import type { SiteData, Step, Table } from "@fedspca/core";
 import {
   columnFinder,
   counted,
@@ -10,7 +10,7 @@ import {
   type Site,
   SiteError,
 } from "@fedspca/core";
-import { declaredSteps, methodOf, sourcesOf } from "@fedspca/methods";
+import { declaredSteps, methodOf, requestFor, sourcesOf } from "@fedspca/methods";
 import { fingerprintOf, type SiteKey } from "@fedspca/protocol";
 import type { DealLedger } from "../state/deal-ledger.ts";
 import { allows, type Policy } from "./schema.ts";
@@ -57,21 +57,27 @@ export function* termsBreaches(
   }
 }
 
-const isListed = (listed: readonly string[]): ((name: string) => boolean) => {
+export const isListed = (listed: readonly string[]): ((name: string) => boolean) => {
   const find = columnFinder(listed);
   return (name) => find(name) >= 0;
 };
 
 /** Judged from the header alone. The refusal names allowed columns, since the others' names are the site's business. */
-export function* columnBreaches({ columns }: Policy, { variables, extras, source }: Selection): Generator<Breach> {
-  if (!columns || [...variables, ...extras, ...(source === undefined ? [] : [source])].every(isListed(columns))) return;
+export function* columnBreaches({ columns }: Policy, selection: Selection): Generator<Breach> {
+  if (!columns || Object.values(requestFor(selection)).flat().every(isListed(columns))) return;
   const cause = `the job would read a column that is not listed (with --columns, choose among ${quotedList(columns, 50)})`;
   yield { rule: "columns", cause, remedy: "that column under `columns`" };
 }
 
 /** Keeps the names of unlisted columns out of the notices that a job returns. */
 export function withinColumns({ columns }: Policy, selection: Selection): Selection {
-  return columns ? { ...selection, leftOut: selection.leftOut.filter(isListed(columns)) } : selection;
+  return columns
+    ? {
+        ...selection,
+        leftOut: selection.leftOut.filter(isListed(columns)),
+        empty: selection.empty.filter(isListed(columns)),
+      }
+    : selection;
 }
 
 export function tooFewRows({ minRows }: Policy, what: string): Breach {
@@ -80,6 +86,26 @@ export function tooFewRows({ minRows }: Policy, what: string): Breach {
     cause: `fewer than ${counted(minRows, "row")} would stand behind ${what}`,
     remedy: "a lower `minRows`",
   };
+}
+
+/** Whether the job's pseudocount alone decides the logarithms of a few rows. Two such jobs differ in just those. */
+export function restsOnPseudocount({ minRows }: Policy, { singledOut }: SiteData): boolean {
+  return singledOut !== undefined && singledOut.byPseudocount > 0 && singledOut.byPseudocount < minRows;
+}
+
+export function pseudocountBreach({ minRows }: Policy, first: number): Breach {
+  const cause = `a column has fewer than ${minRows} zeros, or a negative cell, and a second pseudocount would single out those rows`;
+  return {
+    rule: "minRows",
+    cause,
+    remedy: `a lower \`minRows\`; or use --pseudocount ${first}, which the site served first`,
+  };
+}
+
+/** Why the site does not serve a default check, if it does not. */
+export function causeToDecline(policy: Policy, table: Table, step: Step): string | undefined {
+  if (step.needs !== "summary" && table.kind === "summary") return "has only a summary of its rows";
+  return allows(policy, step.discloses) ? undefined : `does not allow ${step.discloses} in its policy`;
 }
 
 /** On wide data a fold's covariance reveals its rows' span, and the spans of several deals single rows out. */
@@ -110,6 +136,10 @@ export function* dataBreaches(policy: Policy, site: Site): Generator<Breach> {
   if (data.rowCount < policy.minRows) yield tooFew("the site's replies");
   else if (sizes.some((rows) => rows < policy.minRows)) yield tooFew("a source's covariance");
   else if (data.observed.some((cells) => cells > 0 && cells < policy.minRows)) yield tooFew("a column that has gaps");
+  for (const [index, rows] of (data.singledOut?.byCovariate ?? []).entries()) {
+    if (rows > 0 && rows < policy.minRows)
+      yield tooFew(`one side of covariate ${quoted(data.selection.covariates[index].name)}`);
+  }
   if (!policy.allowWideSources && sizes.some((rows) => rows <= data.selection.variables.length)) {
     const cause = "a source's covariance would rest on no more rows than columns, which reveals their span";
     yield { rule: "allowWideSources", cause, remedy: "`allowWideSources: true`" };

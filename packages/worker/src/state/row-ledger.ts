@@ -3,9 +3,11 @@ import { existsSync, readdirSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import type { Selection, Summary } from "@fedspca/core";
 import type { RowWitness } from "@fedspca/methods";
+import { requestFor } from "@fedspca/methods";
 import { bytesOfDoubles, makePrivateFolder, readStored, writeStored } from "@fedspca/protocol";
 import * as z from "zod";
 import { DealLedger } from "./deal-ledger.ts";
+import { FirstPseudocount } from "./first-pseudocount.ts";
 import { HashRunWriter, rowsChanged, syncFile } from "./hash-runs.ts";
 import { columnKeys, hashRows } from "./row-hashes.ts";
 
@@ -34,11 +36,13 @@ export interface Witnessed {
 /** Remembers which rows each job has rested on, so that no later job can differ from one of them by just a few. */
 export class RowLedger {
   readonly deals: DealLedger;
+  readonly pseudocount: FirstPseudocount;
   private readonly folder: string;
   private readonly released: RowSet[];
 
   constructor(state: string) {
     this.deals = new DealLedger(state);
+    this.pseudocount = new FirstPseudocount(state);
     this.folder = join(state, "rows");
     makePrivateFolder(this.folder);
     const path = join(this.folder, LEDGER);
@@ -53,7 +57,7 @@ export class RowLedger {
   }
 
   witness(selection: Selection, onFinish: (witnessed: Witnessed) => void): RowWitness {
-    const read = [...selection.variables, ...selection.extras];
+    const read = requestFor(selection).numbers;
     const keys = columnKeys([...read, ...selection.unused]);
     const sides = (["used", "whole"] as const).map((side) => {
       const draft = join(this.folder, randomUUID());
@@ -62,13 +66,14 @@ export class RowLedger {
     const labels = createHash("sha256").update(JSON.stringify([read, selection.source]));
     let rows = 0;
     return {
-      add(values, kept, sources) {
-        const hashes = hashRows(values, kept, keys, read.length);
+      add({ values, raw = values, labels: texts }, kept) {
+        const hashes = hashRows(raw, kept, keys, read.length);
         for (const { side, writer, hash } of sides) {
           hash.update(bytesOfDoubles(hashes[side]));
           for (const value of hashes[side]) writer.add(value);
         }
-        if (sources) labels.update(kept.map((row) => JSON.stringify(sources[row])).join(""));
+        if (texts.length > 0)
+          labels.update(kept.map((row) => texts.map((cells) => JSON.stringify(cells[row])).join("")).join(""));
         rows += kept.length;
       },
       finish: () => {

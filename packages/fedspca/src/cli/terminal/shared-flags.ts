@@ -35,7 +35,10 @@ const COMMON_FLAGS: readonly JobKey[] = [
   "exclude",
   "scale",
   "missing",
-  "sourceColumn",
+  "sharedColumns",
+  "preprocess",
+  "siteEffects",
+  "adjustFor",
 ];
 
 /** `--job FILE`, and a flag for each job key but those in `without`. */

@@ -11,7 +11,10 @@ import { completedProductStep } from "./steps.ts";
 export function completedData(task: Task, completedVariances: Float64Array): Solution["described"] {
   const { job, sites, prepared } = task;
   const diagonal = completedVariances.map((variance, j) => {
-    const observedVariance = prepared.squares[j] / (prepared.observed[j] - 1) / prepared.scale[j] ** 2;
+    const observedVariance =
+      prepared.squares[j] /
+      Math.max(prepared.observed[j] - (prepared.rows - prepared.divisor), 1) /
+      prepared.scale[j] ** 2;
     return job.missing === "mean" ? variance : Math.max(variance, observedVariance);
   });
   const times = async (directions: Matrix): Promise<Matrix> => {

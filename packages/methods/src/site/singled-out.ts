@@ -1,0 +1,57 @@
+import type { Selection, SingledOut } from "@fedspca/core";
+
+/** With more distinct values than this, a covariate has no sides, and a column of labels names individuals. */
+const MOST_VALUES = 1000;
+
+function tally<Value>(counts: Map<Value, number>, value: Value): void {
+  if (counts.size <= MOST_VALUES) counts.set(value, (counts.get(value) ?? 0) + 1);
+}
+
+/** Counts the rows that a covariate or a pseudocount would set apart. */
+export class SingledOutTally {
+  private readonly values: Map<number, number>[];
+  private readonly labels: Map<string, number>[];
+  private readonly zeros: Float64Array;
+  private hasNegative = false;
+  private rows = 0;
+
+  constructor({ variables, covariates }: Selection) {
+    this.values = covariates.map(() => new Map());
+    this.labels = covariates.map(() => new Map());
+    this.zeros = new Float64Array(variables.length);
+  }
+
+  addCells(cells: Float64Array): void {
+    for (let j = 0; j < cells.length; j++) {
+      if (cells[j] === 0) this.zeros[j] += 1;
+      else if (cells[j] < 0) this.hasNegative = true;
+    }
+  }
+
+  addCovariate(index: number, value: number, label: string | undefined): void {
+    if (index === 0) this.rows += 1;
+    if (!Number.isNaN(value)) tally(this.values[index], value);
+    if (label !== undefined) tally(this.labels[index], label);
+  }
+
+  result(): SingledOut {
+    const fewestZeros = this.zeros.reduce(
+      (least, count) => (count > 0 && (least === 0 || count < least) ? count : least),
+      0,
+    );
+    return {
+      byCovariate: this.values.map((counts, index) => this.smallerSide(counts, this.labels[index].size)),
+      // A pseudocount just above the lowest negative cell sets that one apart.
+      byPseudocount: this.hasNegative ? 1 : fewestZeros,
+    };
+  }
+
+  private smallerSide(counts: ReadonlyMap<number, number>, labels: number): number {
+    // In a column of names, one that is absent must look like one that is there, or a refusal would tell which.
+    if (counts.size === 1 && labels > Math.min(this.rows / 2, MOST_VALUES)) return 1;
+    const sizes = [...counts.values()];
+    const commonest = Math.max(0, ...sizes);
+    const others = sizes.reduce((total, size) => total + size, 0) - commonest;
+    return counts.size <= 2 || (others < commonest && counts.size <= MOST_VALUES) ? others : 0;
+  }
+}
