@@ -241,7 +241,7 @@ describe("the cases", () => {
       /not at site "panel-b".*not at site "panel-a".*--shared-columns/s,
     );
     const model = await simulate({ data, job: { sharedColumns: true } });
-    expect([model.variables.length, marksOf(model)[0]]).toEqual([270, false]);
+    expect([model.variables.length, marksOf(model)[0]]).toEqual([280, false]);
   });
 });
 

@@ -8,8 +8,9 @@ import { MOST_FLAGS, siteCheckStep } from "./step.ts";
 /** A component is a site effect above this share, if an F test also rejects at this level. */
 const MOST_SITE_SHARE = 0.2;
 const LEVEL = 0.001;
-/** The share of columns with long tails from which the data counts as skewed. */
-const SKEWED_SHARE = 0.15;
+/** The share of columns from which the data is called skewed: of those with long tails, or of skewed counts. */
+const HEAVY_SHARE = 0.15;
+const COUNT_SHARE = 0.5;
 
 /** Shared loadings, one in each row, and the variance of each one's scores. */
 export interface Scores {
@@ -22,7 +23,7 @@ export async function checkSites(run: Run, prepared: Prepared, scores?: Scores):
   const { job, sites, warn } = run;
   if (!run.mayCheck(siteCheckStep, "the sites were not checked for differences")) return undefined;
   const { variables, observed, mean, squares, rows } = prepared.measured;
-  const { sums, between, heavyTailed, flags } = await sites.sum(siteCheckStep, {
+  const { sums, between, heavyTailed, skewedCounts, flags } = await sites.sum(siteCheckStep, {
     sites: [...sites.names],
     observed,
     mean,
@@ -30,7 +31,9 @@ export async function checkSites(run: Run, prepared: Prepared, scores?: Scores):
     loadings: scores?.loadings ?? new Matrix(0, variables.length),
   });
   warnOfFlags(run, variables, flags, scores !== undefined);
-  if (job.preprocess === "none" && heavyTailed >= Math.max(SKEWED_SHARE * variables.length * sites.names.length, 2)) {
+  const areMany = (columns: number, share: number): boolean =>
+    columns >= Math.max(share * variables.length * sites.names.length, 2);
+  if (job.preprocess === "none" && (areMany(heavyTailed, HEAVY_SHARE) || areMany(skewedCounts, COUNT_SHARE))) {
     const logarithms = scores
       ? "Try --preprocess log, or clr for counts, with a --pseudocount if there are zeros."
       : "Give the sites their logarithms, as --preprocess does for the other methods.";

@@ -54,6 +54,13 @@ export function isHeavyTailed({ isTwoValued, isSkewed, reach }: Shape, { mean, v
   return !isTwoValued && isSkewed && reach > 5.5 && variance > 0.8 * mean ** 2;
 }
 
+/** Whole numbers that lean to the right, and vary far more than counting alone would make them. */
+export function isSkewedCount({ isTwoValued }: Shape, { mean, variance, extremes }: OwnColumn): boolean {
+  const [lowest, , , highest] = extremes;
+  const leans = lowest >= 0 && highest - mean > 1.3 * (mean - lowest);
+  return !isTwoValued && leans && extremes.every(Number.isInteger) && variance > Math.max(3 * mean, 0.2 * mean ** 2);
+}
+
 /** One cell with over half of the sum of squares, and far beyond the next. A long tail, or a few rows, must lead by more. */
 export function extremeCell({ cells }: OwnColumn, { isTwoValued, isSkewed, reach, lead }: Shape): Finding | undefined {
   const isExtreme = !isTwoValued && cells >= 10 && reach ** 2 > cells && lead > (isSkewed || cells < 30 ? 50 : 5);

@@ -3,7 +3,16 @@ import { Matrix, timesVector } from "@fedspca/numerics";
 import * as z from "zod";
 import { standardised } from "../../preparation/standardise.ts";
 import { dataColumns } from "../../site/covariates.ts";
-import { extremeCell, type Finding, FLAGS, farMean, isHeavyTailed, shapeOf, unlikeSpread } from "./flags.ts";
+import {
+  extremeCell,
+  type Finding,
+  FLAGS,
+  farMean,
+  isHeavyTailed,
+  isSkewedCount,
+  shapeOf,
+  unlikeSpread,
+} from "./flags.ts";
 
 /** Each site's place in the sum holds its count of flags, and then so many of them. */
 export const MOST_FLAGS = 24;
@@ -38,6 +47,7 @@ export const siteCheckStep = sumStep({
     sums: new Float64Array(loadings.rows),
     between: new Float64Array(loadings.rows),
     heavyTailed: 0,
+    skewedCounts: 0,
     flags: new Matrix(sites.length, 1 + MOST_FLAGS),
   }),
   run(site, given) {
@@ -51,7 +61,7 @@ export const siteCheckStep = sumStep({
     ) {
       throw new SiteError("failed", "a step's input does not fit the data.");
     }
-    const { findings, heavyTailed } = checkColumns(site, given);
+    const { findings, ...skewed } = checkColumns(site, given);
     const flags = new Matrix(given.sites.length, 1 + MOST_FLAGS);
     const codes = findings
       .slice(0, MOST_FLAGS)
@@ -63,19 +73,22 @@ export const siteCheckStep = sumStep({
     return {
       sums: scores.map((score) => rowCount * score),
       between: scores.map((score) => rowCount * score ** 2),
-      heavyTailed,
+      ...skewed,
       flags,
     };
   },
 });
 
 /** The site knows the pooled moments and its own, and so those of all others together. The gravest findings come first. */
-function checkColumns(site: Site, pooled: Input): { findings: (Finding & { column: number })[]; heavyTailed: number } {
+function checkColumns(
+  site: Site,
+  pooled: Input,
+): { findings: (Finding & { column: number })[]; heavyTailed: number; skewedCounts: number } {
   const { job, data } = site;
   const chance = CHANCE / (2 * pooled.sites.length * pooled.mean.length);
   const findings: (Finding & { column: number; figures: string })[] = [];
   const names = dataColumns(data.selection);
-  let heavyTailed = 0;
+  let [heavyTailed, skewedCounts] = [0, 0];
   for (const [column, at] of standardised.get(site).positions.entries()) {
     const cells = data.observed[at] ?? 0;
     if (cells < 2 || !data.extremes) continue;
@@ -87,6 +100,7 @@ function checkColumns(site: Site, pooled: Input): { findings: (Finding & { colum
     };
     const shape = shapeOf(own);
     heavyTailed += Number(isHeavyTailed(shape, own));
+    skewedCounts += Number(isSkewedCount(shape, own));
 
     const isKept = job.siteEffects === "keep";
     const rest = pooled.observed[column] - cells;
@@ -118,5 +132,5 @@ function checkColumns(site: Site, pooled: Input): { findings: (Finding & { colum
     (left, right) => gravity(left) - gravity(right) || Math.fround(right.size) - Math.fround(left.size) || 0,
   );
   for (const { figures } of findings.slice(0, MOST_FLAGS)) site.note?.(figures);
-  return { findings, heavyTailed };
+  return { findings, heavyTailed, skewedCounts };
 }
