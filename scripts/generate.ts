@@ -28,7 +28,7 @@ export async function generateKernels(): Promise<void> {
 export function generateCodecs(): void {
   mkdirSync("packages/protocol/src/generated", { recursive: true });
   const unused = ["create", "verify", "convert", "delimited", "typeurl", "service"].map((part) => `--no-${part}`);
-  const protos = readdirSync("protos").map((file) => join("protos", file));
+  const protos = readdirSync("protos").flatMap((file) => (/^\w.*\.proto$/.test(file) ? join("protos", file) : []));
   const output = ["-t", "static-module", "-w", "esm", "--dts", "-o", "packages/protocol/src/generated/wire.js"];
   runTool("protobufjs-cli", "bin/pbjs", ...output, ...unused, ...protos);
 }

@@ -1,13 +1,7 @@
-import { execFileSync } from "node:child_process";
-import { once } from "node:events";
-import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
-import { createServer } from "node:http";
-import { get } from "node:https";
-import { type AddressInfo, connect } from "node:net";
+import { cpSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { pinnedAgent } from "@fedspca/protocol";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
-import { command, scratch } from "./support/command.ts";
+import { command } from "./support/command.ts";
 import { wdbc } from "./support/data.ts";
 import { Deployment } from "./support/deployment.ts";
 import { deal } from "./support/in-process.ts";
@@ -65,7 +59,9 @@ test("the handshake refuses a missing secret, a site as an analyst, another prot
 
 test("a site's restart is not locked out by its stale connection", async () => {
   deployment.workers.get("b")?.child.kill("SIGSTOP");
-  await deployment.startWorker("b");
+  // As after a power cut: the old connection is silent, and nobody holds the folder.
+  cpSync(deployment.state("b"), deployment.state("rebooted"), { recursive: true });
+  await deployment.spawn(deployment.workerWords("b", { state: deployment.state("rebooted") })).says(/"connected to/);
   expect((await (await deployment.analyst()).run()).run.sites).toEqual(["a", "b"]);
 });
 
@@ -85,7 +81,7 @@ test("revoking throws out a connected site at once, fails its job, and frees the
   const analyst = await deployment.analyst();
   const id = await analyst.submit({}, { sites: ["a", "c"] });
   expect((await command(["revoke", deployment.folder, "c"])).code).toBe(0);
-  expect(await worker.exited).toBe(1);
+  expect(await worker.exited).toBe(2);
   expect(worker.stderr).toMatch(/has been revoked/);
   await expect(analyst.result(id)).rejects.toThrow(/"c" was revoked/);
   expect((await command(deployment.workerWords("c"))).stderr).toMatch(/has been revoked/);
@@ -112,42 +108,8 @@ test("secrets are neither stored nor logged, and every file is its owner's alone
 });
 
 test("the health route answers anyone, and a folder serves one coordinator only", async () => {
-  const { agent } = pinnedAgent(deployment.readInvite("a"), true);
-  const [response] = await once(get({ host: "127.0.0.1", port: deployment.port, path: "/health", agent }), "response");
-  expect(JSON.parse((await response.toArray()).join(""))).toMatchObject({ status: "ok" });
+  expect(JSON.parse((await deployment.get("/health")).body)).toMatchObject({ status: "ok" });
   expect((await command(["coordinator", deployment.folder, "--listen", "127.0.0.1:0"])).stderr).toMatch(
     /already running/,
   );
-});
-
-test("a worker waits for a late coordinator, through HTTPS_PROXY, with the user's own certificate", async () => {
-  const keys = scratch();
-  onTestFinished(keys.remove);
-  const openssl = (words: string) => execFileSync("openssl", words.split(" "), { cwd: keys.root, stdio: "ignore" });
-  const newKey = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2";
-  openssl(`${newKey} -subj /CN=authority -keyout ca.key -out ca.pem`);
-  openssl(`${newKey} -subj /CN=coordinator -keyout own.key -out own.pem -CA ca.pem -CAkey ca.key`);
-  const read = (name: string) => readFileSync(keys.path(name), "utf8");
-  const own = await Deployment.create({ cert: read("own.pem") + read("ca.pem"), key: read("own.key") });
-  onTestFinished(() => own.close());
-
-  const tunnels: unknown[] = [];
-  const proxy = createServer().on("connect", (request, client) => {
-    tunnels.push(request.url);
-    const upstream = connect(own.port, "127.0.0.1", () => client.write("HTTP/1.1 200 OK\r\n\r\n"));
-    client
-      .on("error", () => {})
-      .pipe(upstream.on("error", () => client.destroy()))
-      .pipe(client);
-  });
-  await once(proxy.listen(0, "127.0.0.1"), "listening");
-  own.onClose(() => proxy.close());
-  own.writeData("a", a);
-  const worker = own.spawn(own.workerWords("a"), {
-    HTTPS_PROXY: `http://127.0.0.1:${(proxy.address() as AddressInfo).port}`,
-  });
-  await worker.says(/not connected to .*HTTPS_PROXY.*trying again/);
-  await own.startCoordinator();
-  await worker.says(/"connected to/);
-  expect(new Set(tunnels)).toEqual(new Set([`127.0.0.1:${own.port}`]));
 });

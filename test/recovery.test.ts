@@ -1,4 +1,4 @@
-import { appendFileSync, readFileSync, rmSync, statSync, truncateSync } from "node:fs";
+import { appendFileSync, rmSync, statSync, truncateSync } from "node:fs";
 import { join } from "node:path";
 import { range } from "@fedspca/numerics";
 import type { Connection, JobSettings, Model } from "fedspca";
@@ -22,19 +22,10 @@ beforeAll(async () => {
 });
 afterAll(() => deployment.close());
 
-const sentBy = (site: string, job: string) =>
-  readFileSync(join(deployment.state(site), "audit.jsonl"), "utf8")
-    .split("\n")
-    .filter((entry) => entry.includes(job) && entry.includes('"sent"'))
-    .map((entry) => JSON.parse(entry));
+const sentBy = (site: string, id: string) =>
+  deployment.audit(site).filter(({ event, job }) => event === "sent" && job === id);
 
-/** Submits a job, and returns once site b's reply to some round is caught in mid-flight. */
-async function stuck(job: JobSettings, afterBytes: number) {
-  const held = line.holdAfter(afterBytes);
-  const id = await analyst.submit(job, { sites });
-  await held;
-  return id;
-}
+const stuck = (job: JobSettings, afterBytes: number) => deployment.stuck(analyst, job, "b", afterBytes);
 
 const restartCoordinator = async (meanwhile: () => void = () => {}) => {
   await deployment.coordinator.stop();

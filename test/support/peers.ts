@@ -7,12 +7,12 @@ import type { Step } from "@fedspca/core";
 import { type JobSettings, parseJob, settingsOf } from "@fedspca/methods";
 import {
   type Channel,
+  CoordinatorAgent,
   encodeValue,
   type FromWorker,
   fromWorker,
   openChannel,
   openLink,
-  pinnedAgent,
   type SiteKey,
   type Tag,
   type ToWorker,
@@ -105,7 +105,7 @@ export async function playWorker(
 /** A bare socket to the deployment's coordinator, with any handshake. Resolves to it, or to the cause of its refusal. */
 export function knock(deployment: Deployment, auth: object, extraHeaders?: Record<string, string>) {
   const invite = deployment.readInvite("ann", "analyst");
-  const { agent } = pinnedAgent(invite, true);
+  const agent = new CoordinatorAgent(invite);
   const options = { transports: ["websocket"], transportOptions: { websocket: { agent, extraHeaders } } };
   const socket = io(invite.url, { ...options, auth, reconnection: false, forceNew: true });
   deployment.onClose(() => socket.close());

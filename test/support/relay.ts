@@ -1,5 +1,6 @@
 import { once } from "node:events";
 import { type AddressInfo, connect, createServer, type Socket } from "node:net";
+import { setTimeout as pause } from "node:timers/promises";
 
 export async function freePort() {
   const server = createServer().listen(0, "127.0.0.1");
@@ -11,17 +12,28 @@ export async function freePort() {
 
 type Direction = "up" | "down";
 
-/** A TCP relay on loopback, to cut or delay a client's line to the coordinator. */
+/** A TCP relay on loopback, to cut, delay or slow a client's line to the coordinator. */
 export class Relay {
   /** Added in each direction. */
   delayMs = 0;
+  /** In each direction. */
+  bytesPerSecond = Number.POSITIVE_INFINITY;
+  /** How many connections have been made. */
+  connections = 0;
   private readonly sockets = new Set<Socket>();
   private trap?: { direction: Direction; bytes: number; spring: () => void };
   private readonly server = createServer({ noDelay: true }, (client) => {
     const upstream = connect({ port: this.target, host: "127.0.0.1", noDelay: true });
     let held = false;
+    this.connections += 1;
     const forward = (from: Socket, to: Socket, direction: Direction) => {
-      const later = (act: () => void) => (this.delayMs > 0 ? setTimeout(act, this.delayMs) : act());
+      let [busyUntil, queue] = [0, Promise.resolve()];
+      const later = (act: () => void, bytes = 0) => {
+        if (this.delayMs === 0 && this.bytesPerSecond === Number.POSITIVE_INFINITY) return act();
+        busyUntil = Math.max(busyUntil, performance.now()) + (1000 * bytes) / this.bytesPerSecond;
+        const due = pause(busyUntil + this.delayMs - performance.now());
+        queue = queue.then(() => due).then(act);
+      };
       this.sockets.add(from);
       from.on("error", () => {}).on("close", () => this.sockets.delete(from) && later(() => to.destroy()));
       from.on("data", (chunk) => {
@@ -31,7 +43,7 @@ export class Relay {
           this.trap.spring();
           this.trap = undefined;
         }
-        if (!held) later(() => to.write(chunk));
+        if (!held) later(() => to.write(chunk), chunk.length);
       });
     };
     forward(client, upstream, "up");

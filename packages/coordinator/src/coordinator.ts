@@ -1,25 +1,29 @@
-import { rmSync, watch } from "node:fs";
+import { createServer as createPlainServer, type Server as HttpServer, type IncomingMessage } from "node:http";
 import { createServer } from "node:https";
 import type { AddressInfo, Socket } from "node:net";
-import { messageOf } from "@fedspca/core";
-import { type Log, makePrivateFolder, WIRE_LIMITS } from "@fedspca/protocol";
-import { Server } from "socket.io";
-import { serveAnalyst } from "./analysts.ts";
+import { FedspcaError } from "@fedspca/core";
+import { basePathOf, type Log, lockFolder, WIRE_LIMITS } from "@fedspca/protocol";
+import { Claim, requireNoEarlierRelease } from "./claim.ts";
 import { DashboardAccess } from "./dashboard-access.ts";
-import { readFolder } from "./enrolment/folder.ts";
-import { guard, requestFilter } from "./enrolment/gate.ts";
+import { readSettings } from "./enrolment/folder.ts";
 import { Members } from "./enrolment/members.ts";
+import { ServedCertificate } from "./enrolment/renewal.ts";
 import { Jobs } from "./jobs/jobs.ts";
-import { type Address, claimFile, defaultAddress, listenAlone } from "./listening.ts";
+import { type Address, clientFinder, defaultAddress, listenOn } from "./listening.ts";
+import { serveMembers } from "./member-sockets.ts";
 import { type Pages, routes } from "./routes.ts";
 
-const TICK_SECONDS = 0.5;
-/** Revocations are noticed when the folder changes; this covers file systems that do not tell. */
-const RECHECK_MS = 5000;
+const TICK_MS = 500;
+const TLS = { minVersion: "TLSv1.2", handshakeTimeout: 20_000 } as const;
 
 export interface CoordinatorOptions {
   readonly folder: string;
   readonly listen?: Address;
+  /** Serve without TLS, for an ingress that ends it. */
+  readonly plain?: boolean;
+  /** The addresses and ranges of proxies whose X-Forwarded-For is believed. */
+  readonly trustProxy?: readonly string[];
+  readonly metrics?: Address;
   /** Seconds between pings, and to wait for each answer. */
   readonly heartbeat: number;
   readonly pages: Pages;
@@ -32,72 +36,78 @@ export interface Coordinator {
   close(): Promise<void>;
 }
 
-export async function startCoordinator({
-  folder,
-  listen,
-  heartbeat,
-  pages,
-  log,
-}: CoordinatorOptions): Promise<Coordinator> {
-  const { url, credentials } = readFolder(folder);
-  const https = createServer({ ...credentials, minVersion: "TLSv1.2", handshakeTimeout: 20_000 });
-  https.maxConnections = WIRE_LIMITS.connections;
-  const connections = new Set<Socket>();
-  https.on("connection", (socket: Socket) => connections.add(socket.on("close", () => connections.delete(socket))));
-  const address = await listenAlone(https, folder, listen ?? defaultAddress(url));
+/** Registers how to undo what has just been set up. */
+type OnClose = (undo: () => unknown) => void;
 
-  const members = new Members(folder);
-  const jobs = new Jobs(folder, members, log);
-  const access = new DashboardAccess(members);
-  https.on("request", routes(jobs, access, pages, log)).on("error", (error) => log.error({}, error.message));
-  const server = new Server(https, {
-    transports: ["websocket"],
-    serveClient: false,
-    allowRequest: requestFilter(),
-    maxHttpBufferSize: 2 * WIRE_LIMITS.partBytes,
-    connectTimeout: 20_000,
-    pingInterval: 1000 * heartbeat,
-    pingTimeout: 1000 * heartbeat,
-  });
-  const gate = guard(server, members, (site) => jobs.sites.isTaken(site), log);
-  const applyRevocations = (): void => {
-    try {
-      jobs.failRevoked();
-      gate.dismissRevoked();
-    } catch (error) {
-      log.error({}, messageOf(error));
-    }
+export async function startCoordinator(options: CoordinatorOptions): Promise<Coordinator> {
+  const { folder, listen, plain, metrics, pages, log } = options;
+  const settings = readSettings(folder);
+  const clientOf = clientFinder(options.trustProxy ?? []);
+  const served = plain ? undefined : new ServedCertificate(folder, settings, log);
+  const undoings: (() => unknown)[] = [];
+  const onClose: OnClose = (undo) => void undoings.unshift(undo);
+  const close = async (): Promise<void> => {
+    for (const undo of undoings.splice(0)) await undo();
   };
-  server.on("connection", (socket) => {
-    const member = gate.memberOf(socket);
-    socket.on("error", (error) => log.warn({ member: member.name }, error.message));
-    if (member.role === "site") return jobs.sites.attach(member.name, socket);
-    const isStillValid = (): boolean => {
-      if (!members.stillValid(member)) applyRevocations();
-      return socket.connected;
+
+  try {
+    onClose(await lockFolder(folder, "coordinator"));
+    await requireNoEarlierRelease(folder);
+    const https = served && createServer({ ...served.credentials, ...TLS });
+    const web = closable(https ?? createPlainServer(), onClose);
+    const address = await listenOn(web, listen ?? defaultAddress(settings.url), "--listen");
+
+    const members = new Members(folder);
+    const jobs = new Jobs(folder, members, log);
+    onClose(() => jobs.close());
+    const claim = new Claim(folder, address, () => jobs.view(), log);
+    onClose(() => claim.remove());
+    const faults = (): string[] => {
+      claim.refresh(TICK_MS);
+      return [claim.fault ?? jobs.diskFault(), served?.fault].filter((fault) => fault !== undefined);
     };
-    serveAnalyst(member.name, socket, { jobs, log, isStillValid, signIn: () => access.linkFor(member) });
+    const [access, base] = [new DashboardAccess(members), basePathOf(settings.url)];
+    web
+      .on("request", routes({ jobs, access, pages, log, base, faults }))
+      .on("error", (error) => log.error({}, error.message));
+    jobs.resume();
+    onClose(serveMembers(web, { ...options, members, jobs, access, clientOf }));
+    // An ingress may pass the path on, or strip it.
+    for (const event of ["request", "upgrade"]) {
+      web.prependListener(event, (request: IncomingMessage) => {
+        if (request.url?.startsWith(`${base}/`)) request.url = request.url.slice(base.length);
+      });
+    }
+
+    const timer = setInterval(() => {
+      jobs.tick(TICK_MS / 1000);
+      claim.refresh();
+      void served?.refresh((credentials) => https?.setSecureContext({ ...credentials, ...TLS }));
+    }, TICK_MS);
+    onClose(() => clearInterval(timer));
+    if (metrics) {
+      const expires = (): Date | undefined => (settings.ingress ? undefined : served?.expires);
+      const server = (await import("./metrics.ts")).metricsServer({ jobs, members, faults, expires });
+      log.info({ port: (await listenOn(closable(server, onClose), metrics, "--metrics")).port }, "serving metrics");
+    }
+    log.info({ url: settings.url, host: address.address, port: address.port, tls: !plain }, "listening");
+    return { address, close };
+  } catch (error) {
+    await close();
+    // The command and its input were in order, so a later start may well succeed.
+    throw error instanceof FedspcaError ? new FedspcaError("failed", error.message) : error;
+  }
+}
+
+/** Closing does not wait for any peer. */
+function closable<Web extends HttpServer>(server: Web, onClose: OnClose): Web {
+  const connections = new Set<Socket>();
+  server.maxConnections = WIRE_LIMITS.connections;
+  server.on("connection", (socket: Socket) => connections.add(socket.on("close", () => connections.delete(socket))));
+  onClose(() => {
+    const closed = new Promise((resolve) => server.close(resolve));
+    for (const socket of connections) socket.destroy();
+    return closed;
   });
-
-  jobs.resume();
-  makePrivateFolder(members.folder);
-  const watcher = watch(members.folder, applyRevocations).on("error", (error) => log.warn({}, error.message));
-  const timers = [
-    setInterval(() => jobs.tick(TICK_SECONDS), 1000 * TICK_SECONDS),
-    setInterval(applyRevocations, RECHECK_MS),
-  ];
-  log.info({ url, host: address.address, port: address.port }, "listening");
-
-  return {
-    address,
-    async close() {
-      watcher.close();
-      for (const timer of timers) clearInterval(timer);
-      await jobs.close();
-      const closed = server.close();
-      for (const socket of connections) socket.destroy();
-      await closed;
-      rmSync(claimFile(folder), { force: true });
-    },
-  };
+  return server;
 }

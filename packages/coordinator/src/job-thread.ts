@@ -2,9 +2,10 @@
 import { parentPort } from "node:worker_threads";
 import { FedspcaError, messageOf } from "@fedspca/core";
 import { parseJob, runJob } from "@fedspca/methods";
-import { parseJson } from "@fedspca/protocol";
+import { isOutOfMemory, parseJson, waitOutDiskTrouble } from "@fedspca/protocol";
 import { Journal } from "./jobs/journal.ts";
 import type { Assignment, FromJobThread, News, Outcome, Question, ToJobThread } from "./jobs/thread-messages.ts";
+import { OUT_OF_MEMORY } from "./jobs/threads.ts";
 import { WireFederation } from "./jobs/wire-federation.ts";
 import type { Answers, Request, Timeouts } from "./sites.ts";
 
@@ -45,10 +46,12 @@ async function run({ terms, journal: path, submitted }: Assignment): Promise<Out
 
 function failure(error: unknown): Outcome {
   if (error instanceof FedspcaError) return { kind: "failed", fault: error.fault, message: error.message };
+  if (isOutOfMemory(error)) return { kind: "failed", fault: "failed", message: OUT_OF_MEMORY };
   const message = `The coordinator met an unexpected fault (${messageOf(error)}). Its log has the details.`;
   return { kind: "failed", fault: "failed", message, stack: error instanceof Error ? error.stack : undefined };
 }
 
+waitOutDiskTrouble((trouble) => parentPort?.postMessage({ kind: "stalled", trouble } satisfies FromJobThread));
 parentPort?.on("message", (message: ToJobThread) => {
   if (message.kind === "answers") deliver(message);
   else void run(message).catch(failure).then(post);

@@ -1,12 +1,8 @@
 import { once } from "node:events";
-import { existsSync } from "node:fs";
-import type { Server } from "node:https";
-import { type AddressInfo, connect } from "node:net";
-import { join } from "node:path";
+import type { IncomingMessage } from "node:http";
+import { type AddressInfo, isIP, type Server } from "node:net";
 import { FedspcaError, messageOf, quoted } from "@fedspca/core";
-import { readStored, writeStored } from "@fedspca/protocol";
-import * as z from "zod";
-import { hostOf } from "./enrolment/folder.ts";
+import { addressRange, hostOf, portOf } from "@fedspca/protocol";
 
 export interface Address {
   /** Without one, every interface. */
@@ -14,10 +10,10 @@ export interface Address {
   readonly port: number;
 }
 
-export function parseAddress(text: string): Address {
+export function parseAddress(text: string, flag: string): Address {
   const [, host, port] = /^\[?(.*?)\]?:(\d{1,5})$/.exec(text) ?? [];
   if (port === undefined || Number(port) > 65535) {
-    throw new FedspcaError("input", `--listen ${quoted(text)} is not of the form HOST:PORT, such as 0.0.0.0:8443.`);
+    throw new FedspcaError("input", `${flag} ${quoted(text)} is not of the form HOST:PORT, such as 127.0.0.1:8443.`);
   }
   return { host: host || undefined, port: Number(port) };
 }
@@ -25,37 +21,40 @@ export function parseAddress(text: string): Address {
 /** The public address's port: on loopback if that address is, and otherwise on every interface. */
 export function defaultAddress(url: string): Address {
   const host = hostOf(url).replace(/^localhost$/, "127.0.0.1");
-  return { host: /^(127\.[\d.]+|::1)$/.test(host) ? host : undefined, port: Number(new URL(url).port || 443) };
+  return { host: /^(127\.[\d.]+|::1)$/.test(host) ? host : undefined, port: portOf(url) };
 }
 
-const claimSchema = z.object({ format: z.literal(1), pid: z.int().positive(), host: z.string(), port: z.int() });
-export const claimFile = (folder: string): string => join(folder, "running.json");
-
-/** A crash leaves the claim behind, and its process id may be reused, so the claimed address must answer as well. */
-async function isClaimed(folder: string): Promise<boolean> {
-  try {
-    const { pid, host, port } = readStored(claimFile(folder), claimSchema, "a claim");
-    process.kill(pid, 0);
-    const socket = connect(port, host === "::" || host === "0.0.0.0" ? "127.0.0.1" : host);
-    await once(socket, "connect", { signal: AbortSignal.timeout(2000) }).finally(() => socket.destroy());
-    return true;
-  } catch {
-    return false;
-  }
-}
-
-/** Listens, and claims the folder: two coordinators would write into each other's journals. */
-export async function listenAlone(server: Server, folder: string, { host, port }: Address): Promise<AddressInfo> {
-  if (existsSync(claimFile(folder)) && (await isClaimed(folder))) {
-    throw new FedspcaError("failed", `A coordinator is already running on ${folder}. Stop it first.`);
-  }
+export async function listenOn(server: Server, { host, port }: Address, flag: string): Promise<AddressInfo> {
   try {
     await once(server.listen(port, host), "listening");
   } catch (error) {
-    const wayOut = "Stop what uses that address, or choose another with --listen.";
+    const wayOut = `Stop what uses that address, or choose another with ${flag}.`;
     throw new FedspcaError("failed", `Cannot listen on ${host ?? "*"}:${port} (${messageOf(error)}). ${wayOut}`);
   }
-  const address = server.address() as AddressInfo;
-  writeStored(claimFile(folder), { format: 1, pid: process.pid, host: address.address, port: address.port });
-  return address;
+  return server.address() as AddressInfo;
+}
+
+export type ClientOf = (request: IncomingMessage) => string;
+
+/**
+ * Finds a request's client. Each proxy appends its peer to X-Forwarded-For, and the client can write what it likes
+ * before that, so the header is read from its end, and only as far as trusted proxies wrote it.
+ */
+export function clientFinder(proxies: readonly string[]): ClientOf {
+  const ranges = proxies.map((text) => {
+    const range = addressRange(text);
+    if (range) return range;
+    throw new FedspcaError("input", `--trust-proxy ${quoted(text)} is no IP address, and no range such as 10.0.0.0/8.`);
+  });
+  return ({ socket, headers }) => {
+    const hops = `${headers["x-forwarded-for"] ?? ""}`.split(",");
+    let client = socket.remoteAddress ?? "";
+    while (ranges.some((holds) => holds(client))) {
+      // Some proxies add the port.
+      const hop = (hops.pop() ?? "").trim().replace(/^\[(.*)\](?::\d+)?$|^([\d.]+):\d+$/, "$1$2");
+      if (!isIP(hop)) break;
+      client = hop;
+    }
+    return client;
+  };
 }

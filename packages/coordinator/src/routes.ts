@@ -12,9 +12,8 @@ export interface Pages {
   report(model: Model): Promise<string>;
 }
 
-type Response = [status: number, type: string, body: string, headers?: OutgoingHttpHeaders];
+export type Response = [status: number, type: string, body: string, headers?: OutgoingHttpHeaders];
 
-const COOKIE = "__Host-fedspca";
 const HEADERS: OutgoingHttpHeaders = {
   "content-security-policy":
     "default-src 'none'; script-src 'self'; style-src 'unsafe-inline'; img-src data:; connect-src 'self'; frame-ancestors 'none'",
@@ -27,21 +26,50 @@ const SIGN_IN: Response = [
   "text/plain",
   "This page is for analysts. For a link that lets you in, run: fedspca dashboard --invite FILE\n",
 ];
+const ONLY_GET: Response = [405, "text/plain", "Only GET is served.\n", { allow: "GET, HEAD" }];
 const NOT_FOUND: Response = [404, "text/plain", "There is no such page.\n"];
 
-export function routes(jobs: Jobs, access: DashboardAccess, pages: Pages, log: Log): RequestListener {
-  async function respond({ method, url = "/", headers }: IncomingMessage): Promise<Response> {
-    if (method !== "GET" && method !== "HEAD")
-      return [405, "text/plain", "Only GET is served.\n", { allow: "GET, HEAD" }];
+export function healthResponse(faults: readonly string[]): Response {
+  const health = faults.length > 0 ? { status: "failing", faults } : { status: "ok" };
+  return [
+    faults.length > 0 ? 503 : 200,
+    "application/json",
+    JSON.stringify({ ...health, protocols: PROTOCOL_VERSIONS }),
+  ];
+}
+
+export function serve(respond: (request: IncomingMessage) => Promise<Response>): RequestListener {
+  return async (request, response) => {
+    const isRead = request.method === "GET" || request.method === "HEAD";
+    const [status, type, body, headers] = isRead ? await respond(request) : ONLY_GET;
+    response.writeHead(status, { ...HEADERS, "content-type": `${type}; charset=utf-8`, ...headers }).end(body);
+  };
+}
+
+export interface RouteServices {
+  readonly jobs: Jobs;
+  readonly access: DashboardAccess;
+  readonly pages: Pages;
+  readonly log: Log;
+  /** The path of the public URL. Requests arrive without it. */
+  readonly base: string;
+  /** What keeps the coordinator from doing its work. */
+  faults(): string[];
+}
+
+export function routes({ jobs, access, pages, log, base, faults }: RouteServices): RequestListener {
+  // A __Host- cookie cannot be kept to a path, and would go to all else that the host serves.
+  const name = base ? "__Secure-fedspca" : "__Host-fedspca";
+
+  async function respond({ url = "/", headers }: IncomingMessage): Promise<Response> {
     const [path, query] = url.split("?");
-    if (path === "/health")
-      return [200, "application/json", JSON.stringify({ status: "ok", protocols: PROTOCOL_VERSIONS })];
+    if (path === "/health") return healthResponse(faults());
     if (path === "/sign-in") {
       const visit = access.redeem(new URLSearchParams(query).get("ticket") ?? "");
-      const cookie = `${COOKIE}=${visit}; Path=/; Max-Age=${VISIT_SECONDS}; Secure; HttpOnly; SameSite=Lax`;
-      return visit ? [303, "text/plain", "", { location: "/", "set-cookie": cookie }] : SIGN_IN;
+      const cookie = `${name}=${visit}; Path=${base}/; Max-Age=${VISIT_SECONDS}; Secure; HttpOnly; SameSite=Lax`;
+      return visit ? [303, "text/plain", "", { location: `${base}/`, "set-cookie": cookie }] : SIGN_IN;
     }
-    const analyst = access.analystOf(new RegExp(`(?:^|; )${COOKIE}=([\\w-]+)`).exec(headers.cookie ?? "")?.[1] ?? "");
+    const analyst = access.analystOf(new RegExp(`(?:^|; )${name}=([\\w-]+)`).exec(headers.cookie ?? "")?.[1] ?? "");
     if (analyst === undefined) return SIGN_IN;
     if (path === "/") return [200, "text/html", await pages.dashboard(jobs.status(analyst))];
     if (path === "/status") return [200, "text/html", await pages.dashboardBody(jobs.status(analyst))];
@@ -56,8 +84,5 @@ export function routes(jobs: Jobs, access: DashboardAccess, pages: Pages, log: L
     return [500, "text/plain", "The page could not be drawn. The coordinator's log has the cause.\n"];
   }
 
-  return async (request, response) => {
-    const [status, type, body, headers] = await respond(request).catch(failure);
-    response.writeHead(status, { ...HEADERS, "content-type": `${type}; charset=utf-8`, ...headers }).end(body);
-  };
+  return serve((request) => respond(request).catch(failure));
 }

@@ -8,6 +8,7 @@ import {
   helloSchema,
   type Log,
   openChannel,
+  type Status,
   type Tag,
   type ToWorker,
   toWorker,
@@ -16,6 +17,10 @@ import type { Socket } from "socket.io";
 import { dismiss, takenCause } from "./enrolment/gate.ts";
 
 const PROBE_MS = 3000;
+/** After so long without an answer, a site that is online is named as awaited. */
+const AWAITED_SECONDS = 3;
+/** A site repeats its obstacle while it lasts. */
+const OBSTACLE_MS = 2000;
 
 /** The same request for some of a job's sites. */
 export interface Request {
@@ -40,7 +45,19 @@ interface Asked extends Pick<Request, "newer"> {
   /** Seconds spent on this request so far, disconnected and connected. A site that flaps runs out of both. */
   away: number;
   silent: number;
+  readonly isOffer: boolean;
   awaitsApproval: boolean;
+  /** What the site says keeps it from answering. The time counts as if it were away. */
+  obstacle?: { readonly cause: string; readonly heard: number };
+}
+
+const obstacleOf = ({ obstacle }: Asked): string | undefined =>
+  obstacle && Date.now() - obstacle.heard < OBSTACLE_MS ? obstacle.cause : undefined;
+
+const isSilent = (asked: Asked): boolean => asked.silent >= AWAITED_SECONDS;
+
+export function stayedAway(site: string, seconds: number): string {
+  return `site ${quoted(site)} stayed away for more than ${seconds} s. Start its worker, or raise --site-timeout, and submit the job again.`;
 }
 
 interface Exchange {
@@ -56,6 +73,8 @@ interface Exchange {
 
 /** The sites' connections. A request outlives them: it is sent again to each site that returns without having answered. */
 export class Sites {
+  /** Of the exchanges that have been completed. */
+  readonly traffic = { exchanges: 0, bytes: 0 };
   private readonly connections = new Map<string, { socket: Socket; channel: Channel; release: string }>();
   private readonly changed = new Map<string, string>();
   /** At most one for each job. */
@@ -75,9 +94,17 @@ export class Sites {
     return this.connections.get(site)?.release;
   }
 
-  /** When the site last connected or disconnected. */
-  since(site: string): string | undefined {
-    return this.changed.get(site);
+  /** By default, of the sites that have connected since the start. */
+  statusOf(names: readonly string[] = [...this.changed.keys()]): Status["sites"] {
+    const pending = [...this.exchanges.values()].flatMap((exchange) => [...exchange.pending]);
+    const awaited = new Set(pending.filter(([, asked]) => isSilent(asked) || obstacleOf(asked)).map(([site]) => site));
+    return names.map((name) => ({
+      name,
+      online: this.isOnline(name),
+      since: this.changed.get(name),
+      release: this.releaseOf(name),
+      awaited: (this.isOnline(name) && awaited.has(name)) || undefined,
+    }));
   }
 
   /** Whether a live worker holds the name. A connection that a crash left behind does not answer. */
@@ -96,7 +123,7 @@ export class Sites {
     });
   }
 
-  attach(site: string, socket: Socket): void {
+  attach(site: string, socket: Socket, address: string): void {
     const stale = this.connections.get(site)?.socket;
     if (stale) dismiss(stale, takenCause(site));
     const drop = (cause: string): void => this.log.warn({ site }, `dropped a message: ${cause}`);
@@ -109,7 +136,7 @@ export class Sites {
     const release = helloSchema.parse(socket.handshake.auth).release ?? FIRST_RELEASE;
     this.connections.set(site, { socket, channel, release });
     this.changed.set(site, new Date().toISOString());
-    this.log.info({ site, siteRelease: release, address: socket.handshake.address }, "site connected");
+    this.log.info({ site, siteRelease: release, address }, "site connected");
     socket.on("disconnect", (cause) => {
       this.connections.delete(site);
       this.changed.set(site, new Date().toISOString());
@@ -143,7 +170,14 @@ export class Sites {
       for (const { sites, message, newer } of requests) {
         const bytes = toWorker.encode({ ...message, job, ticket });
         for (const site of sites) {
-          exchange.pending.set(site, { bytes, newer, away: 0, silent: 0, awaitsApproval: false });
+          exchange.pending.set(site, {
+            bytes,
+            newer,
+            away: 0,
+            silent: 0,
+            isOffer: message.kind === "offer",
+            awaitsApproval: false,
+          });
           this.send(site, exchange);
         }
       }
@@ -154,31 +188,37 @@ export class Sites {
     this.exchanges.delete(job);
   }
 
-  /** What the job waits for, in words, unless that is only the sites' arithmetic. */
+  /** What the job waits for, in words, unless that is only a moment of the sites' arithmetic. */
   waitingOf(job: string): string | undefined {
     const pending = [...(this.exchanges.get(job)?.pending ?? [])];
-    const away = pending.filter(([site]) => !this.isOnline(site)).map(([site]) => site);
-    const approving = pending.filter(([, asked]) => asked.awaitsApproval).map(([site]) => site);
-    if (away.length > 0) return `site ${quotedList(away)} to connect`;
-    return approving.length > 0 ? `approval at site ${quotedList(approving)}` : undefined;
+    const sitesThat = (holds: (asked: Asked, site: string) => unknown): string =>
+      quotedList(pending.filter(([site, asked]) => holds(asked, site)).map(([site]) => site));
+    const away = sitesThat((_, site) => !this.isOnline(site));
+    if (away) return `site ${away} to connect`;
+    const obstacle = pending.map(([, asked]) => obstacleOf(asked)).find(Boolean);
+    if (obstacle) return `site ${sitesThat((asked) => obstacleOf(asked) === obstacle)} (${obstacle})`;
+    const [silent, approving] = [sitesThat(isSilent), sitesThat((asked) => asked.awaitsApproval)];
+    if (silent) return `site ${silent} to answer`;
+    return approving ? `approval at site ${approving}` : undefined;
   }
 
-  /** Called as time passes: fails the jobs whose sites are overdue, and asks again where approval is awaited. */
+  /** Called as time passes: fails the jobs whose sites are overdue, and repeats the offers that were put off. */
   tick(seconds: number): void {
     for (const [job, exchange] of this.exchanges) {
       const { siteTimeout, stepTimeout } = exchange.timeouts;
+      const overdue = (message: string): void => this.fail(job, new FedspcaError("failed", message));
       for (const [site, asked] of exchange.pending) {
-        if (this.isOnline(site)) asked.silent += seconds;
+        const obstacle = obstacleOf(asked);
+        if (this.isOnline(site) && !obstacle) asked.silent += seconds;
         else asked.away += seconds;
-        if (asked.awaitsApproval) this.send(site, exchange);
-        const overdue = (cause: string): void =>
-          this.fail(job, new FedspcaError("failed", `site ${quoted(site)} ${cause}`));
-        if (asked.away > siteTimeout) {
-          overdue(
-            `stayed away for more than ${siteTimeout} s. Start its worker, or raise --site-timeout, and submit the job again.`,
-          );
-        } else if (asked.silent > stepTimeout) {
-          overdue(`did not answer within ${stepTimeout} s. Look at its worker's log, or raise --step-timeout.`);
+        if (asked.isOffer && (asked.awaitsApproval || asked.obstacle)) this.send(site, exchange);
+        if (asked.away > siteTimeout && obstacle) {
+          const wayOut = "Tell the site, and submit the job again.";
+          overdue(`site ${quoted(site)} could not go on for more than ${siteTimeout} s: ${obstacle}. ${wayOut}`);
+        } else if (asked.away > siteTimeout) overdue(stayedAway(site, siteTimeout));
+        else if (asked.silent > stepTimeout) {
+          const wayOut = "Look at its worker's log, or raise --step-timeout.";
+          overdue(`site ${quoted(site)} did not answer within ${stepTimeout} s. ${wayOut}`);
         }
       }
     }
@@ -204,12 +244,15 @@ export class Sites {
     exchange.bytes += bytes;
     if (answer.kind === "fault")
       this.fail(answer.job, new FedspcaError(answer.fault, `site ${quoted(site)}: ${answer.message}`));
+    else if (answer.kind === "waiting" && answer.cause) asked.obstacle = { cause: answer.cause, heard: Date.now() };
     else if (answer.kind === "waiting") Object.assign(asked, { awaitsApproval: true, silent: 0, away: 0 });
     else {
       exchange.pending.delete(site);
       exchange.bySite.set(site, answer);
       if (exchange.pending.size > 0) return;
       this.exchanges.delete(answer.job);
+      this.traffic.exchanges += 1;
+      this.traffic.bytes += exchange.bytes;
       exchange.resolve({ bySite: exchange.bySite, bytes: exchange.bytes });
     }
   }

@@ -1,5 +1,10 @@
 import { WIRE_LIMITS } from "./limits.ts";
 
+/** Up to this size a message goes at once. It is also the smallest part. */
+const SMALL_BYTES = 16 * 2 ** 10;
+/** How long a part should keep the line busy, and so the longest that a heartbeat waits behind one. */
+const PART_MS = 400;
+
 /** What the server's and the client's sockets have in common. */
 export interface EventSocket {
   emit(event: string, ...parts: unknown[]): unknown;
@@ -13,7 +18,8 @@ export interface Channel {
 
 /**
  * Whole messages over one socket. A large one goes in parts, each after the last is acknowledged: sent at once on a
- * slow line, it would hold back the heartbeat until the connection was given up.
+ * slow line, it would hold back the heartbeat until the connection was given up. Parts start small, and grow
+ * to what the line carries in `PART_MS`.
  */
 export function openChannel(
   socket: EventSocket,
@@ -51,17 +57,26 @@ export function openChannel(
   });
 
   const queue: Uint8Array[] = [];
+  let [partBytes, roundTripMs] = [2 * SMALL_BYTES, Number.POSITIVE_INFINITY];
+  const adapt = (bytes: number, tookMs: number): void => {
+    roundTripMs = Math.min(roundTripMs, tookMs);
+    const fitting = (bytes * (roundTripMs + PART_MS)) / tookMs;
+    const most = Math.min(2 * partBytes, WIRE_LIMITS.partBytes);
+    // The short end of a message tells nothing of the line, unless even that was slow.
+    if (bytes === partBytes || fitting < bytes) partBytes = Math.floor(Math.max(Math.min(fitting, most), SMALL_BYTES));
+  };
   const sendFrom = (offset: number): void => {
     const [message] = queue;
-    const end = offset + WIRE_LIMITS.partBytes;
+    const [end, sent] = [Math.min(offset + partBytes, message.length), performance.now()];
     socket.emit("part", message.subarray(offset, end), message.length, () => {
+      adapt(end - offset, performance.now() - sent);
       if (end >= message.length) queue.shift();
       if (queue.length > 0) sendFrom(end < message.length ? end : 0);
     });
   };
   return {
     send(message) {
-      if (message.length <= WIRE_LIMITS.partBytes) socket.emit("message", message);
+      if (message.length <= SMALL_BYTES) socket.emit("message", message);
       else if (queue.push(message) === 1) sendFrom(0);
     },
   };

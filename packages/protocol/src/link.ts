@@ -4,14 +4,20 @@ import * as z from "zod";
 import { type Channel, openChannel } from "./channel.ts";
 import type { Hello, Invite } from "./invite.ts";
 import { PROTOCOL_VERSIONS, WIRE_LIMITS } from "./limits.ts";
+import { basePathOf } from "./line/address-ranges.ts";
+import { CoordinatorAgent } from "./line/agent.ts";
+import { proxyFor } from "./line/proxy-settings.ts";
+import { Distrust, expiryWarning } from "./line/trust.ts";
 import { faultSchema } from "./messages.ts";
-import { pinnedAgent } from "./pinning.ts";
 
 const FIRST_DELAY_MS = 100;
 const LONGEST_DELAY_MS = 10_000;
+/** On a dead line, the WebSocket would wait half a minute for the other side's goodbye. */
+const GOODBYE_MS = 200;
 
 export interface LinkEvents {
-  onConnect(): void;
+  /** With a warning, if the coordinator's certificate is about to expire. */
+  onConnect(warning?: string): void;
   onMessage(message: Uint8Array): void;
   /** The connection failed or was lost, and will be tried again. */
   onDown(cause: string): void;
@@ -21,19 +27,20 @@ export interface LinkEvents {
 }
 
 export interface Link extends Channel {
+  /** Names the proxy, to follow a cause. Empty on a direct line. */
+  readonly via: string;
   close(): void;
 }
 
-const transportError = z.object({
-  description: z.object({ error: z.object({ code: z.string().optional(), message: z.string() }) }),
-});
+const transportError = z.object({ description: z.object({ error: z.instanceof(Error) }) });
 
 /**
  * A connection to the coordinator that comes back for ever, with back-off. Each attempt has a new socket, because
  * socket.io would flush stale messages into a reused one, and does not retry after the server has disconnected it.
  */
 export function openLink(invite: Invite, events: LinkEvents, options: { direct?: boolean } = {}): Link {
-  const { agent, proxied } = pinnedAgent(invite, options.direct ?? false);
+  const proxy = options.direct ? undefined : proxyFor(invite.url);
+  const via = proxy ? `, through ${proxy.label}` : "";
   const hello: Hello = {
     versions: [...PROTOCOL_VERSIONS],
     release: RELEASE,
@@ -41,6 +48,7 @@ export function openLink(invite: Invite, events: LinkEvents, options: { direct?:
     name: invite.name,
     secret: invite.secret,
   };
+  let agent: CoordinatorAgent;
   let socket: Socket;
   let channel: Channel;
   let timer: NodeJS.Timeout | undefined;
@@ -50,6 +58,7 @@ export function openLink(invite: Invite, events: LinkEvents, options: { direct?:
     closed = true;
     clearTimeout(timer);
     socket.close();
+    setTimeout(() => agent.destroy(), GOODBYE_MS).unref();
   };
   const refuse = (cause: unknown): void => {
     close();
@@ -58,21 +67,23 @@ export function openLink(invite: Invite, events: LinkEvents, options: { direct?:
   const retry = (cause: string): void => {
     if (closed) return;
     socket.removeAllListeners().close();
+    agent.destroy();
     timer = setTimeout(attempt, delay * (0.5 + Math.random() / 2));
     delay = Math.min(2 * delay, LONGEST_DELAY_MS);
-    events.onDown(cause);
+    events.onDown(cause + via);
   };
   const onError = (error: Error): void => {
-    const cause = transportError.safeParse(error).data?.description.error;
-    const fault = certificateFault(cause?.code, invite.url);
+    const cause = transportError.safeParse(error).data?.description.error ?? error;
     // Once the coordinator has been reached, another certificate is more likely a network's passing fault.
-    if (fault && !everConnected) refuse(fault);
+    if (cause instanceof Distrust && !everConnected) refuse(cause.message);
     else if (z.object({ data: z.literal("refused") }).safeParse(error).success) refuse(error.message);
-    else retry(fault ?? `${cause?.message || cause?.code || error.message}${proxied ? " (through HTTPS_PROXY)" : ""}`);
+    else retry(cause.message);
   };
 
   function attempt(): void {
-    socket = io(invite.url, {
+    agent = new CoordinatorAgent(invite, proxy);
+    socket = io(new URL(invite.url).origin, {
+      path: `${basePathOf(invite.url)}/socket.io`,
       transports: ["websocket"],
       transportOptions: { websocket: { agent, perMessageDeflate: false, maxPayload: 2 * WIRE_LIMITS.partBytes } },
       auth: hello,
@@ -82,7 +93,8 @@ export function openLink(invite: Invite, events: LinkEvents, options: { direct?:
     channel = openChannel(socket, events.onMessage, events.onMisuse);
     socket.on("connect", () => {
       [delay, everConnected] = [FIRST_DELAY_MS, true];
-      events.onConnect();
+      const expiry = agent.certificate && expiryWarning(agent.certificate);
+      events.onConnect(expiry && `the certificate of ${invite.url} ${expiry}. Ask its operator to renew it.`);
     });
     socket.on("probe", (acknowledge: unknown) => typeof acknowledge === "function" && acknowledge());
     socket.on("dismissed", refuse);
@@ -90,16 +102,5 @@ export function openLink(invite: Invite, events: LinkEvents, options: { direct?:
     socket.on("disconnect", retry);
   }
   attempt();
-  return { send: (message) => void (socket.connected && channel.send(message)), close };
-}
-
-function certificateFault(code: string | undefined, url: string): string | undefined {
-  if (code === "CERT_HAS_EXPIRED" || code === "CERT_NOT_YET_VALID") {
-    return `the certificate of ${url} is not valid at this time. Check this machine's clock, or ask for a new invite.`;
-  }
-  if (!/CERT|SIGNATURE|ISSUER/.test(code ?? "")) return undefined;
-  return (
-    `the certificate of ${url} is not the one in the invite. Either it was replaced, and you need a new invite, ` +
-    "or something between here and there intercepts TLS, and must let this address pass."
-  );
+  return { send: (message) => void (socket.connected && channel.send(message)), via, close };
 }

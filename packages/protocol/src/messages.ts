@@ -52,7 +52,7 @@ const toWorkerBodies = {
 };
 const fromWorkerBodies = {
   accepted,
-  waiting: nothing,
+  waiting: z.object({ cause: words.optional() }),
   reply: z.object({ payload: bytesSchema }),
   behind: z.object({ next: z.int() }),
   fault: faultSchema,
@@ -105,6 +105,8 @@ export const statusSchema = z.object({
       name: memberNameSchema,
       online: z.boolean(),
       since: z.string().optional(),
+      /** A job is held up by it, although it is online. */
+      awaited: z.boolean().optional(),
       release: releaseSchema.optional(),
     }),
   ),

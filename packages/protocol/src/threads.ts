@@ -1,4 +1,5 @@
 import type { WorkerOptions } from "node:worker_threads";
+import { codeOf } from "./stored/disk.ts";
 
 /** For the threads on which both ends compute. */
 export const THREAD_OPTIONS: WorkerOptions = {
@@ -7,3 +8,12 @@ export const THREAD_OPTIONS: WorkerOptions = {
   // Typed arrays hardly fill the young heap. With a large one, they would pile up until a full collection every few rounds.
   resourceLimits: { maxYoungGenerationSizeMb: 3 },
 };
+
+/** The heap is at its limit, or an array could not be had. */
+export function isOutOfMemory(error: unknown): boolean {
+  if (codeOf(error) === "ERR_WORKER_OUT_OF_MEMORY") return true;
+  return (
+    error instanceof RangeError &&
+    /allocation failed|could not allocate|out of memory|Memory\.grow/i.test(error.message)
+  );
+}

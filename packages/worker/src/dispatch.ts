@@ -1,5 +1,14 @@
+import { setTimeout as pause } from "node:timers/promises";
 import { FedspcaError, messageOf, SiteError, type Table } from "@fedspca/core";
-import { type FromWorker, type Log, type Tag, type ToWorker, WIRE_LIMITS } from "@fedspca/protocol";
+import {
+  diskTrouble,
+  type FromWorker,
+  isOutOfMemory,
+  type Log,
+  type Tag,
+  type ToWorker,
+  WIRE_LIMITS,
+} from "@fedspca/protocol";
 import { DataSource } from "./data-source.ts";
 import type { Stance } from "./policy/admission.ts";
 import { type SiteContext, SiteJob } from "./site-job.ts";
@@ -8,40 +17,75 @@ import { siteIdentity } from "./state/identity.ts";
 import { JobRecords } from "./state/job-records.ts";
 import { RowLedger } from "./state/row-ledger.ts";
 
+/** A job that nobody has asked about for so long may be put out of memory. It comes back by replay. */
+const IDLE_MS = 3000;
+const STALL_MS = 500;
+const LONGEST_STALL = 64;
+
 export interface SiteSettings extends Stance {
   readonly name: string;
   readonly state: string;
+  /** Take on no more than so many jobs. */
+  readonly once?: number;
 }
 
-export const INTERNAL_FAULT = "its worker met a fault, whose cause is in the worker's log. Ask the site to look there.";
+export interface DispatchHooks {
+  readonly log: Log;
+  openTable(): Promise<Table>;
+  /** Runs a job's work. `ended` aborts when the job has. */
+  within<Result>(ended: AbortSignal, work: () => Result): Result;
+  onDiskTrouble(trouble: string): void;
+  /** A job that this site accepted has ended. */
+  onServed(): void;
+}
+
+type JobRequest = Exclude<ToWorker, { kind: "running" }> & Tag;
+
+/** All that the coordinator is told of an error that was not written to be shared. */
+export function unforeseenFault(error: unknown): string {
+  return isOutOfMemory(error)
+    ? "its worker ran out of memory. Use fewer columns, or ask the site to give its worker more memory."
+    : "its worker met a fault, whose cause is in the worker's log. Ask the site to look there.";
+}
 
 /** The worker's one dispatch: every request passes here, and every reply and fault leaves from here. */
 export class Dispatch {
-  private readonly context: SiteContext;
-  private readonly log: Log;
+  private context: SiteContext;
   private readonly open = new Map<string, SiteJob>();
   /** Each job's requests are handled in turn. */
   private readonly queues = new Map<string, Promise<unknown>>();
+  /** The jobs taken on since the start that have not ended. */
+  private readonly taken = new Map<string, { readonly end: AbortController; lastRound: number }>();
+  private served = 0;
 
-  constructor(settings: SiteSettings, openTable: () => Promise<Table>, log: Log) {
+  constructor(
+    private readonly settings: SiteSettings,
+    private readonly hooks: DispatchHooks,
+  ) {
     const { state } = settings;
     const identityKey = siteIdentity(state);
     const ledger = new RowLedger(state);
     ledger.tidy();
     const [records, audit, source] = [new JobRecords(state), new AuditLog(state), new DataSource(ledger)];
-    this.context = { ...settings, identityKey, records, ledger, audit, source, openTable };
-    this.log = log;
+    this.context = { ...settings, identityKey, records, ledger, audit, source, openTable: hooks.openTable };
   }
 
   /** The answer, if the request takes one. */
   async handle(request: ToWorker & Tag): Promise<FromWorker | undefined> {
-    if (request.kind !== "running") {
-      return this.inTurn(request.job, () => this.answer(request).catch((error) => this.fault(request.job, error)));
-    }
-    const known = new Set([...this.queues.keys(), ...this.context.records.ids()]);
-    const ended = [...known].filter((job) => !request.jobs.includes(job));
-    await Promise.all(ended.map((job) => this.inTurn(job, async () => this.close(job))));
-    return undefined;
+    if (request.kind === "running") return void (await this.closeAllBut(request.jobs));
+    const { job } = request;
+    if (!this.taken.has(job) && this.served + this.taken.size >= (this.settings.once ?? Number.POSITIVE_INFINITY))
+      return { kind: "waiting", cause: "its worker was started with --once, and takes no further job" };
+    const entry = this.taken.get(job) ?? { end: new AbortController(), lastRound: Date.now() };
+    if (request.kind !== "offer") entry.lastRound = Date.now();
+    this.taken.set(job, entry);
+    const { signal } = entry.end;
+    return this.inTurn(job, () => this.hooks.within(signal, () => this.answerPatiently(request, signal)));
+  }
+
+  /** Cancels what all jobs are waiting for. They stay on record, to go on at the next start. */
+  interrupt(): void {
+    for (const { end } of this.taken.values()) end.abort();
   }
 
   private inTurn<Result>(job: string, work: () => Promise<Result>): Promise<Result> {
@@ -54,50 +98,103 @@ export class Dispatch {
     return result;
   }
 
-  private async answer(request: Exclude<ToWorker, { kind: "running" }> & Tag): Promise<FromWorker> {
+  /** Most writes wait for the disk by themselves. After one that does not, the job starts again from its records. */
+  private async answerPatiently(request: JobRequest, ended: AbortSignal): Promise<FromWorker | undefined> {
+    for (let stalls = 1; !ended.aborted; stalls = Math.min(2 * stalls, LONGEST_STALL)) {
+      try {
+        return await this.answer(request);
+      } catch (error) {
+        // A step that failed may have left its state half changed.
+        this.forget(request.job);
+        if (ended.aborted) break;
+        const trouble = diskTrouble(error);
+        if (!trouble) return this.fault(request.job, error);
+        this.dropDrafts();
+        for (let stall = 0; stall < stalls && !ended.aborted; stall++) {
+          this.hooks.onDiskTrouble(trouble);
+          await pause(STALL_MS);
+        }
+      }
+    }
+    return undefined;
+  }
+
+  /** Row hashes that were only half written must not take the room that is made. */
+  private dropDrafts(): void {
+    if (this.open.size > 0 || this.queues.size > 1) return;
+    this.context.ledger.tidy();
+    this.context = { ...this.context, source: new DataSource(this.context.ledger) };
+  }
+
+  private async answer(request: JobRequest): Promise<FromWorker> {
+    const { records, policy } = this.context;
     let job = this.open.get(request.job);
     if (!job) {
-      const earlier = this.context.records.read(request.job);
+      const earlier = records.read(request.job);
       const terms = earlier ?? (request.kind === "offer" ? request : undefined);
       if (!terms)
         throw new SiteError(
           "failed",
           "has no record of this job: its state folder was lost or changed. Submit the job again.",
         );
-      if (this.open.size >= WIRE_LIMITS.runningJobs)
+      const isManual = policy.approval === "manual";
+      // The offer is repeated until someone decides, and the data need not be read for that.
+      if (isManual && request.kind === "offer" && earlier && !earlier.privateKey && !records.decision(request.job))
+        return { kind: "waiting" };
+      if (this.taken.size > WIRE_LIMITS.unfinishedJobs)
         throw new SiteError("refused", "has too many jobs open. Try again later.");
+      this.forgetIdle();
       job = await SiteJob.open(this.context, terms, earlier);
       this.open.set(request.job, job);
-      const approval = earlier ? undefined : this.context.policy.approval;
-      const message = approval === "manual" ? "job waits for approval: see `fedspca pending`" : "job opened";
-      this.log.info({ job: request.job, analyst: terms.analyst, resumed: earlier !== undefined }, message);
+      const message = isManual && !earlier ? "job waits for approval: see `fedspca pending`" : "job opened";
+      this.hooks.log.info({ job: request.job, analyst: terms.analyst, resumed: earlier !== undefined }, message);
     }
     if (request.kind === "offer") return job.answerOffer(request);
     return request.kind === "round" ? job.answerRound(request) : job.replay(request.rounds);
   }
 
   private fault(job: string, error: unknown): FromWorker {
-    // A step that failed may have left its state half changed. Any further request starts again from the records.
-    this.forget(job);
     const fault = error instanceof SiteError ? error.fault : "failed";
-    const message = error instanceof SiteError ? error.shareable : INTERNAL_FAULT;
+    const message = error instanceof SiteError ? error.shareable : unforeseenFault(error);
     const stack = error instanceof Error && !(error instanceof FedspcaError) ? error.stack : undefined;
-    this.log.warn({ job, sent: message, stack }, messageOf(error));
+    this.hooks.log.warn({ job, sent: message, stack }, messageOf(error));
     this.context.audit.write({ event: fault === "refused" ? "refused" : "failed", job, message });
+    if (!this.context.records.ids().includes(job)) this.taken.delete(job);
     return { kind: "fault", fault, message };
   }
 
+  /** Jobs that wait for another site make way for those that can go on. */
+  private forgetIdle(): void {
+    for (const [job, { lastRound }] of this.taken) {
+      if (this.open.size < WIRE_LIMITS.runningJobs) return;
+      if (!this.queues.has(job) && Date.now() - lastRound > IDLE_MS) this.forget(job);
+    }
+  }
+
+  /** Any further request starts again from the records. */
   private forget(job: string): void {
     this.open.get(job)?.close();
     this.open.delete(job);
   }
 
+  private async closeAllBut(running: readonly string[]): Promise<void> {
+    const known = new Set([...this.taken.keys(), ...this.context.records.ids()]);
+    const ended = [...known].filter((job) => !running.includes(job));
+    for (const job of ended) this.taken.get(job)?.end.abort();
+    await Promise.all(ended.map((job) => this.inTurn(job, async () => this.close(job))));
+  }
+
   private close(job: string): void {
     const { records, audit } = this.context;
     this.forget(job);
-    if (!records.ids().includes(job)) return;
+    const wasTaken = this.taken.delete(job);
+    if (!wasTaken && !records.ids().includes(job)) return;
+    const wasServed = wasTaken && records.isAccepted(job);
     audit.write({ event: "closed", job });
     records.remove(job);
-    this.log.info({ job }, "job closed");
+    this.hooks.log.info({ job }, "job closed");
+    if (!wasServed) return;
+    this.served += 1;
+    this.hooks.onServed();
   }
 }

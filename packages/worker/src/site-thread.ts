@@ -1,10 +1,14 @@
 // The worker's compute thread. All reading and arithmetic happens here, so the socket's heartbeat is never held up.
+import { setTimeout as pause } from "node:timers/promises";
 import { parentPort, workerData } from "node:worker_threads";
-import { counted, faultOf, type Table } from "@fedspca/core";
-import { fromWorker, type Log, toWorker } from "@fedspca/protocol";
+import { counted, faultOf, messageOf, type Table } from "@fedspca/core";
+import { fromWorker, type Log, toWorker, waitOutDiskTrouble } from "@fedspca/protocol";
 import { inspect, openTable, partOf } from "@fedspca/tables";
+import { cancellable, cancellationsSent } from "./cancellation.ts";
 import { Dispatch } from "./dispatch.ts";
 import type { FromThread, ThreadSettings, ToThread } from "./thread-messages.ts";
+
+const LONGEST_DELAY_MS = 10_000;
 
 const settings: ThreadSettings = workerData;
 const post = (message: FromThread): void => parentPort?.postMessage(message);
@@ -30,20 +34,43 @@ async function sayWhatWasRead(): Promise<void> {
   for (const fault of faults) log.warn({}, fault);
 }
 
+/** After a reboot, the worker may well be up before its database. */
+async function whenDataAnswers(read: () => Promise<void>): Promise<void> {
+  for (let [delay, lastCause] = [250, ""]; ; delay = Math.min(2 * delay, LONGEST_DELAY_MS)) {
+    try {
+      return await read();
+    } catch (error) {
+      if (!(error instanceof Error && "passing" in error && error.passing)) throw error;
+      const [cause] = messageOf(error).split(".\n");
+      if (cause !== lastCause) log.warn({}, `${cause}; trying again`);
+      lastCause = cause;
+    }
+    await pause(delay);
+  }
+}
+
+// Following a job through its promises slows them all, and reading a file needs no cancelling.
+const within: typeof cancellable = settings.data.kind === "file" ? (_signal, work) => work() : cancellable;
+
 async function serve(): Promise<void> {
-  const dispatch = new Dispatch(settings, open, log);
-  if (settings.inspect) await sayWhatWasRead();
-  parentPort?.on("message", async ({ number, bytes }: ToThread) => {
-    const request = toWorker.decode(bytes);
-    const isSound = request !== undefined && (request.kind === "running" || request.job !== "");
-    if (!isSound) log.warn({ bytes: bytes.length }, "dropped a malformed message");
-    const answer = isSound ? await dispatch.handle(request) : undefined;
-    post({
-      kind: "handled",
-      number,
-      bytes: answer && fromWorker.encode({ ...answer, job: request?.job, ticket: request?.ticket }),
-    });
+  const onDiskTrouble = (trouble: string): void => post({ kind: "stalled", trouble });
+  waitOutDiskTrouble(onDiskTrouble);
+  const onServed = (): void => post({ kind: "served" });
+  const dispatch = new Dispatch(settings, { log, openTable: open, within, onDiskTrouble, onServed });
+  const stopping = new AbortController();
+  parentPort?.on("message", async (message: ToThread) => {
+    if (message.kind === "stop") {
+      stopping.abort();
+      dispatch.interrupt();
+      await cancellationsSent();
+      process.exit();
+    }
+    const request = toWorker.decode(message.bytes);
+    const answer = request && (await dispatch.handle(request));
+    const bytes = answer && fromWorker.encode({ ...answer, job: request.job, ticket: request.ticket });
+    post({ kind: "handled", number: message.number, bytes });
   });
+  if (settings.inspect) await whenDataAnswers(() => within(stopping.signal, sayWhatWasRead));
   post({ kind: "ready" });
 }
 

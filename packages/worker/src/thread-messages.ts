@@ -14,6 +14,10 @@ export interface ThreadSettings extends SiteSettings {
 /** The thread is sent each request's bytes as they came, and answers with these. */
 export type FromThread =
   | { readonly kind: "ready" }
+  /** A write waits for the disk. Repeated while it does. */
+  | { readonly kind: "stalled"; readonly trouble: string }
+  /** A job that the site accepted has ended. */
+  | { readonly kind: "served" }
   | { readonly kind: "unfit"; readonly fault: Fault; readonly message: string }
   /** One for each request, in any order; without `bytes` when the request takes no answer. */
   | { readonly kind: "handled"; readonly number: number; readonly bytes?: Uint8Array }
@@ -24,7 +28,7 @@ export type FromThread =
       readonly message: string;
     };
 
-export interface ToThread {
-  readonly number: number;
-  readonly bytes: Uint8Array;
-}
+export type ToThread =
+  | { readonly kind: "request"; readonly number: number; readonly bytes: Uint8Array }
+  /** Cancel all queries, and end. */
+  | { readonly kind: "stop" };

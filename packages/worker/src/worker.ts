@@ -1,5 +1,14 @@
-import { FedspcaError, quoted } from "@fedspca/core";
-import { type Invite, type Link, type Log, openLink } from "@fedspca/protocol";
+import { FedspcaError, messageOf, quoted } from "@fedspca/core";
+import {
+  diskTrouble,
+  type Invite,
+  type Link,
+  type LinkEvents,
+  type Log,
+  lockFolder,
+  openLink,
+  REVOKED,
+} from "@fedspca/protocol";
 import { ComputeThread } from "./compute-thread.ts";
 import type { ThreadSettings } from "./thread-messages.ts";
 
@@ -12,7 +21,10 @@ export interface WorkerOptions extends Omit<ThreadSettings, "name"> {
   onConnect?(): void;
 }
 
-/** Serves a site until `signal` aborts. Rejects if the data cannot be read, or the coordinator refuses the site. */
+/**
+ * Serves a site until `signal` aborts, or it has served `once` jobs. Rejects if the state folder is in use, the data
+ * cannot be read, or the coordinator refuses the site.
+ */
 export async function runWorker({ invite, log, signal, direct, onConnect, ...settings }: WorkerOptions): Promise<void> {
   const { name, url, role } = invite;
   if (role !== "site") {
@@ -21,38 +33,51 @@ export async function runWorker({ invite, log, signal, direct, onConnect, ...set
       `The invite of ${quoted(name)} is an analyst's. A worker needs one made without --analyst.`,
     );
   }
+  const unlock = await lockFolder(settings.state, "worker").catch((error: unknown) => {
+    throw diskTrouble(error) ? new FedspcaError("failed", messageOf(error)) : error;
+  });
   let link: Link | undefined;
   let thread: ComputeThread | undefined;
   try {
+    if (signal.aborted) return;
     await new Promise<void>((resolve, reject) => {
       signal.addEventListener("abort", () => resolve(), { once: true });
-      const compute = new ComputeThread(log, (answer) => link?.send(answer), reject);
-      thread = compute;
       let lastCause = "";
-      const events: Parameters<typeof openLink>[1] = {
-        onConnect() {
+      const events: LinkEvents = {
+        onConnect(warning) {
           lastCause = "";
           log.info({ site: name, url }, `connected to ${url} as site ${quoted(name)}`);
+          if (warning) log.warn({}, warning);
           onConnect?.();
         },
         onDown(cause) {
           if (cause !== lastCause) log.warn({ url, cause }, `not connected to ${url}: ${cause}; trying again`);
           lastCause = cause;
         },
-        onMessage: (bytes) => compute.request(bytes),
+        onMessage: (bytes) => thread?.request(bytes),
         onMisuse: (cause) => log.warn({}, `dropped a message: ${cause}`),
-        onRefused: (error) =>
-          reject(new FedspcaError("refused", `Site ${quoted(name)} did not get in: ${error.message}`)),
+        onRefused({ message }) {
+          // A revoked invite is a wrong input: no restart mends it, and the exit code tells a service manager so.
+          const fault = message === REVOKED ? "input" : "refused";
+          reject(new FedspcaError(fault, `Site ${quoted(name)} did not get in: ${message}`));
+        },
       };
-      compute
-        .start({ ...settings, name })
-        .then(() => {
-          if (!signal.aborted) link = openLink(invite, events, { direct });
-        })
-        .catch(reject);
+      thread = new ComputeThread({ ...settings, name }, log, {
+        send: (answer) => link?.send(answer),
+        onServed: resolve,
+        onUnfit: reject,
+        onReady() {
+          try {
+            if (!signal.aborted) link ??= openLink(invite, events, { direct });
+          } catch (error) {
+            reject(error);
+          }
+        },
+      });
     });
   } finally {
     link?.close();
     await thread?.stop();
+    unlock();
   }
 }

@@ -1,24 +1,25 @@
 import type { IncomingMessage } from "node:http";
 import { messageOf, quoted } from "@fedspca/core";
-import { helloSchema, type Log, PROTOCOL_VERSIONS, WIRE_LIMITS } from "@fedspca/protocol";
+import { helloSchema, type Log, PROTOCOL_VERSIONS, REVOKED, WIRE_LIMITS } from "@fedspca/protocol";
 import type { Server, Socket } from "socket.io";
 import * as z from "zod";
-import { type Member, type Members, REVOKED } from "./members.ts";
+import type { ClientOf } from "../listening.ts";
+import type { Member, Members } from "./members.ts";
 
 /** Decides whether a WebSocket may even be opened. */
-export function requestFilter(): (
-  request: IncomingMessage,
-  done: (cause: string | null, allowed: boolean) => void,
-) => void {
-  const attempts = new Map<string | undefined, number>();
+export function requestFilter(
+  clientOf: ClientOf,
+): (request: IncomingMessage, done: (cause: string | null, allowed: boolean) => void) => void {
+  const attempts = new Map<string, number>();
   let minuteStart = 0;
   return (request, done) => {
     if (Date.now() - minuteStart > 60_000) {
       attempts.clear();
       minuteStart = Date.now();
     }
-    const count = (attempts.get(request.socket.remoteAddress) ?? 0) + 1;
-    attempts.set(request.socket.remoteAddress, count);
+    const client = clientOf(request);
+    const count = (attempts.get(client) ?? 0) + 1;
+    attempts.set(client, count);
     if (count > WIRE_LIMITS.attemptsPerMinute) done("too many connection attempts", false);
     // Only browsers send an origin, and CORS does not cover WebSockets.
     else if (request.headers.origin) done("web pages may not connect", false);
@@ -38,7 +39,13 @@ export function dismiss(socket: Socket, cause: string): void {
 }
 
 /** Agrees on the protocol version, and lets in only those who hold an invite. */
-export function guard(server: Server, members: Members, isTaken: (site: string) => Promise<boolean>, log: Log): Gate {
+export function guard(
+  server: Server,
+  members: Members,
+  isTaken: (site: string) => Promise<boolean>,
+  clientOf: ClientOf,
+  log: Log,
+): Gate {
   const admitted = new WeakMap<Socket, Member>();
 
   async function judge(auth: unknown): Promise<Member | string> {
@@ -54,8 +61,8 @@ export function guard(server: Server, members: Members, isTaken: (site: string) 
   }
 
   server.use((socket, next) => {
-    const { address, auth } = socket.handshake;
-    judge(auth).then(
+    const address = clientOf(socket.request);
+    judge(socket.handshake.auth).then(
       (verdict) => {
         if (typeof verdict !== "string") {
           admitted.set(socket, verdict);

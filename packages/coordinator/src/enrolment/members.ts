@@ -1,4 +1,4 @@
-import { createHash, randomBytes, timingSafeEqual, X509Certificate } from "node:crypto";
+import { createHash, randomBytes, timingSafeEqual } from "node:crypto";
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { FedspcaError, quoted } from "@fedspca/core";
@@ -6,6 +6,7 @@ import {
   type Hello,
   type Invite,
   memberNameSchema,
+  REVOKED,
   type Role,
   readStored,
   roleSchema,
@@ -13,7 +14,7 @@ import {
   writeStored,
 } from "@fedspca/protocol";
 import * as z from "zod";
-import { readFolder } from "./folder.ts";
+import { readSettings, readTrust } from "./folder.ts";
 
 const memberSchema = z.object({
   format: z.literal(1),
@@ -40,15 +41,18 @@ export class Members {
     return existsSync(this.pathOf(name)) ? this.read(this.pathOf(name)) : undefined;
   }
 
-  activeSites(): string[] {
+  all(): Member[] {
     const files = existsSync(this.folder) ? readdirSync(this.folder).filter((file) => file.endsWith(".json")) : [];
-    const members = files.map((file) => this.read(join(this.folder, file)));
-    return members.filter(({ role, revoked }) => role === "site" && !revoked).map(({ name }) => name);
+    return files.map((file) => this.read(join(this.folder, file)));
+  }
+
+  activeSites(): string[] {
+    return this.all().flatMap(({ name, role, revoked }) => (role === "site" && !revoked ? name : []));
   }
 
   /** `deliver` stores the invite. It comes first: a name whose invite could not be written must stay free. */
   invite(name: string, role: Role, deliver: (invite: Invite) => void = () => {}): Invite {
-    const { url, credentials } = readFolder(this.root);
+    const trust = readTrust(this.root);
     if (!memberNameSchema.safeParse(name).success) {
       const rule = `1 to ${WIRE_LIMITS.nameLength} characters, none of them a control character`;
       throw new FedspcaError("input", `${quoted(name)} cannot be a name. Use ${rule}.`);
@@ -61,14 +65,7 @@ export class Members {
       );
     }
     const secret = randomBytes(32).toString("base64url");
-    const invite: Invite = {
-      format: 1,
-      url,
-      certificate: new X509Certificate(credentials.cert).toString(),
-      role,
-      name,
-      secret,
-    };
+    const invite: Invite = { ...trust, role, name, secret };
     deliver(invite);
     writeStored(this.pathOf(name), {
       format: 1,
@@ -81,7 +78,7 @@ export class Members {
   }
 
   revoke(name: string): void {
-    readFolder(this.root);
+    readSettings(this.root);
     const member = this.find(name);
     if (!member)
       throw new FedspcaError("input", `Nobody named ${quoted(name)} was invited in ${this.root}. Check the spelling.`);
@@ -118,5 +115,3 @@ export class Members {
     return join(this.folder, `${sha256(name).slice(0, 32)}.json`);
   }
 }
-
-export const REVOKED = "the invite has been revoked. Ask the coordinator's operator for a new one.";

@@ -1,17 +1,25 @@
-import { FedspcaError, messageOf, naturalOrder, quoted, quotedList } from "@fedspca/core";
+import { counted, FedspcaError, messageOf, naturalOrder, quoted, quotedList } from "@fedspca/core";
 import { parseJob, settingsOf } from "@fedspca/methods";
-import { type Log, parseJson, type Status, WIRE_LIMITS } from "@fedspca/protocol";
+import { diskTrouble, type Log, parseJson, type Status, WIRE_LIMITS } from "@fedspca/protocol";
+import type { View } from "../claim.ts";
 import type { Members } from "../enrolment/members.ts";
-import { Sites } from "../sites.ts";
-import { LiveJob, type Watcher } from "./live-job.ts";
-import { type JobRecord, JobStore } from "./store.ts";
+import { Sites, stayedAway } from "../sites.ts";
+import { type Ending, LiveJob, type Watcher } from "./live-job.ts";
+import { nextInQueue } from "./queue.ts";
+import { rosterFrom } from "./roster.ts";
+import { type JobRecord, JobStore, statusOf } from "./store.ts";
 import type { Outcome } from "./thread-messages.ts";
 import { JobThreads } from "./threads.ts";
 
 const LISTED_JOBS = 200;
 const LIVE_POINTS = 2000;
 
-/** Every job's life, from submission to its model. A job belongs to its analyst: no other can see or cancel it. */
+const failed = (message: string): Ending => ({ state: "failed", error: { fault: "failed", message } });
+
+/**
+ * Every job's life, from submission to its model. A job belongs to its analyst: no other can see or cancel it. Nobody
+ * hears of a change in a job's state before it is on the disk.
+ */
 export class Jobs {
   readonly sites: Sites;
   private readonly store: JobStore;
@@ -26,9 +34,7 @@ export class Jobs {
   ) {
     this.store = new JobStore(folder);
     this.sites = new Sites(log, (site) =>
-      this.running()
-        .filter(({ roster }) => roster.includes(site))
-        .map(({ job }) => job),
+      [...this.live].filter(([, { record }]) => record.roster.includes(site)).map(([job]) => job),
     );
   }
 
@@ -36,34 +42,36 @@ export class Jobs {
   resume(): void {
     for (const record of this.store.readAll(this.log)) {
       this.records.set(record.job, record);
-      if (record.state === "running") this.start(record, "job resumed");
+      if (record.state === "running") this.admit(record, "job resumed");
+      else if (record.state === "cancelled") this.store.settle(record);
     }
   }
 
   submit(job: string, analyst: string, settings: string, named: readonly string[]): void {
     if (this.records.has(job)) return void this.owned(job, analyst);
     const parsed = parseJob(parseJson(settings));
-    if (this.live.size >= WIRE_LIMITS.runningJobs) {
-      throw new FedspcaError(
-        "refused",
-        `${this.live.size} jobs are running, which is the limit. Wait for one, or cancel one.`,
-      );
+    const unfinished = [...this.live.values()].filter(({ record }) => record.analyst === analyst).length;
+    if (unfinished >= WIRE_LIMITS.unfinishedJobs) {
+      const cause = `You have ${counted(unfinished, "unfinished job")}, which is the limit`;
+      throw new FedspcaError("refused", `${cause}. Wait for one, or cancel one.`);
     }
     const record: JobRecord = {
       ...{ format: 1, job, analyst, method: parsed.method, state: "running", rounds: 0 },
       settings: JSON.stringify(settingsOf(parsed)),
-      roster: this.rosterFrom(named),
+      roster: rosterFrom(named, this.members.activeSites(), (site) => this.sites.isOnline(site)),
       submitted: new Date().toISOString(),
     };
-    this.store.write(record);
+    this.stored("The job was not started", () => this.store.create(record));
     this.records.set(job, record);
-    this.start(record, "job started");
+    this.admit(record, "job started");
   }
 
   cancel(job: string, analyst: string): void {
-    const { state } = this.owned(job, analyst);
-    if (state === "running") this.end(job, "cancelled", { fault: "failed", message: `Job ${job} was cancelled.` });
-    else if (state !== "cancelled") throw new FedspcaError("input", `Job ${job} has ended already (${state}).`);
+    const [{ state }, live] = [this.owned(job, analyst), this.live.get(job)];
+    if (live) {
+      this.stored(`Job ${job} was not cancelled`, () => this.store.markCancelled(job, "analyst"));
+      this.endIfCancelled(live);
+    } else if (state !== "cancelled") throw new FedspcaError("input", `Job ${job} has ended already (${state}).`);
   }
 
   /** Calls `onEnd` at once if the job has ended. Returns the way to stop watching. */
@@ -82,49 +90,59 @@ export class Jobs {
   }
 
   status(analyst: string): Status {
-    const names = this.members.activeSites().sort(naturalOrder);
     const own = [...this.records.values()].filter((record) => record.analyst === analyst).reverse();
     const listed = own.filter(({ state }, index) => index < LISTED_JOBS || state === "running");
     return {
-      sites: names.map((name) => ({
-        name,
-        online: this.sites.isOnline(name),
-        since: this.sites.since(name),
-        release: this.sites.releaseOf(name),
-      })),
-      jobs: listed.map(({ job, method, roster, state, submitted, rounds, error }) => {
-        const { round = rounds, waiting, history = [] } = this.live.get(job) ?? {};
-        const progress = { round, waiting, error: error?.message, history: history.slice(-LIVE_POINTS) };
-        return { id: job, analyst, method, sites: roster, state, submitted, ...progress };
+      sites: this.sites.statusOf(this.members.activeSites().sort(naturalOrder)),
+      jobs: listed.map((record) => {
+        const { round = record.rounds, waiting, history = [] } = this.live.get(record.job) ?? {};
+        return { ...statusOf(record), round, waiting, history: history.slice(-LIVE_POINTS) };
       }),
     };
   }
 
+  /** Of the sites that have connected since the start, and of every analyst's unfinished jobs. */
+  view(): View {
+    const jobs = [...this.live].map(([id, { round, waiting }]) => ({ id, round, waiting }));
+    return { sites: this.sites.statusOf(), jobs };
+  }
+
+  count(state: JobRecord["state"]): number {
+    return [...this.records.values()].filter((record) => record.state === state).length;
+  }
+
+  /** Why a job cannot be stored, if one cannot. */
+  diskFault(): string | undefined {
+    const trouble = [...this.live.values()].find((live) => live.diskTrouble)?.diskTrouble;
+    return trouble && `the coordinator's disk ${trouble}`;
+  }
+
   tick(seconds: number): void {
     this.sites.tick(seconds);
-    for (const [job, live] of this.live) live.waitFor(this.sites.waitingOf(job));
+    for (const [job, live] of this.live) {
+      if (live.ending) this.end(live, live.ending);
+      else this.endIfCancelled(live);
+      if (!this.live.has(job)) continue;
+      if (live.diskTrouble) live.waitFor(`the coordinator (its disk ${live.diskTrouble})`);
+      else if (live.hasBegun) live.waitFor(this.sites.waitingOf(job));
+      else this.waitInQueue(live, seconds);
+    }
+    this.beginQueued();
   }
 
   /** Ends the jobs that need a revoked site, or belong to a revoked analyst. */
   failRevoked(): void {
-    for (const { job, roster, analyst } of this.running()) {
-      const revoked = [...roster, analyst].find((name) => this.members.find(name)?.revoked);
-      if (revoked)
-        this.end(job, "failed", {
-          fault: "failed",
-          message: `The invite of ${quoted(revoked)} was revoked during the job.`,
-        });
+    for (const live of this.live.values()) {
+      const revoked = [...live.record.roster, live.record.analyst].find((name) => this.members.find(name)?.revoked);
+      if (revoked) this.end(live, failed(`The invite of ${quoted(revoked)} was revoked during the job.`));
     }
   }
 
   /** Running jobs stay on record as such, to be resumed. */
   async close(): Promise<void> {
-    for (const live of this.live.values()) live.stop();
+    for (const live of this.live.values()) live.stop?.();
+    this.live.clear();
     await this.threads.close();
-  }
-
-  private running(): JobRecord[] {
-    return [...this.live.keys()].flatMap((job) => this.records.get(job) ?? []);
   }
 
   private owned(job: string, analyst: string): JobRecord {
@@ -133,68 +151,99 @@ export class Jobs {
     throw new FedspcaError("input", `You have no job ${quoted(job)}. \`fedspca jobs\` lists yours.`);
   }
 
-  private rosterFrom(named: readonly string[]): string[] {
-    const invited = this.members.activeSites();
-    const unknown = named.filter((site) => !invited.includes(site));
-    if (unknown.length > 0) {
-      throw new FedspcaError(
-        "input",
-        `No site ${quotedList(unknown)} holds an invite. \`fedspca sites\` lists those that do.`,
-      );
+  private stored(otherwise: string, write: () => void): void {
+    try {
+      write();
+    } catch (error) {
+      this.log.error({}, messageOf(error));
+      const cause = `the coordinator's disk ${diskTrouble(error) ?? "cannot be written"}`;
+      throw new FedspcaError("failed", `${otherwise}: ${cause}. Tell its operator, and then try again.`);
     }
-    const roster = named.length > 0 ? [...new Set(named)] : invited.filter((site) => this.sites.isOnline(site));
-    if (roster.length === 0)
-      throw new FedspcaError("failed", "No site is online. Start the workers, or wait for them with --sites.");
-    if (roster.length > WIRE_LIMITS.sites)
-      throw new FedspcaError("input", `A job takes at most ${WIRE_LIMITS.sites} sites. Name them with --sites.`);
-    return roster.sort(naturalOrder);
   }
 
-  private start({ job, analyst, settings, roster, submitted, method }: JobRecord, event: string): void {
+  private admit(record: JobRecord, event: string): void {
+    const { job, analyst, method, roster } = record;
+    this.live.set(job, new LiveJob(record));
+    this.log.info({ job, analyst, method, sites: roster }, event);
+    this.beginQueued();
+  }
+
+  private waitInQueue(live: LiveJob, seconds: number): void {
+    const away = live.record.roster.filter((site) => !this.sites.isOnline(site));
+    live.waitFor(away.length > 0 ? `site ${quotedList(away)} to connect` : "its turn in the queue");
+    live.away = away.length > 0 ? live.away + seconds : 0;
+    if (live.away > live.siteTimeout) this.end(live, failed(stayedAway(away[0], live.siteTimeout)));
+  }
+
+  private beginQueued(): void {
+    const live = nextInQueue([...this.live.values()], this.sites);
+    if (!live) return;
+    const { job, analyst, settings, roster, submitted } = live.record;
     const assignment = {
       terms: { job, analyst, settings, roster },
       journal: this.store.journalPath(job),
       submitted: Date.parse(submitted),
     };
-    const stop = this.threads.run(assignment, {
-      ask: ({ requests, timeouts }) => this.sites.ask(job, timeouts, requests),
-      onNews: (news) => this.live.get(job)?.take(news),
-      onEnd: (outcome) => this.conclude(job, outcome),
+    live.waitFor(undefined);
+    live.stop = this.threads.run(assignment, {
+      ask: ({ requests, timeouts }) =>
+        this.endIfCancelled(live) ? undefined : this.sites.ask(job, timeouts, requests),
+      onNews: (news) => live.take(news),
+      onDiskTrouble: (trouble) => this.noteTrouble(live, trouble),
+      onEnd: (outcome) => this.end(live, this.endingOf(job, outcome)),
     });
-    this.live.set(job, new LiveJob(stop));
-    this.log.info({ job, analyst, method, sites: roster }, event);
+    this.beginQueued();
   }
 
-  private conclude(job: string, outcome: Outcome): void {
-    if (outcome.kind === "failed") {
-      if (outcome.stack) this.log.error({ job, stack: outcome.stack }, "unexpected fault");
-      this.end(job, "failed", { fault: outcome.fault, message: outcome.message });
+  private noteTrouble(live: LiveJob, trouble: string): void {
+    if (!live.diskTrouble) this.log.error({ job: live.record.job }, `the job waits, because the disk ${trouble}`);
+    live.diskTrouble = trouble;
+  }
+
+  private endingOf(job: string, outcome: Outcome): Ending {
+    if (outcome.kind === "done") return { state: "done", model: outcome.model };
+    if (outcome.stack) this.log.error({ job, stack: outcome.stack }, "unexpected fault");
+    return { state: "failed", error: { fault: outcome.fault, message: outcome.message } };
+  }
+
+  /** The operator's command leaves its mark from another process, so this is asked before every round. */
+  private endIfCancelled(live: LiveJob): boolean {
+    const cancelled = this.store.ifCancelled({ ...live.record, rounds: live.round });
+    if (!cancelled) return false;
+    this.store.settle(cancelled);
+    this.announce(live, cancelled);
+    return true;
+  }
+
+  /** If the disk does not take the ending, the job stands still, and this is called again at each tick. */
+  private end(live: LiveJob, ending: Ending): void {
+    if (this.endIfCancelled(live)) return;
+    live.stop?.();
+    this.sites.abandon(live.record.job);
+    live.ending ??= ending;
+    const { model, state, error } = live.ending;
+    const record = { ...live.record, state, error, rounds: live.round };
+    try {
+      if (model !== undefined) this.store.writeModel(record.job, model);
+      this.store.write(record);
+    } catch (failure) {
+      if (!live.diskTrouble) this.log.error({ job: record.job }, messageOf(failure));
+      this.noteTrouble(live, diskTrouble(failure) ?? "cannot be written");
       return;
     }
-    try {
-      this.store.writeModel(job, outcome.model);
-      this.end(job, "done");
-    } catch (error) {
-      const message = `The coordinator could not store the model. ${messageOf(error)}`;
-      this.end(job, "failed", { fault: "failed", message });
-    }
+    this.announce(live, record);
   }
 
-  private end(job: string, state: JobRecord["state"], error?: JobRecord["error"]): void {
-    const [live, earlier] = [this.live.get(job), this.records.get(job)];
-    if (!live || !earlier) return;
-    const record = { ...earlier, state, error, rounds: live.round };
-    live.stop();
+  private announce(live: LiveJob, record: JobRecord): void {
+    const { job, state, error, rounds, roster } = record;
+    live.stop?.();
     this.sites.abandon(job);
     this.live.delete(job);
     this.records.set(job, record);
-    try {
-      this.store.write(record);
-    } catch (failure) {
-      this.log.error({ job }, messageOf(failure));
-    }
-    this.log[error ? "warn" : "info"]({ job, rounds: live.round, cause: error?.message }, `job ${state}`);
+    this.log[error ? "warn" : "info"]({ job, rounds, cause: error?.message }, `job ${state}`);
     live.end();
-    for (const site of record.roster) this.sites.tellRunning(site);
+    for (const site of roster) this.sites.tellRunning(site);
+    // Later, since the caller may be about to end further jobs.
+    queueMicrotask(() => this.beginQueued());
   }
 }

@@ -1,5 +1,8 @@
 import type { HistoryPoint } from "@fedspca/core";
-import type { ProgressBatch } from "@fedspca/protocol";
+import { jobSchema } from "@fedspca/methods";
+import { type ProgressBatch, parseJson } from "@fedspca/protocol";
+import * as z from "zod";
+import type { JobRecord } from "./store.ts";
 import type { News } from "./thread-messages.ts";
 
 const BATCH_MS = 40;
@@ -9,10 +12,26 @@ export interface Watcher {
   onEnd(): void;
 }
 
-/** A running job's progress, and those who watch it. Rounds can take a millisecond, so they are passed on in batches. */
+export interface Ending extends Pick<JobRecord, "state" | "error"> {
+  readonly model?: string;
+}
+
+/** Read alone, so that a stored job that this release cannot parse fails in its own thread. */
+const timeoutSchema = z.object({ siteTimeout: jobSchema.shape.siteTimeout }).catch(() => jobSchema.parse({}));
+
+/** An unfinished job's progress, and those who watch it. Rounds can take a millisecond, so they are passed on in batches. */
 export class LiveJob {
   round = 0;
   waiting?: string;
+  /** Stops its thread. A job in the queue has none. */
+  stop?: () => void;
+  /** Seconds for which a site has been away while the job was in the queue. */
+  away = 0;
+  readonly siteTimeout: number;
+  /** Why the coordinator's disk holds it up. */
+  diskTrouble?: string;
+  /** How it ends, once that is on the disk. */
+  ending?: Ending;
   readonly history: HistoryPoint[] = [];
   private step = "offer";
   private readonly warnings: string[] = [];
@@ -20,7 +39,13 @@ export class LiveJob {
   private batch: ProgressBatch = { events: [], warnings: [] };
   private timer?: NodeJS.Timeout;
 
-  constructor(readonly stop: () => void) {}
+  constructor(readonly record: JobRecord) {
+    this.siteTimeout = timeoutSchema.parse(parseJson(record.settings)).siteTimeout;
+  }
+
+  get hasBegun(): boolean {
+    return this.stop !== undefined;
+  }
 
   /** Returns the way to stop watching. */
   watch(watcher: Watcher): () => void {
@@ -31,6 +56,7 @@ export class LiveJob {
   }
 
   take({ rounds, points, warnings }: News): void {
+    this.diskTrouble = undefined;
     for (const point of points) this.history.push(point);
     this.warnings.push(...warnings);
     this.batch.warnings.push(...warnings);

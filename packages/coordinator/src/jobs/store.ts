@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, rmSync } from "node:fs";
+import { closeSync, existsSync, openSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { messageOf } from "@fedspca/core";
 import {
@@ -8,6 +8,9 @@ import {
   type Log,
   readStored,
   readText,
+  type Status,
+  syncFolder,
+  withFile,
   writePrivate,
   writeStored,
 } from "@fedspca/protocol";
@@ -28,6 +31,35 @@ const recordSchema = z.object({
 });
 export type JobRecord = z.infer<typeof recordSchema>;
 
+/** A cancellation is an empty file of this name in the job's folder, which even a full disk has room for, as a rule. */
+const MARKS = {
+  analyst: { file: "cancelled", by: "" },
+  operator: { file: "cancelled-by-operator", by: " by the coordinator's operator" },
+} as const;
+
+export function statusOf({
+  job,
+  analyst,
+  method,
+  roster,
+  state,
+  submitted,
+  rounds,
+  error,
+}: JobRecord): Status["jobs"][number] {
+  return {
+    id: job,
+    analyst,
+    method,
+    sites: roster,
+    state,
+    submitted,
+    round: rounds,
+    error: error?.message,
+    history: [],
+  };
+}
+
 /** A folder for each job: its record, its journal while it runs, and its model when it is done. */
 export class JobStore {
   private readonly folder: string;
@@ -38,16 +70,65 @@ export class JobStore {
 
   /** Oldest first. A damaged record is reported and left as it is; it must not keep the other jobs from running. */
   readAll(log: Log): JobRecord[] {
-    const ids = existsSync(this.folder) ? readdirSync(this.folder) : [];
+    const ids = existsSync(this.folder)
+      ? readdirSync(this.folder).filter((id) => jobIdSchema.safeParse(id).success)
+      : [];
     const records = ids.flatMap((job) => {
       try {
-        return readStored(join(this.folder, job, "job.json"), recordSchema, "a job's record");
+        return this.read(job);
       } catch (error) {
         log.error({ job }, messageOf(error));
         return [];
       }
     });
     return records.sort((left, right) => left.submitted.localeCompare(right.submitted));
+  }
+
+  has(job: string): boolean {
+    return existsSync(join(this.folder, job, "job.json"));
+  }
+
+  read(job: string): JobRecord {
+    const record = readStored(join(this.folder, job, "job.json"), recordSchema, "a job's record");
+    return (record.state === "running" && this.ifCancelled(record)) || record;
+  }
+
+  /** A job that was not acknowledged leaves nothing behind that a restart could take up. */
+  create(record: JobRecord): void {
+    const existed = this.has(record.job);
+    try {
+      this.write(record);
+    } catch (error) {
+      if (!existed) rmSync(join(this.folder, record.job), { recursive: true, force: true });
+      throw error;
+    }
+  }
+
+  markCancelled(job: string, who: keyof typeof MARKS): void {
+    const path = join(this.folder, job, MARKS[who].file);
+    withFile("write", path, () => {
+      closeSync(openSync(path, "w", 0o600));
+      syncFolder(join(this.folder, job));
+    });
+  }
+
+  /** The record as it ends, if the job bears a mark. */
+  ifCancelled(record: JobRecord): JobRecord | undefined {
+    const mark = Object.values(MARKS).find(({ file }) => existsSync(join(this.folder, record.job, file)));
+    const message = `Job ${record.job} was cancelled${mark?.by}.`;
+    return mark && { ...record, state: "cancelled", error: { fault: "failed", message } };
+  }
+
+  /** Moves a cancellation from its mark into the record. If the disk does not take that, the mark stands. */
+  settle(record: JobRecord): void {
+    if (!this.ifCancelled(record)) return;
+    try {
+      rmSync(this.journalPath(record.job), { force: true });
+      this.write(record);
+      for (const { file } of Object.values(MARKS)) rmSync(join(this.folder, record.job, file), { force: true });
+    } catch {
+      // It is tried again at the next start.
+    }
   }
 
   write(record: JobRecord): void {

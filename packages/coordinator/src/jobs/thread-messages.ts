@@ -28,4 +28,7 @@ export interface Question {
   readonly timeouts: Timeouts;
 }
 
-export type FromJobThread = { readonly news: News } & (Outcome | Question);
+export type FromJobThread =
+  | ({ readonly news: News } & (Outcome | Question))
+  /** The journal cannot be written, and the thread waits until it can. */
+  | { readonly kind: "stalled"; readonly trouble: string };

@@ -1,14 +1,19 @@
 import { Worker } from "node:worker_threads";
 import { faultOf } from "@fedspca/core";
-import { THREAD_OPTIONS } from "@fedspca/protocol";
+import { isOutOfMemory, THREAD_OPTIONS } from "@fedspca/protocol";
 import type { Answers } from "../sites.ts";
 import type { Assignment, FromJobThread, News, Outcome, Question, ToJobThread } from "./thread-messages.ts";
 
 export interface JobHooks {
-  ask(question: Question): Promise<Answers>;
+  /** Undefined if the job has been stopped instead. */
+  ask(question: Question): Promise<Answers> | undefined;
+  onDiskTrouble(trouble: string): void;
   onNews(news: News): void;
   onEnd(outcome: Outcome): void;
 }
+
+export const OUT_OF_MEMORY =
+  "The coordinator ran out of memory. Use fewer columns or components, or ask its operator to give it more.";
 
 /** A thread for each running job, and one kept warm for the next. */
 export class JobThreads {
@@ -30,13 +35,14 @@ export class JobThreads {
     const fail = (error: unknown): void => {
       if (!running) return;
       release(false);
-      hooks.onEnd({
-        kind: "failed",
-        ...faultOf(error),
-      });
+      hooks.onEnd({ kind: "failed", ...faultOf(isOutOfMemory(error) ? OUT_OF_MEMORY : error) });
     };
     const onMessage = (message: FromJobThread): void => {
-      if (message.kind === "ask") hooks.ask(message).then((answers) => post({ kind: "answers", ...answers }), fail);
+      if (message.kind === "stalled") {
+        hooks.onDiskTrouble(message.trouble);
+        return;
+      }
+      if (message.kind === "ask") hooks.ask(message)?.then((answers) => post({ kind: "answers", ...answers }), fail);
       hooks.onNews(message.news);
       if (message.kind === "ask") return;
       release(true);

@@ -9,6 +9,8 @@ export interface SiteStatus {
   readonly since?: string;
   /** Its worker's version, while it is online. */
   readonly release?: string;
+  /** It is online, but a job has been waiting for it for some seconds. */
+  readonly awaited?: boolean;
 }
 
 export interface JobStatus {

@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { FedspcaError, parseModel, quoted } from "@fedspca/core";
+import { FedspcaError, quoted } from "@fedspca/core";
 import { type JobSettings, parseJob, settingsOf } from "@fedspca/methods";
 import {
   type Invite,
@@ -12,7 +12,7 @@ import {
 } from "@fedspca/protocol";
 import * as z from "zod";
 import type { Connection, SubmitOptions } from "./connection.ts";
-import type { Model } from "./model.ts";
+import { type Model, modelFrom } from "./model.ts";
 import { Requests } from "./requests.ts";
 import type { Progress, RunOptions } from "./session.ts";
 import { warnOnce } from "./warn-once.ts";
@@ -84,7 +84,7 @@ function connectionOver(requests: Requests, url: string): Connection {
         },
       },
     );
-    const model = parseModel(parseJson(json), "the coordinator's answer");
+    const model = modelFrom(json, "the coordinator's answer");
     model.warnings.forEach(warn);
     return model;
   }
@@ -112,7 +112,7 @@ function connectionOver(requests: Requests, url: string): Connection {
         .string()
         .regex(/^\/[\w?=-]+$/)
         .parse(parseJson(await requests.send({ kind: "signIn" })));
-      return new URL(path, url.replace(/^wss:/, "https:")).href;
+      return url.replace(/^wss:/, "https:") + path;
     },
     close: async () => requests.close(),
   };

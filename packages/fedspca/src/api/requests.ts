@@ -17,7 +17,7 @@ interface Pending extends RequestOptions {
 /** An analyst's requests to the coordinator. Each is sent again after a reconnection, until it is answered. */
 export class Requests {
   /** Why the coordinator could last not be reached. */
-  lastCause = "no answer";
+  lastCause: string;
   private readonly link: Link;
   private readonly pending = new Map<number, Pending>();
   private ticket = 0;
@@ -37,6 +37,7 @@ export class Requests {
       onRefused: ({ message }) => this.close(new FedspcaError("refused", `The analyst did not get in: ${message}`)),
     };
     this.link = openLink(invite, events, { direct });
+    this.lastCause = `no answer${this.link.via}`;
   }
 
   /** Resolves to the answer's JSON, or to "" for an answer that has none. */

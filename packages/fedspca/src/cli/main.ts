@@ -13,6 +13,7 @@ import { addTransform } from "./commands/transform.ts";
 import { withPlainSwitches } from "./terminal/flags.ts";
 import { Interrupted } from "./terminal/interrupt.ts";
 import { tell } from "./terminal/output.ts";
+import { refuseSecondInputs } from "./terminal/single-inputs.ts";
 
 function buildProgram(): Command {
   const program = new Command("fedspca")
@@ -29,6 +30,7 @@ function buildProgram(): Command {
   addOperatorCommands(program.commandsGroup("At the coordinator:"));
   addSiteCommands(program.commandsGroup("At a site:"));
   addAnalystCommands(program.commandsGroup("As an analyst:"));
+  program.commands.forEach(refuseSecondInputs);
   return program;
 }
 

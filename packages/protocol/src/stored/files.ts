@@ -1,9 +1,10 @@
 import { randomUUID } from "node:crypto";
 import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { dirname } from "node:path";
+import { dirname, resolve } from "node:path";
 import { describeIssue, FedspcaError, messageOf } from "@fedspca/core";
 import * as z from "zod";
 import { parseJson } from "../codec.ts";
+import { codeOf, patiently, syncFolder } from "./disk.ts";
 
 const CAUSES: Readonly<Record<string, string>> = {
   ENOENT: "there is no such file or folder. Check the path",
@@ -12,6 +13,7 @@ const CAUSES: Readonly<Record<string, string>> = {
   EEXIST: "a file stands where a folder is needed. Choose another path",
   ENOTDIR: "a file stands where a folder is needed. Choose another path",
   ENOSPC: "the disk is full. Make room, and try again",
+  EDQUOT: "the disk is over its quota. Make room, and try again",
   EROFS: "the file system is read-only. Choose another path",
 };
 
@@ -20,8 +22,8 @@ export function withFile<Result>(verb: "read" | "write", path: string, operation
   try {
     return operation();
   } catch (error) {
-    const code = z.object({ code: z.string() }).safeParse(error).data?.code ?? "";
-    throw new FedspcaError("input", `Cannot ${verb} ${path}: ${CAUSES[code] ?? messageOf(error)}.`);
+    const message = `Cannot ${verb} ${path}: ${CAUSES[codeOf(error)] ?? messageOf(error)}.`;
+    throw Object.assign(new FedspcaError("input", message), { cause: error });
   }
 }
 
@@ -32,21 +34,28 @@ export function readText(path: string): string {
 }
 
 export function makePrivateFolder(path: string): void {
-  withFile("write", path, () => mkdirSync(path, { recursive: true, mode: 0o700 }));
+  withFile("write", path, () => {
+    const first = patiently(() => mkdirSync(path, { recursive: true, mode: 0o700 }));
+    if (first === undefined) return;
+    const above = dirname(resolve(first));
+    for (let made = resolve(path); made.length > above.length; made = dirname(made)) syncFolder(dirname(made));
+  });
 }
 
-/** Writes the whole file or nothing, to the disk, for its owner alone. */
-export function writePrivate(path: string, content: string | Uint8Array): void {
+/** Writes the whole file or nothing, for its owner alone. If it is `lasting`, it is on the disk when this returns. */
+export function writePrivate(path: string, content: string | Uint8Array, lasting: boolean = true): void {
   makePrivateFolder(dirname(path));
   const draft = `${path}.${randomUUID()}.tmp`;
-  withFile("write", path, () => {
+  const replace = (): void => {
     try {
-      writeFileSync(draft, content, { mode: 0o600, flush: true });
+      writeFileSync(draft, content, { mode: 0o600, flush: lasting });
       renameSync(draft, path);
     } finally {
       rmSync(draft, { force: true });
     }
-  });
+    if (lasting) syncFolder(dirname(path));
+  };
+  withFile("write", path, () => patiently(replace));
 }
 
 export function writeStored<Value extends { format: number }>(path: string, value: Value): void {
@@ -64,7 +73,9 @@ export function readStored<Value>(
   const parsed = schema.safeParse(value);
   if (parsed.success) return parsed.data;
   const format = z.object({ format: z.int().min(2) }).safeParse(value).data?.format;
-  if (format) throw new FedspcaError("input", `${path} has format ${format}, from a later release. Upgrade fedspca.`);
+  const isKnown = parsed.error.issues.every(({ path: [key = "format"] }) => key !== "format");
+  if (format && !isKnown)
+    throw new FedspcaError("input", `${path} has format ${format}, from a later release. Upgrade fedspca.`);
   const cause = value === undefined ? "it is not JSON" : describeIssue(parsed.error);
   throw new FedspcaError("input", `${path} is not ${what}: ${cause}. ${wayOut}`);
 }

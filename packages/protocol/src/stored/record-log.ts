@@ -1,6 +1,8 @@
-import { closeSync, fdatasyncSync, fstatSync, ftruncateSync, openSync, readSync, writeFileSync } from "node:fs";
+import { closeSync, constants, fdatasyncSync, fstatSync, ftruncateSync, openSync, readSync, writeSync } from "node:fs";
+import { dirname } from "node:path";
 import { crc32 } from "node:zlib";
 import { FedspcaError } from "@fedspca/core";
+import { patiently, syncFolder } from "./disk.ts";
 
 const HEADER = Buffer.from("fedspca records 1\n");
 const FRAME_BYTES = 8;
@@ -13,13 +15,16 @@ export class RecordLog {
   private readonly file: number;
   /** Where each record's frame starts, and then where the next one will. */
   private readonly offsets: number[] = [HEADER.length];
+  /** Whether the file's entry in its folder is known to be on the disk. */
+  private isNamed = false;
 
-  constructor(path: string) {
-    this.file = openSync(path, "a+", 0o600);
+  constructor(private readonly path: string) {
+    // Not in append mode, in which Windows refuses to truncate, and a write that failed halfway could not be repeated.
+    this.file = patiently(() => openSync(path, constants.O_RDWR | constants.O_CREAT, 0o600));
     const { size } = fstatSync(this.file);
     if (size < HEADER.length || this.bytesAt(0, HEADER.length).every((byte) => byte === 0)) {
       ftruncateSync(this.file, 0);
-      writeFileSync(this.file, HEADER);
+      this.writeAt(0, HEADER, false);
       return;
     }
     if (!this.bytesAt(0, HEADER.length).equals(HEADER)) {
@@ -50,8 +55,7 @@ export class RecordLog {
     const frame = Buffer.alloc(FRAME_BYTES);
     frame.writeUInt32LE(record.length, 0);
     frame.writeUInt32LE(crc32(record), 4);
-    writeFileSync(this.file, Buffer.concat([frame, record]));
-    if (flush) fdatasyncSync(this.file);
+    this.writeAt(this.end, Buffer.concat([frame, record]), flush);
     this.offsets.push(this.end + FRAME_BYTES + record.length);
   }
 
@@ -61,6 +65,17 @@ export class RecordLog {
 
   private get end(): number {
     return this.offsets[this.length];
+  }
+
+  private writeAt(position: number, bytes: Uint8Array, flush: boolean): void {
+    patiently(() => {
+      for (let done = 0; done < bytes.length; )
+        done += writeSync(this.file, bytes, done, bytes.length - done, position + done);
+      if (!flush) return;
+      fdatasyncSync(this.file);
+      if (!this.isNamed) syncFolder(dirname(this.path));
+      this.isNamed = true;
+    });
   }
 
   private bytesAt(position: number, length: number): Buffer {

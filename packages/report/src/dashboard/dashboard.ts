@@ -25,9 +25,9 @@ function outcome({ id, state, error, waiting }: JobStatus): Content {
   return html`${label}${detail && html`<div class="quiet">${lines(detail)}</div>`}`;
 }
 
-function siteCard({ name, online, since }: SiteStatus): Html {
+function siteCard({ name, online, since, awaited }: SiteStatus): Html {
   const state = online ? "online" : "offline";
-  return html`<li class="${state}"><b>${name}</b><div class="quiet">${state}${since && [" since ", clockTime(since)]}</div></li>`;
+  return html`<li class="${state}"><b>${name}</b><div class="quiet">${state}${since && [" since ", clockTime(since)]}</div>${awaited && html`<div class="bad">a job is waiting for it</div>`}</li>`;
 }
 
 function siteCards(sites: readonly SiteStatus[]): Html {
@@ -61,7 +61,9 @@ function runningJob(job: JobStatus): Html {
 export function dashboardBody({ sites, jobs }: Status): Html {
   const online = sites.filter((site) => site.online).length;
   const running = jobs.filter(({ state }) => state === "running");
-  return html`<h1>${online} of ${counted(sites.length, "site")} online, ${counted(running.length, "job")} running</h1>
+  const awaited = sites.filter((site) => site.awaited).map(({ name }) => shortened(name, 30));
+  const holdUp = awaited.length > 0 && ` (waiting for ${listed(awaited, 3)})`;
+  return html`<h1>${online} of ${counted(sites.length, "site")} online${holdUp}, ${counted(running.length, "job")} running</h1>
 ${section("sites", "Sites", siteCards(sites))}
 ${running.map(runningJob)}
 ${section("jobs", "Your jobs", jobsTable(jobs))}`;

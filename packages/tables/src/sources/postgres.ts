@@ -1,10 +1,13 @@
+import { channel } from "node:diagnostics_channel";
 import pg from "pg";
 import { libraryFault, readFault } from "../faults.ts";
 import { type Grid, typedRow } from "../grid/grid.ts";
+import { cancelQuery, connect } from "./postgres-connection.ts";
+import { TABLE } from "./postgres-tls.ts";
 
-const TABLE = "the database";
 const BATCH_CELLS = 100_000;
-const CONNECT_MILLISECONDS = 15_000;
+/** Each query is announced here, so that a worker can cancel those of a job that has ended. */
+const queries = channel("fedspca:query");
 
 const { INT2, INT4, INT8, FLOAT4, FLOAT8, NUMERIC } = pg.types.builtins;
 const NUMBER_TYPES = new Set<number>([INT2, INT4, FLOAT4, FLOAT8, NUMERIC]);
@@ -24,11 +27,14 @@ export async function postgresGrid(url: string, query: string | undefined): Prom
     const wayOut = 'Give one with --query "SELECT ... ORDER BY ...".';
     throw readFault({ table: TABLE }, { kind: "there is no query to run", wayOut });
   }
-  let names: string[] = [];
-  for await (const { fields } of fetched(url, query, 0)) names = fields.map(({ name }) => name);
+  let [names, tls]: [string[], string] = [[], ""];
+  for await (const batch of fetched(url, query, 0)) [names, tls] = [batch.fields.map(({ name }) => name), batch.tls];
   return {
     name: TABLE,
-    facts: [["format", "PostgreSQL query"]],
+    facts: [
+      ["format", "PostgreSQL query"],
+      ["TLS", tls],
+    ],
     names,
     points: "decimal",
     async *rows() {
@@ -40,9 +46,13 @@ export async function postgresGrid(url: string, query: string | undefined): Prom
   };
 }
 
+type Batch = Pick<pg.QueryArrayResult, "fields" | "rows"> & { readonly tls: string };
+
 /** The query's result in batches, through a cursor. A batch size of 0 gives its columns without running it. */
-async function* fetched(url: string, query: string, batchRows: number): AsyncIterable<pg.QueryArrayResult> {
-  const client = await connect(url);
+async function* fetched(url: string, query: string, batchRows: number): AsyncIterable<Batch> {
+  const { client, tls } = await connect(url);
+  const ended = new AbortController();
+  queries.publish({ ended: ended.signal, cancel: () => cancelQuery(client) });
   try {
     await client.query(BEGIN);
     // The extended protocol takes one statement only, so the text cannot end the read-only transaction.
@@ -50,31 +60,13 @@ async function* fetched(url: string, query: string, batchRows: number): AsyncIte
     await client.query(declare);
     for (;;) {
       const batch = await client.query({ text: `FETCH FORWARD ${batchRows} FROM data`, rowMode: "array", types });
-      yield batch;
+      yield { fields: batch.fields, rows: batch.rows, tls };
       if (batch.rows.length === 0) return;
     }
   } catch (error) {
     throw libraryFault(TABLE, error, "the query failed", "Check --query: it must be one SELECT that changes nothing.");
   } finally {
+    ended.abort();
     await client.end();
-  }
-}
-
-async function connect(url: string): Promise<pg.Client> {
-  let client: pg.Client | undefined;
-  try {
-    client = new pg.Client({
-      connectionString: url,
-      connectionTimeoutMillis: CONNECT_MILLISECONDS,
-      fallback_application_name: "fedspca",
-    });
-    // A broken connection also fails the next query, which reports it.
-    client.on("error", () => {});
-    await client.connect();
-    return client;
-  } catch (error) {
-    await client?.end();
-    const wayOut = "Check the URL, that the server runs, and the password in the environment variable PGPASSWORD.";
-    throw libraryFault(TABLE, error, "no connection could be made", wayOut);
   }
 }

@@ -35,11 +35,20 @@ export function describeWaitingJobs(state: string): string {
   return descriptions.join("\n\n") || "No job is waiting for approval.";
 }
 
+/** In a container, the user's id often has no entry in passwd. */
+function userName(): string {
+  try {
+    return userInfo().username;
+  } catch {
+    return `uid ${process.getuid?.()}`;
+  }
+}
+
 export function decideJob(state: string, job: string, approved: boolean): void {
   if (!waitingJobs(state).some((record) => record.job === job)) {
     throw new FedspcaError("input", `No job ${quoted(job)} is waiting here. \`fedspca pending\` lists those that are.`);
   }
-  const by = userInfo().username;
+  const by = userName();
   const audit = new AuditLog(state);
   audit.write({ event: "decided", job, approved, by });
   audit.close();

@@ -1,6 +1,7 @@
-import { closeSync, fstatSync, openSync, readSync, writeFileSync } from "node:fs";
+import { closeSync, fdatasyncSync, fstatSync, openSync, readSync, truncateSync, writeSync } from "node:fs";
 import { join } from "node:path";
 import { RELEASE } from "@fedspca/core";
+import { patiently, withFile } from "@fedspca/protocol";
 import * as z from "zod";
 
 const event = <Name extends string, Shape extends z.ZodRawShape>(name: Name, shape: Shape) =>
@@ -33,25 +34,47 @@ export const auditFile = (state: string): string => join(state, "audit.jsonl");
 
 /** One line of JSON for each event, only ever appended. A reply's line is written before the reply leaves. */
 export class AuditLog {
+  private readonly path: string;
   private readonly file: number;
+  private lastOffered?: string;
 
   constructor(state: string) {
-    this.file = openSync(auditFile(state), "a+", 0o600);
+    this.path = auditFile(state);
+    this.file = withFile("write", this.path, () => patiently(() => openSync(this.path, "a+", 0o600)));
     const { size } = fstatSync(this.file);
     const last = Buffer.from("\n");
     if (size > 0) readSync(this.file, last, 0, 1, size - 1);
     // A line that a crash cut short must not swallow the next one.
-    if (last.toString() !== "\n") writeFileSync(this.file, "\n");
+    if (last.toString() !== "\n") this.append("\n");
   }
 
   write(entry: AuditEvent): void {
-    writeFileSync(
-      this.file,
-      `${JSON.stringify({ format: 1, release: RELEASE, time: new Date().toISOString(), ...entry })}\n`,
-    );
+    if (entry.event === "offered") {
+      // A job that is opened again after disk trouble was still offered only once.
+      if (this.lastOffered === JSON.stringify(entry)) return;
+      this.lastOffered = JSON.stringify(entry);
+    }
+    this.append(`${JSON.stringify({ format: 1, release: RELEASE, time: new Date().toISOString(), ...entry })}\n`);
+    // Rounds can take a millisecond, so their lines reach the disk with the next event, or in the system's own time.
+    if (entry.event !== "sent") withFile("write", this.path, () => patiently(() => fdatasyncSync(this.file)));
   }
 
   close(): void {
     closeSync(this.file);
+  }
+
+  /** The whole text or none of it. */
+  private append(text: string): void {
+    const bytes = Buffer.from(text);
+    const attempt = (): void => {
+      let done = 0;
+      try {
+        while (done < bytes.length) done += writeSync(this.file, bytes, done);
+      } catch (error) {
+        if (done > 0) truncateSync(this.path, fstatSync(this.file).size - done);
+        throw error;
+      }
+    };
+    withFile("write", this.path, () => patiently(attempt));
   }
 }

@@ -48,16 +48,44 @@ function told(part: string | Tally): string {
   return `  - Sent ${counted(part.replies, "time")}${repeats}, ${counted(part.bytes, "byte")} in all: ${part.text}`;
 }
 
+/** A job is shown, whole, if it meets all that is given. */
+export interface AuditFilter {
+  readonly job?: string;
+  readonly analyst?: string;
+  /** In milliseconds since the epoch. One of the job's events must lie in between. */
+  readonly since?: number;
+  readonly until?: number;
+}
+
+/** Undefined for a line that cannot be read. */
+async function* entriesIn(state: string): AsyncIterable<z.infer<typeof lineSchema> | undefined> {
+  if (!existsSync(auditFile(state))) return;
+  for await (const line of createInterface({ input: createReadStream(auditFile(state)) }))
+    yield lineSchema.safeParse(parseJson(line)).data;
+}
+
+async function jobTest(state: string, { job, analyst, since, until }: AuditFilter): Promise<(id: string) => boolean> {
+  const isNamed = (id: string): boolean => id === (job ?? id);
+  if ((analyst ?? since ?? until) === undefined) return isNamed;
+  const [inTime, ofAnalyst] = [new Set<string>(), new Set<string>()];
+  for await (const entry of entriesIn(state)) {
+    if (!entry) continue;
+    const time = Date.parse(entry.time);
+    if (time >= (since ?? time) && time <= (until ?? time)) inTime.add(entry.job);
+    if (entry.event === "offered" && entry.analyst === analyst) ofAnalyst.add(entry.job);
+  }
+  return (id) => isNamed(id) && inTime.has(id) && (analyst === undefined || ofAnalyst.has(id));
+}
+
 /** The audit log in plain words, job by job. */
-export async function summariseAudit(state: string, onlyJob?: string): Promise<string> {
+export async function summariseAudit(state: string, filter: AuditFilter = {}): Promise<string> {
   requireStateFolder(state);
+  const isShown = await jobTest(state, filter);
   const stories = new Map<string, Story>();
   let [unreadable, refusals, bytes] = [0, 0, 0];
-  const lines = existsSync(auditFile(state)) ? createInterface({ input: createReadStream(auditFile(state)) }) : [];
-  for await (const line of lines) {
-    const entry = lineSchema.safeParse(parseJson(line)).data;
+  for await (const entry of entriesIn(state)) {
     if (!entry) unreadable += 1;
-    if (!entry || entry.job !== (onlyJob ?? entry.job)) continue;
+    if (!entry || !isShown(entry.job)) continue;
     const story: Story = stories.get(entry.job) ?? new Map();
     stories.set(entry.job, story);
     if (entry.event !== "sent") {

@@ -43,6 +43,15 @@ export class JobRecords {
     return existsSync(path) ? readStored(path, recordSchema, "a job's record") : undefined;
   }
 
+  /** False for a record that cannot be read, which must not keep its job from being closed. */
+  isAccepted(job: string): boolean {
+    try {
+      return this.read(job)?.privateKey !== undefined;
+    } catch {
+      return false;
+    }
+  }
+
   write(record: JobRecord): void {
     writeStored(this.pathOf(record.job, "job.json"), record);
   }

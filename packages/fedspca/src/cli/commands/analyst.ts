@@ -1,10 +1,13 @@
-import { alignedTable } from "@fedspca/core";
+import { cancelAnyJob, listJobs } from "@fedspca/coordinator";
+import { alignedTable, FedspcaError } from "@fedspca/core";
 import { parseJob } from "@fedspca/methods";
+import { silentLog } from "@fedspca/protocol";
 import type { Command } from "commander";
 import { connect } from "../../api/connect.ts";
 import type { Connection } from "../../api/connection.ts";
 import { prepareFolder } from "../../api/save.ts";
 import { Interrupted, interruptSignal } from "../terminal/interrupt.ts";
+import { jobTable } from "../terminal/job-table.ts";
 import { deliver, OUT_HELP, print, tell, terminalReporter } from "../terminal/output.ts";
 import { addJobFlags, type Flags, jobFrom, sitesOption } from "../terminal/shared-flags.ts";
 
@@ -30,10 +33,22 @@ async function follow(connection: Connection, job: string, out: string | undefin
   }
 }
 
-/** The commands of an analyst who holds an invite. */
+/** An analyst comes with an invite, and the operator with the coordinator's folder. */
+function inviteOrFolder(invite: string | undefined, folder: string | undefined): Invited | string {
+  if (invite === undefined && folder !== undefined) return folder;
+  if (invite !== undefined && folder === undefined) return { invite };
+  throw new FedspcaError(
+    "input",
+    "Give either --invite FILE, as an analyst, or the coordinator's folder, as its operator.",
+  );
+}
+
+/** The commands of an analyst who holds an invite. The operator shares two of them. */
 export function addAnalystCommands(program: Command): void {
   const command = (name: string, description: string): Command =>
     program.command(name).description(description).requiredOption("--invite <file>", "the analyst's invite");
+  const shared = (name: string, description: string): Command =>
+    program.command(name).description(description).option("--invite <file>", "the analyst's invite");
 
   addJobFlags(command("run", "run a job on deployed sites"))
     .addOption(sitesOption())
@@ -54,34 +69,37 @@ export function addAnalystCommands(program: Command): void {
     .option("--out <dir>", OUT_HELP)
     .action((job: string, flags: Invited) => connected(flags, (connection) => follow(connection, job, flags.out)));
 
-  command("cancel", "stop a running job")
-    .argument("<job>", "the job's id")
-    .action((job: string, flags: Invited) =>
-      connected(flags, async (connection) => {
-        await connection.cancel(job);
-        print(`Cancelled job ${job}.`);
-      }),
-    );
+  shared("cancel", "stop a running job")
+    .usage("--invite <file> <job>  |  <dir> <job>")
+    .argument("<job>", "the job's id; the operator gives the coordinator's folder before it, and may stop any job")
+    .allowExcessArguments()
+    .action(async (_first: string, { invite }: Partial<Invited>, { args }: Command) => {
+      if (args.length > 2) throw new FedspcaError("input", "`fedspca cancel` stops one job at a time.");
+      const [who, job] = [inviteOrFolder(invite, args.at(-2)), args[args.length - 1]];
+      if (typeof who === "string") cancelAnyJob(who, job);
+      else await connected(who, (connection) => connection.cancel(job));
+      print(`Cancelled job ${job}.`);
+    });
 
-  command("jobs", "list your jobs, newest first").action((flags: Invited) =>
-    connected(flags, async (connection) => {
-      const rows = (await connection.jobs()).map(({ id, method, state, submitted, sites, round, waiting, error }) => {
-        const note = waiting ? `waiting for ${waiting}` : (error ?? "").split("\n")[0];
-        return [id, method, state, submitted, `${sites.length}`, `${round}`, note];
-      });
-      print(alignedTable([["job", "method", "state", "submitted", "sites", "rounds", "note"], ...rows]));
-    }),
-  );
+  shared("jobs", "list your jobs, newest first")
+    .argument("[dir]", "for the operator: the coordinator's folder, to list every analyst's jobs")
+    .action(async (folder: string | undefined, { invite }: Partial<Invited>) => {
+      const who = inviteOrFolder(invite, folder);
+      if (typeof who !== "string")
+        return connected(who, async (connection) => print(jobTable(await connection.jobs())));
+      print(jobTable(await listJobs(who, { ...silentLog, error: (_fields, message) => tell(`warning: ${message}`) })));
+    });
 
   command("sites", "list the invited sites, and which are online").action((flags: Invited) =>
     connected(flags, async (connection) => {
-      const rows = (await connection.sites()).map(({ name, online, since = "", release = "" }) => [
+      const rows = (await connection.sites()).map(({ name, online, awaited, since = "", release = "" }) => [
         name,
         online ? "online" : "offline",
         since,
         release,
+        awaited ? "a job is waiting for it" : "",
       ]);
-      print(alignedTable([["site", "state", "since", "release"], ...rows]));
+      print(alignedTable([["site", "state", "since", "release", "note"], ...rows]));
     }),
   );
 

@@ -1,15 +1,15 @@
+import { X509Certificate } from "node:crypto";
 import { once } from "node:events";
 import { existsSync } from "node:fs";
-import { initFolder, Members, parseAddress, startCoordinator } from "@fedspca/coordinator";
-import { FedspcaError, quoted } from "@fedspca/core";
-import { parseJson, readText, writeStored } from "@fedspca/protocol";
-import type { Command } from "commander";
+import { initFolder, listMembers, Members, parseAddress, startCoordinator } from "@fedspca/coordinator";
+import { alignedTable, FedspcaError, quoted } from "@fedspca/core";
+import { expiryWarning, parseJson, readText, writeStored } from "@fedspca/protocol";
+import { type Command, InvalidArgumentError } from "commander";
 import * as z from "zod";
 import { pages } from "../../api/pages.ts";
-import { interruptSignal } from "../terminal/interrupt.ts";
-import { print } from "../terminal/output.ts";
+import { serviceSignal } from "../terminal/interrupt.ts";
+import { print, tell } from "../terminal/output.ts";
 import { serviceLog } from "../terminal/service-log.ts";
-import { positiveNumber } from "../terminal/shared-flags.ts";
 
 const FOLDER = "the coordinator's folder";
 
@@ -23,25 +23,76 @@ function requireReplaceable(path: string, name: string): void {
   );
 }
 
+/** A client adds two of them up in a timer, which cannot count beyond 24 days. */
+function heartbeatSeconds(text: string): number {
+  if (Number(text) >= 0.1 && Number(text) <= 1_000_000) return Number(text);
+  throw new InvalidArgumentError("Give a number of seconds from 0.1 to 1000000.");
+}
+
+interface InitFlags {
+  readonly url: string;
+  readonly cert?: string;
+  readonly key?: string;
+  readonly ca?: string;
+}
+
+async function init(folder: string, { url, cert, key, ca }: InitFlags): Promise<void> {
+  if ((cert === undefined) !== (key === undefined))
+    throw new FedspcaError("input", "Give both --cert and --key, or neither.");
+  const own = cert !== undefined && key !== undefined ? { cert: readText(cert), key: readText(key) } : undefined;
+  await initFolder(folder, url, own, ca === undefined ? undefined : readText(ca));
+  const expiry = own && expiryWarning(new X509Certificate(own.cert));
+  if (expiry) tell(`warning: the certificate ${expiry}. Put a renewed one into ${folder} before then.`);
+  if (ca !== undefined && !own) tell("Without --cert, an ingress must present the certificate from that authority.");
+  print(`Made ${folder} for ${url}. Next, invite each site and each analyst with \`fedspca invite\`.`);
+}
+
+async function showMembers(folder: string): Promise<void> {
+  const { isRunning, members } = await listMembers(folder);
+  const rows = members.map(({ name, role, invited, revoked, site }) => {
+    if (revoked) return [name, role, invited, "revoked", revoked, ""];
+    const presence = site?.awaited ? "awaited" : site?.online ? "online" : "offline";
+    return [name, role, invited, role === "site" ? presence : "invited", site?.since ?? "", site?.release ?? ""];
+  });
+  print(alignedTable([["member", "role", "invited", "state", "since", "release"], ...rows]));
+  if (!isRunning) tell("The coordinator is not running.");
+}
+
+interface ServeFlags {
+  readonly listen?: string;
+  readonly plain?: boolean;
+  readonly trustProxy?: string[];
+  readonly metrics?: string;
+  readonly heartbeat: number;
+}
+
+async function serve(folder: string, flags: ServeFlags): Promise<void> {
+  const stopped = once(serviceSignal(), "abort");
+  if (flags.plain && flags.listen === undefined) {
+    const wayOut = "Give --listen an address that only the ingress can reach, such as 127.0.0.1:8080.";
+    throw new FedspcaError("input", `--plain serves without TLS, so it has no default address. ${wayOut}`);
+  }
+  const [listen, metrics] = (["listen", "metrics"] as const).map((flag) =>
+    flags[flag] === undefined ? undefined : parseAddress(flags[flag], `--${flag}`),
+  );
+  const log = await serviceLog("coordinator");
+  const coordinator = await startCoordinator({ ...flags, folder, listen, metrics, pages, log });
+  await stopped;
+  await coordinator.close();
+  log.info({}, "stopped; running jobs go on at the next start");
+}
+
 /** The commands of whoever runs the coordinator. */
 export function addOperatorCommands(program: Command): void {
   program
     .command("init")
     .description("make a coordinator's folder, with its TLS certificate")
     .argument("<dir>", FOLDER)
-    .requiredOption("--url <url>", "the address that sites will connect to, as wss://HOST:PORT")
+    .requiredOption("--url <url>", "the address that sites will connect to, as wss://HOST:PORT[/PATH]")
     .option("--cert <file>", "your own certificate chain, in PEM (default: a self-signed one)")
     .option("--key <file>", "its private key, in PEM")
-    .action(async (folder: string, { url, cert, key }: { url: string; cert?: string; key?: string }) => {
-      if ((cert === undefined) !== (key === undefined))
-        throw new FedspcaError("input", "Give both --cert and --key, or neither.");
-      await initFolder(
-        folder,
-        url,
-        cert !== undefined && key !== undefined ? { cert: readText(cert), key: readText(key) } : undefined,
-      );
-      print(`Made ${folder} for ${url}. Next, invite each site and each analyst with \`fedspca invite\`.`);
-    });
+    .option("--ca <file>", "let invites trust whatever this authority issues for the URL's host, and not one key")
+    .action(init);
 
   program
     .command("invite")
@@ -69,6 +120,13 @@ export function addOperatorCommands(program: Command): void {
     });
 
   program
+    .command("members")
+    .description("list everyone who was invited, and which sites are online")
+    .argument("<dir>", FOLDER)
+    .addHelpText("after", "\n`fedspca jobs DIR` lists every analyst's jobs, and `fedspca cancel DIR JOB` stops one.")
+    .action(showMembers);
+
+  program
     .command("coordinator")
     .description("serve sites and analysts, until stopped")
     .argument("<dir>", FOLDER)
@@ -76,14 +134,13 @@ export function addOperatorCommands(program: Command): void {
       "--listen <host:port>",
       "where to listen (default: the URL's port, on every interface unless the URL is loopback)",
     )
-    .option("--heartbeat <seconds>", "time between pings, and to wait for each answer", positiveNumber, 25)
-    .action(async (folder: string, { listen, heartbeat }: { listen?: string; heartbeat: number }) => {
-      const stopped = once(interruptSignal(), "abort");
-      const log = await serviceLog("coordinator");
-      const address = listen === undefined ? undefined : parseAddress(listen);
-      const coordinator = await startCoordinator({ folder, listen: address, heartbeat, pages, log });
-      await stopped;
-      await coordinator.close();
-      log.info({}, "stopped; running jobs go on at the next start");
-    });
+    .option("--plain", "listen without TLS, behind an ingress that ends it")
+    .option(
+      "--trust-proxy <addresses>",
+      "believe X-Forwarded-For from these addresses or ranges, as a,b,c",
+      (text: string, earlier: string[] = []) => [...earlier, ...text.split(",").map((item) => item.trim())],
+    )
+    .option("--metrics <host:port>", "serve Prometheus metrics here, in plain HTTP and to anyone who can connect")
+    .option("--heartbeat <seconds>", "time between pings, and to wait for each answer", heartbeatSeconds, 25)
+    .action(serve);
 }

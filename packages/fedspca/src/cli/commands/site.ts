@@ -1,3 +1,4 @@
+import { FedspcaError } from "@fedspca/core";
 import { readInvite } from "@fedspca/protocol";
 import { describeData } from "@fedspca/tables";
 import {
@@ -8,14 +9,29 @@ import {
   siteFingerprint,
   summariseAudit,
 } from "@fedspca/worker";
-import type { Command } from "commander";
+import { type Command, InvalidArgumentError } from "commander";
+import * as z from "zod";
 import { readPolicy } from "../../api/settings-files.ts";
-import { interruptSignal } from "../terminal/interrupt.ts";
+import { serviceSignal } from "../terminal/interrupt.ts";
 import { print } from "../terminal/output.ts";
 import { serviceLog } from "../terminal/service-log.ts";
 import { addReadFlags, type Flags, readOptionsFrom } from "../terminal/shared-flags.ts";
 
 type State = { state: string };
+
+function jobCount(text: string): number {
+  if (/^[1-9]\d*$/.test(text)) return Number(text);
+  throw new InvalidArgumentError("Give a whole number of jobs, 1 or more.");
+}
+
+/** Reads a time. A bare date stands for `timeOfDay` on it, in UTC as the log is. */
+const moment =
+  (timeOfDay: string) =>
+  (text: string): number => {
+    if (z.iso.date().safeParse(text).success) return Date.parse(`${text}T${timeOfDay}Z`);
+    if (z.iso.datetime({ offset: true }).safeParse(text).success) return Date.parse(text);
+    throw new InvalidArgumentError("Give a date such as 2026-03-31, or a time such as 2026-03-31T14:00:00Z.");
+  };
 
 /** The commands of whoever looks after a site. */
 export function addSiteCommands(program: Command): void {
@@ -29,16 +45,16 @@ export function addSiteCommands(program: Command): void {
     .requiredOption("--invite <file>", "the site's invite")
     .requiredOption("--data <data>", "the site's file, or a postgres:// URL")
     .option("--policy <file>", "what the site allows, in YAML (default: the default policy)")
-    .action(async (flags: Flags & State & { invite: string; data: string; policy?: string }) => {
-      const signal = interruptSignal();
+    .option("--once <jobs>", "serve so many jobs, then exit", jobCount)
+    .action(async (flags: Flags & State & { invite: string; data: string; policy?: string; once?: number }) => {
+      const signal = serviceSignal();
       const invite = readInvite(flags.invite);
       const policy = flags.policy === undefined ? parsePolicy({}) : readPolicy(flags.policy);
       const data = describeData(flags.data, readOptionsFrom(flags));
       const log = await serviceLog("worker");
-      await runWorker({ invite, data, policy, enforced: true, state: flags.state, inspect: true, log, signal });
-      log.info({}, "stopped; open jobs go on at the next start");
-      // On a dead line, the WebSocket would wait half a minute for the other side's goodbye.
-      setTimeout(() => process.exit(), 500).unref();
+      const { state, once } = flags;
+      await runWorker({ invite, data, policy, enforced: true, state, once, inspect: true, log, signal });
+      log.info({}, signal.aborted ? "stopped; open jobs go on at the next start" : "stopped, as --once asks");
     });
 
   command("pending", "show the jobs that wait for approval, and what each would disclose").action(({ state }: State) =>
@@ -57,7 +73,17 @@ export function addSiteCommands(program: Command): void {
   }
   command("audit", "say in plain words what has left this site")
     .argument("[job]", "only this job")
-    .action(async (job: string | undefined, { state }: State) => print(await summariseAudit(state, job)));
+    .option("--job <job>", "the same")
+    .option("--analyst <name>", "only this analyst's jobs")
+    .option("--since <date>", "only jobs that were open on or after this date (UTC) or time", moment("00:00:00.000"))
+    .option("--until <date>", "only jobs that were open on or before it", moment("23:59:59.999"))
+    .action(async (job: string | undefined, { state, ...filter }: State & Parameters<typeof summariseAudit>[1]) => {
+      if ((filter.since ?? 0) > (filter.until ?? Number.POSITIVE_INFINITY))
+        throw new FedspcaError("input", "--since is later than --until. Swap them.");
+      if (job !== undefined && job !== (filter.job ?? job))
+        throw new FedspcaError("input", "Two jobs were named, and `fedspca audit` takes one. Leave one out.");
+      print(await summariseAudit(state, { job, ...filter }));
+    });
   command("fingerprint", "print this site's key fingerprint, for its peers to pin").action(({ state }: State) =>
     print(siteFingerprint(state)),
   );

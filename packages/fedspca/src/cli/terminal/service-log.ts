@@ -18,6 +18,7 @@ export async function serviceLog(name: string): Promise<Log> {
     timestamp: pino.stdTimeFunctions.isoTime,
     formatters: { level: (level: string) => ({ level }) },
   };
-  const log: Log = pino(options, pino.destination({ dest: 2, sync: true })).child({ release: RELEASE });
+  // Not pino's own destination, which throws when the log's disk is full. Such lines are lost, and the service goes on.
+  const log: Log = pino(options, { write: (line) => void process.stderr.write(line) }).child({ release: RELEASE });
   return log;
 }
