@@ -16,6 +16,7 @@ import { freePort } from "../support/relay.ts";
 import { a, b, LONG, midJob, sites } from "../support/small-study.ts";
 
 const HOST = "127.0.0.1";
+// CI installs it, so there its absence is a failure.
 const NGINX = ["nginx", "/usr/sbin/nginx"].find((path) => spawnSync(path, ["-v"]).status === 0);
 
 /** The certificate that a member's client is shown now. */
@@ -70,72 +71,81 @@ describe.concurrent("renewal", () => {
     expect((await deployment.get("/health")).status).toBe(200);
   });
 
-  test.skipIf(!NGINX)("a job runs through nginx, set up as in the guide, and renewed", async ({ onTestFinished }) => {
-    const by = await newAuthority();
-    const deployment = await Deployment.create(undefined, { authority: by.cert, path: "/fedspca" });
-    onTestFinished(() => deployment.close());
-    const [folder, upstream] = [deployment.files.path("nginx"), `${HOST}:${await freePort()}`];
-    mkdirSync(folder);
-    install(folder, await issue(HOST, { by }));
-    const server = codeIn("ingress.md", "nginx")
-      .replace("listen 443", `listen ${HOST}:${deployment.port}`)
-      .replaceAll("/etc/ssl/hub", folder)
-      .replace("127.0.0.1:8080", upstream);
-    const scratchPaths = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map(
-      (use) => `${use}_temp_path ${folder};`,
-    );
-    const settings = deployment.files.write(
-      "nginx.conf",
-      `daemon off; pid ${folder}/pid; error_log stderr notice; worker_shutdown_timeout 100ms; events {}
+  test.skipIf(!NGINX && !process.env.CI)(
+    "a job runs through nginx, set up as in the guide, and renewed",
+    async ({ onTestFinished }) => {
+      const by = await newAuthority();
+      const deployment = await Deployment.create(undefined, { authority: by.cert, path: "/fedspca" });
+      onTestFinished(() => deployment.close());
+      const [folder, upstream] = [deployment.files.path("nginx"), `${HOST}:${await freePort()}`];
+      mkdirSync(folder);
+      install(folder, await issue(HOST, { by }));
+      const server = codeIn("ingress.md", "nginx")
+        .replace("listen 443", `listen ${HOST}:${deployment.port}`)
+        .replaceAll("/etc/ssl/hub", folder)
+        .replace("127.0.0.1:8080", upstream);
+      const scratchPaths = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map(
+        (use) => `${use}_temp_path ${folder};`,
+      );
+      const settings = deployment.files.write(
+        "nginx.conf",
+        `daemon off; pid ${folder}/pid; error_log stderr notice; worker_shutdown_timeout 100ms; events {}
       http { access_log off; ${scratchPaths.join(" ")} ${server} }`,
-    );
-    const nginx = new Running(["-e", "stderr", "-c", settings], { program: [NGINX] });
-    deployment.onClose(() => nginx.stop("SIGTERM"));
-    await nginx.says(/start worker process/);
-    const flags = /fedspca coordinator \S+ (.*)/.exec(readFileSync(projectFile("docs/ingress.md"), "utf8"))[1];
-    await deployment.startAll({ a, b }, { flags: flags.replace("127.0.0.1:8080", upstream).split(" "), relayed: true });
-    const analyst = await deployment.analyst();
-    const undisturbed = await analyst.run(LONG, { sites });
+      );
+      const nginx = new Running(["-e", "stderr", "-c", settings], { program: [NGINX] });
+      deployment.onClose(() => nginx.stop("SIGTERM"));
+      await nginx.says(/start worker process/);
+      const flags = /fedspca coordinator \S+ (.*)/.exec(readFileSync(projectFile("docs/ingress.md"), "utf8"))[1];
+      await deployment.startAll(
+        { a, b },
+        { flags: flags.replace("127.0.0.1:8080", upstream).split(" "), relayed: true },
+      );
+      const analyst = await deployment.analyst();
+      const undisturbed = await analyst.run(LONG, { sites });
 
-    const id = await midJob(deployment, analyst);
-    const renewed = await issue(HOST, { by });
-    install(folder, renewed);
-    nginx.child.kill("SIGHUP");
-    await nginx.says(/worker process \d+ exited/);
-    deployment.relays.get("b")?.cut();
-    expect(await shownTo(deployment)).toBe(renewed.cert);
-    expect(findings(await analyst.result(id))).toEqual(findings(undisturbed));
-    expect(deployment.workers.get("a")?.stderr.match(/"connected to/g)).toHaveLength(2);
+      const id = await midJob(deployment, analyst);
+      const renewed = await issue(HOST, { by });
+      install(folder, renewed);
+      nginx.child.kill("SIGHUP");
+      await nginx.says(/worker process \d+ exited/);
+      deployment.relays.get("b")?.cut();
+      expect(await shownTo(deployment)).toBe(renewed.cert);
+      expect(findings(await analyst.result(id))).toEqual(findings(undisturbed));
+      expect(deployment.workers.get("a")?.stderr.match(/"connected to/g)).toHaveLength(2);
 
-    const link = await analyst.dashboardLink();
-    expect(link).toContain(`https://${HOST}:${deployment.port}/fedspca/sign-in?`);
-    const { headers } = await deployment.get(link.replace(/.*\//, "/"));
-    expect(headers).toMatchObject({ location: "/fedspca/", "set-cookie": [expect.stringContaining("Path=/fedspca/")] });
-    const cookie = `${headers["set-cookie"]}`.split(";")[0];
-    for (const path of ["/", "/status", "/dashboard.js", `/reports/${id}`, "/health"])
-      expect((await deployment.get(path, { cookie })).status, path).toBe(200);
+      const link = await analyst.dashboardLink();
+      expect(link).toContain(`https://${HOST}:${deployment.port}/fedspca/sign-in?`);
+      const { headers } = await deployment.get(link.replace(/.*\//, "/"));
+      expect(headers).toMatchObject({
+        location: "/fedspca/",
+        "set-cookie": [expect.stringContaining("Path=/fedspca/")],
+      });
+      const cookie = `${headers["set-cookie"]}`.split(";")[0];
+      for (const path of ["/", "/status", "/dashboard.js", `/reports/${id}`, "/health"])
+        expect((await deployment.get(path, { cookie })).status, path).toBe(200);
 
-    // nginx passes on whom it saw, whatever the client claims.
-    const line = connect({ host: HOST, port: deployment.port, localAddress: "127.0.0.9" });
-    const secured = await secure(line, deployment.readInvite("a"));
-    const socket = io(`ws://${HOST}`, {
-      ...{ path: "/fedspca/socket.io", transports: ["websocket"], reconnection: false, auth: {} },
-      extraHeaders: { "x-forwarded-for": "127.0.0.77" },
-      agent: Object.assign(new Agent(), { createConnection: () => secured }),
-    });
-    await new Promise((resolve) => socket.on("connect_error", resolve));
-    socket.close();
-    await deployment.coordinator.says(/"address":"127.0.0.9".*refused a connection/);
+      // nginx passes on whom it saw, whatever the client claims.
+      const line = connect({ host: HOST, port: deployment.port, localAddress: "127.0.0.9" });
+      const secured = await secure(line, deployment.readInvite("a"));
+      const socket = io(`ws://${HOST}`, {
+        ...{ path: "/fedspca/socket.io", transports: ["websocket"], reconnection: false, auth: {} },
+        extraHeaders: { "x-forwarded-for": "127.0.0.77" },
+        agent: Object.assign(new Agent(), { createConnection: () => secured }),
+      });
+      await new Promise((resolve) => socket.on("connect_error", resolve));
+      socket.close();
+      await deployment.coordinator.says(/"address":"127.0.0.9".*refused a connection/);
 
-    install(folder, await issue(HOST, { by: await newAuthority() }));
-    nginx.child.kill("SIGHUP");
-    await until(async () => (await shownTo(deployment)) === undefined);
-    const { code, stderr } = await command(["sites", "--invite", deployment.invite("ann")]);
-    expect([code, stderr]).toEqual([
-      1,
-      expect.stringContaining("was not issued for that name by the invite's authority"),
-    ]);
-  });
+      install(folder, await issue(HOST, { by: await newAuthority() }));
+      nginx.child.kill("SIGHUP");
+      await until(async () => (await shownTo(deployment)) === undefined);
+      const { code, stderr } = await command(["sites", "--invite", deployment.invite("ann")]);
+      expect([code, stderr]).toEqual([
+        1,
+        expect.stringContaining("was not issued for that name by the invite's authority"),
+      ]);
+    },
+  );
 
   test.for([true, false])(
     "the rate limit tells forwarded clients apart, if the proxy is trusted: %s",

@@ -43,11 +43,18 @@ describe("SIGTERM ends a service within five seconds", () => {
 
   test("while its data hangs, and while its peer is frozen", async (context) => {
     const { deployment, analyst } = await started(context);
-    const words = deployment.workerWords("hung");
-    execFileSync("mkfifo", [deployment.files.path("hung.csv")]);
-    const hung = deployment.spawn(words);
-    await midJob(deployment, analyst);
-    await pause(1500);
+    // A read that never returns, as on a lost network share.
+    const pipe = deployment.files.path("pipe");
+    execFileSync("mkfifo", [pipe]);
+    const hang = deployment.files.write(
+      "hang.cjs",
+      `if (!require("node:worker_threads").isMainThread) {
+        require("node:fs").writeSync(2, "hanging");
+        require("node:fs").readFileSync(${JSON.stringify(pipe)});
+      }`,
+    );
+    const hung = deployment.spawn(deployment.workerWords("hung"), { NODE_OPTIONS: `--require ${hang}` });
+    await Promise.all([midJob(deployment, analyst), hung.says(/hanging/)]);
     await expectToStop(hung);
 
     deployment.coordinator.child.kill("SIGSTOP");

@@ -21,10 +21,11 @@ export class Relay {
   /** How many connections have been made. */
   connections = 0;
   private readonly sockets = new Set<Socket>();
+  private releases: (() => void)[] = [];
   private trap?: { direction: Direction; bytes: number; spring: () => void };
   private readonly server = createServer({ noDelay: true }, (client) => {
     const upstream = connect({ port: this.target, host: "127.0.0.1", noDelay: true });
-    let held = false;
+    let held: (() => void)[] | undefined;
     this.connections += 1;
     const forward = (from: Socket, to: Socket, direction: Direction) => {
       let [busyUntil, queue] = [0, Promise.resolve()];
@@ -39,11 +40,17 @@ export class Relay {
       from.on("data", (chunk) => {
         if (this.trap?.direction === direction) this.trap.bytes -= chunk.length;
         if (this.trap && this.trap.bytes < 0) {
-          held = true;
+          held ??= [];
+          this.releases.push(() => {
+            for (const pass of held ?? []) pass();
+            held = undefined;
+          });
           this.trap.spring();
           this.trap = undefined;
         }
-        if (!held) later(() => to.write(chunk), chunk.length);
+        const pass = () => later(() => to.write(chunk), chunk.length);
+        if (held) held.push(pass);
+        else pass();
       });
     };
     forward(client, upstream, "up");
@@ -62,11 +69,16 @@ export class Relay {
     return (this.server.address() as AddressInfo).port;
   }
 
-  /** Lets so many bytes pass, and then swallows the rest of that connection: a message is caught in mid-flight. */
+  /** Lets so many bytes pass, and then holds back the rest of that connection: a message is caught in mid-flight. */
   holdAfter(bytes: number, direction: Direction = "up") {
     return new Promise<void>((spring) => {
       this.trap = { direction, bytes, spring };
     });
+  }
+
+  /** Lets all that was held pass after all. */
+  release() {
+    for (const release of this.releases.splice(0)) release();
   }
 
   disarm() {

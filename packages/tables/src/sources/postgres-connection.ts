@@ -36,11 +36,10 @@ export interface Connected {
   readonly tls: string;
 }
 
-async function attempt(url: string, { ssl, tls }: Attempt): Promise<Connected> {
+async function attempt(url: string, { tls, ...security }: Attempt): Promise<Connected> {
   const client = new pg.Client({
     connectionString: url,
-    ssl,
-    ...(ssl && ssl.ALPNProtocols ? { sslnegotiation: "direct" } : {}),
+    ...security,
     stream: patientSocket,
     keepAlive: true,
     keepAliveInitialDelayMillis: KEEP_ALIVE_MILLISECONDS,

@@ -10,6 +10,7 @@ export const TABLE = "the database";
 /** One way to connect. */
 export interface Attempt {
   readonly ssl: ConnectionOptions | false;
+  readonly sslnegotiation: "postgres" | "direct";
   /** For `check`. */
   readonly tls: string;
 }
@@ -54,7 +55,7 @@ const UNSUPPORTED: readonly [parameter: string, variable: string, ...harmless: s
 ];
 
 const MODES = ["disable", "allow", "prefer", "require", "verify-ca", "verify-full", "no-verify"];
-const PLAIN: Attempt = { ssl: false, tls: "off" };
+const PLAIN: Attempt = { ssl: false, sslnegotiation: "postgres", tls: "off" };
 
 const refusal = (kind: string, wayOut: string): SiteError => readFault({ table: TABLE }, { kind, wayOut });
 
@@ -70,10 +71,7 @@ export function routeTo(given: string, environment: Environment = process.env): 
     throw refusal(kind, "Leave it out, and name the server and its sslmode in the URL.");
   }
   const isKept = (pair: string): boolean => pair !== "" && !Object.hasOwn(VARIABLES, pair.split("=")[0]);
-  const isDirect = setting("sslnegotiation") === "direct";
-  const kept = [...query.split("&").filter(isKept), `sslnegotiation=${setting("sslnegotiation") || "postgres"}`];
-  // The driver takes sslnegotiation=direct in a URL for its own default TLS, in place of the options from here.
-  if (isDirect) kept.pop();
+  const kept = query.split("&").filter(isKept);
   const url = kept.length > 0 ? `${address}?${kept.join("&")}` : address;
 
   const file = (name: keyof typeof VARIABLES, usual: string): Buffer | undefined =>
@@ -95,8 +93,8 @@ export function routeTo(given: string, environment: Environment = process.env): 
       maxVersion: (setting("ssl_max_protocol_version") || undefined) as SecureVersion | undefined,
       rejectUnauthorized: checksIssuer,
       ...(checksName ? {} : { checkServerIdentity: () => undefined }),
-      ...(isDirect ? { ALPNProtocols: ["postgresql"] } : {}),
     },
+    sslnegotiation: setting("sslnegotiation") === "direct" ? "direct" : "postgres",
     tls: `on, ${checksName ? "issuer and name verified" : checksIssuer ? "issuer verified, but not the name" : "server not verified"}`,
   };
   return { url, attempts: mode === "allow" ? [PLAIN, secure] : mode === "prefer" ? [secure, PLAIN] : [secure] };

@@ -47,10 +47,11 @@ export function addSiteCommands(program: Command): void {
     .option("--policy <file>", "what the site allows, in YAML (default: the default policy)")
     .option("--once <jobs>", "serve so many jobs, then exit", jobCount)
     .action(async (flags: Flags & State & { invite: string; data: string; policy?: string; once?: number }) => {
-      const signal = serviceSignal();
       const invite = readInvite(flags.invite);
       const policy = flags.policy === undefined ? parsePolicy({}) : readPolicy(flags.policy);
       const data = describeData(flags.data, readOptionsFrom(flags));
+      // Only now: while one of the reads above hangs, no handler could run.
+      const signal = serviceSignal();
       const log = await serviceLog("worker");
       const { state, once } = flags;
       await runWorker({ invite, data, policy, enforced: true, state, once, inspect: true, log, signal });
@@ -75,8 +76,8 @@ export function addSiteCommands(program: Command): void {
     .argument("[job]", "only this job")
     .option("--job <job>", "the same")
     .option("--analyst <name>", "only this analyst's jobs")
-    .option("--since <date>", "only jobs that were open on or after this date (UTC) or time", moment("00:00:00.000"))
-    .option("--until <date>", "only jobs that were open on or before it", moment("23:59:59.999"))
+    .option("--since <date>", "only jobs with an event on or after this date (UTC) or time", moment("00:00:00.000"))
+    .option("--until <date>", "only jobs with an event on or before it", moment("23:59:59.999"))
     .action(async (job: string | undefined, { state, ...filter }: State & Parameters<typeof summariseAudit>[1]) => {
       if ((filter.since ?? 0) > (filter.until ?? Number.POSITIVE_INFINITY))
         throw new FedspcaError("input", "--since is later than --until. Swap them.");
