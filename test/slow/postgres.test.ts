@@ -1,4 +1,4 @@
-import { mkdirSync } from "node:fs";
+import { mkdirSync, readFileSync } from "node:fs";
 import { describeData, inspect, openTable } from "@fedspca/tables";
 import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from "vitest";
 import { issue, newAuthority } from "../support/certificates.ts";
@@ -108,6 +108,9 @@ describe.skipIf(!postgresVersion)("PostgreSQL (needs Debian's server)", () => {
     await cluster.ask("UPDATE delay SET seconds = 600");
     const [first, second] = [await analyst.submit({ method: "pca" }), await analyst.submit({ method: "pca" })];
     await sleeping(2);
+    // In the kernel's table of connections, timer 02 is the keep-alive.
+    const peer = `0100007F:${cluster.port.toString(16).toUpperCase().padStart(4, "0")}`;
+    await until(() => new RegExp(`${peer} 01 \\S+ 02:`).test(readFileSync("/proc/net/tcp", "utf8")));
     await analyst.cancel(first);
     await sleeping(1);
     await expect(analyst.run({ method: "pca", stepTimeout: 2 })).rejects.toThrow(/did not answer/);

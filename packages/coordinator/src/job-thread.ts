@@ -7,7 +7,8 @@ import { Journal } from "./jobs/journal.ts";
 import type { Assignment, FromJobThread, News, Outcome, Question, ToJobThread } from "./jobs/thread-messages.ts";
 import { OUT_OF_MEMORY } from "./jobs/threads.ts";
 import { WireFederation } from "./jobs/wire-federation.ts";
-import type { Answers, Request, Timeouts } from "./sites.ts";
+import type { Timeouts } from "./patience.ts";
+import type { Answers, Request } from "./sites.ts";
 
 const noNews = (): News => ({ rounds: [], points: [], warnings: [] });
 let news = noNews();

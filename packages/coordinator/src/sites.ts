@@ -1,5 +1,5 @@
 import { randomInt } from "node:crypto";
-import { FedspcaError, type Job, quoted, quotedList } from "@fedspca/core";
+import { FedspcaError, quoted } from "@fedspca/core";
 import { FIRST_RELEASE, needsUpgrade } from "@fedspca/methods";
 import {
   type Channel,
@@ -15,12 +15,9 @@ import {
 } from "@fedspca/protocol";
 import type { Socket } from "socket.io";
 import { dismiss, takenCause } from "./enrolment/gate.ts";
+import { describeWaits, isAwaited, obstacleOf, overdue, type Timeouts, type Wait } from "./patience.ts";
 
 const PROBE_MS = 3000;
-/** After so long without an answer, a site that is online is named as awaited. */
-const AWAITED_SECONDS = 3;
-/** A site repeats its obstacle while it lasts. */
-const OBSTACLE_MS = 2000;
 
 /** The same request for some of a job's sites. */
 export interface Request {
@@ -38,26 +35,9 @@ export interface Answers {
   readonly bytes: number;
 }
 
-export type Timeouts = Pick<Job, "siteTimeout" | "stepTimeout">;
-
-interface Asked extends Pick<Request, "newer"> {
+interface Asked extends Wait, Pick<Request, "newer"> {
   readonly bytes: Uint8Array;
-  /** Seconds spent on this request so far, disconnected and connected. A site that flaps runs out of both. */
-  away: number;
-  silent: number;
   readonly isOffer: boolean;
-  awaitsApproval: boolean;
-  /** What the site says keeps it from answering. The time counts as if it were away. */
-  obstacle?: { readonly cause: string; readonly heard: number };
-}
-
-const obstacleOf = ({ obstacle }: Asked): string | undefined =>
-  obstacle && Date.now() - obstacle.heard < OBSTACLE_MS ? obstacle.cause : undefined;
-
-const isSilent = (asked: Asked): boolean => asked.silent >= AWAITED_SECONDS;
-
-export function stayedAway(site: string, seconds: number): string {
-  return `site ${quoted(site)} stayed away for more than ${seconds} s. Start its worker, or raise --site-timeout, and submit the job again.`;
 }
 
 interface Exchange {
@@ -97,7 +77,7 @@ export class Sites {
   /** By default, of the sites that have connected since the start. */
   statusOf(names: readonly string[] = [...this.changed.keys()]): Status["sites"] {
     const pending = [...this.exchanges.values()].flatMap((exchange) => [...exchange.pending]);
-    const awaited = new Set(pending.filter(([, asked]) => isSilent(asked) || obstacleOf(asked)).map(([site]) => site));
+    const awaited = new Set(pending.filter(([, asked]) => isAwaited(asked)).map(([site]) => site));
     return names.map((name) => ({
       name,
       online: this.isOnline(name),
@@ -188,38 +168,19 @@ export class Sites {
     this.exchanges.delete(job);
   }
 
-  /** What the job waits for, in words, unless that is only a moment of the sites' arithmetic. */
   waitingOf(job: string): string | undefined {
-    const pending = [...(this.exchanges.get(job)?.pending ?? [])];
-    const sitesThat = (holds: (asked: Asked, site: string) => unknown): string =>
-      quotedList(pending.filter(([site, asked]) => holds(asked, site)).map(([site]) => site));
-    const away = sitesThat((_, site) => !this.isOnline(site));
-    if (away) return `site ${away} to connect`;
-    const obstacle = pending.map(([, asked]) => obstacleOf(asked)).find(Boolean);
-    if (obstacle) return `site ${sitesThat((asked) => obstacleOf(asked) === obstacle)} (${obstacle})`;
-    const [silent, approving] = [sitesThat(isSilent), sitesThat((asked) => asked.awaitsApproval)];
-    if (silent) return `site ${silent} to answer`;
-    return approving ? `approval at site ${approving}` : undefined;
+    return describeWaits([...(this.exchanges.get(job)?.pending ?? [])], (site) => this.isOnline(site));
   }
 
   /** Called as time passes: fails the jobs whose sites are overdue, and repeats the offers that were put off. */
   tick(seconds: number): void {
     for (const [job, exchange] of this.exchanges) {
-      const { siteTimeout, stepTimeout } = exchange.timeouts;
-      const overdue = (message: string): void => this.fail(job, new FedspcaError("failed", message));
       for (const [site, asked] of exchange.pending) {
-        const obstacle = obstacleOf(asked);
-        if (this.isOnline(site) && !obstacle) asked.silent += seconds;
+        if (this.isOnline(site) && !obstacleOf(asked)) asked.silent += seconds;
         else asked.away += seconds;
         if (asked.isOffer && (asked.awaitsApproval || asked.obstacle)) this.send(site, exchange);
-        if (asked.away > siteTimeout && obstacle) {
-          const wayOut = "Tell the site, and submit the job again.";
-          overdue(`site ${quoted(site)} could not go on for more than ${siteTimeout} s: ${obstacle}. ${wayOut}`);
-        } else if (asked.away > siteTimeout) overdue(stayedAway(site, siteTimeout));
-        else if (asked.silent > stepTimeout) {
-          const wayOut = "Look at its worker's log, or raise --step-timeout.";
-          overdue(`site ${quoted(site)} did not answer within ${stepTimeout} s. ${wayOut}`);
-        }
+        const failure = overdue(site, asked, exchange.timeouts);
+        if (failure) this.fail(job, new FedspcaError("failed", failure));
       }
     }
   }

@@ -37,6 +37,16 @@ const MARKS = {
   operator: { file: "cancelled-by-operator", by: " by the coordinator's operator" },
 } as const;
 
+type Mark = (typeof MARKS)[keyof typeof MARKS];
+
+function cancelled(record: JobRecord, { by }: Mark): JobRecord {
+  return {
+    ...record,
+    state: "cancelled",
+    error: { fault: "failed", message: `Job ${record.job} was cancelled${by}.` },
+  };
+}
+
 export function statusOf({
   job,
   analyst,
@@ -89,8 +99,10 @@ export class JobStore {
   }
 
   read(job: string): JobRecord {
+    // The mark first: another process may be moving it into the record.
+    const mark = this.markOn(job);
     const record = readStored(join(this.folder, job, "job.json"), recordSchema, "a job's record");
-    return (record.state === "running" && this.ifCancelled(record)) || record;
+    return mark && record.state === "running" ? cancelled(record, mark) : record;
   }
 
   /** A job that was not acknowledged leaves nothing behind that a restart could take up. */
@@ -114,14 +126,13 @@ export class JobStore {
 
   /** The record as it ends, if the job bears a mark. */
   ifCancelled(record: JobRecord): JobRecord | undefined {
-    const mark = Object.values(MARKS).find(({ file }) => existsSync(join(this.folder, record.job, file)));
-    const message = `Job ${record.job} was cancelled${mark?.by}.`;
-    return mark && { ...record, state: "cancelled", error: { fault: "failed", message } };
+    const mark = this.markOn(record.job);
+    return mark && cancelled(record, mark);
   }
 
   /** Moves a cancellation from its mark into the record. If the disk does not take that, the mark stands. */
   settle(record: JobRecord): void {
-    if (!this.ifCancelled(record)) return;
+    if (!this.markOn(record.job)) return;
     try {
       rmSync(this.journalPath(record.job), { force: true });
       this.write(record);
@@ -147,5 +158,9 @@ export class JobStore {
 
   readModel(job: string): string {
     return readText(join(this.folder, job, "model.json"));
+  }
+
+  private markOn(job: string): Mark | undefined {
+    return Object.values(MARKS).find(({ file }) => existsSync(join(this.folder, job, file)));
   }
 }

@@ -1,6 +1,7 @@
 import type { Fault, HistoryPoint } from "@fedspca/core";
 import type { Terms } from "@fedspca/protocol";
-import type { Answers, Request, Timeouts } from "../sites.ts";
+import type { Timeouts } from "../patience.ts";
+import type { Answers, Request } from "../sites.ts";
 
 export interface Assignment {
   readonly terms: Terms;

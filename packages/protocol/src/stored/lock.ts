@@ -31,12 +31,13 @@ function open(path: string): number | undefined {
   }
 }
 
-/** Where there is no `flock`: a socket named after the file, which binds only within one network namespace. */
+/** A second lock, for machines without `flock`: a socket named after the file, which binds only within one network namespace. */
 function holdName(file: number): Promise<Unlock | undefined> {
   const { dev, ino } = fstatSync(file, { bigint: true });
   const server = createServer((socket) => socket.destroy()).unref();
   return new Promise((resolve) => {
-    server.on("error", () => resolve(undefined));
+    // Where such sockets are forbidden, `flock` alone must do.
+    server.on("error", (error) => resolve(codeOf(error) === "EADDRINUSE" ? undefined : () => {}));
     server.listen(`\0fedspca-${dev}-${ino}`, () => resolve(() => void server.close()));
   });
 }

@@ -14,7 +14,7 @@ const CANCEL_REQUEST = 80_877_102;
 const PASSING =
   /^(E(CONN|HOST|NET|AI_|ADDR|TIMEDOUT|NOTFOUND|NOENT|PIPE)\w*|57P0[123]|53\d00|080\d\d)$|timeout expired|Connection terminated/;
 /** The server wants it the other way: with TLS, or without. */
-const TURNED_DOWN = /^28000$|^ERR_SSL_|does not support SSL/;
+const TURNED_DOWN = /^(28000|EPROTO|ECONNRESET)$|^ERR_SSL_|SSL connection/;
 const UNTRUSTED = /CERT|SIGNATURE|ISSUER|CRL/;
 
 /** Node gives each of a name's addresses 250 ms, which is less than a round trip between continents. */
@@ -65,6 +65,7 @@ export async function connect(given: string): Promise<Connected> {
     try {
       return await attempt(url, way);
     } catch (error) {
+      if (way !== attempts.at(-1) && matches(/does not support SSL/, error)) continue;
       // When all of a name's addresses fail, Node's own message is empty.
       errors.push(...(error instanceof AggregateError ? error.errors : [error]));
       if (!matches(TURNED_DOWN, error)) break;
