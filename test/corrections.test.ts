@@ -228,7 +228,7 @@ describe("the cases", () => {
         (text) => !text.startsWith("Component") && !text.startsWith("The scores"),
       ),
     ).toEqual([expect.stringContaining("--preprocess")]);
-    await expect(fitCase("counts", { preprocess: "clr" })).rejects.toThrow(/column "\w+".*--pseudocount/s);
+    await expect(fitCase("batch", { preprocess: "clr" })).rejects.toThrow(/column "\w+".*--pseudocount/s);
     expect(groupsOf(await fitCase("counts", { nonzeros: 5, preprocess: "clr", pseudocount: 0.5 })).sort()).toEqual([
       "a",
       "b",

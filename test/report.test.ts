@@ -71,7 +71,7 @@ describe.skipIf(!chromiumPath)("the report, in Chromium", () => {
   afterAll(() => browser?.close());
 
   it.each([
-    ["faspca", ["loadings", "variance", "rows", "tuning", "convergence"]],
+    ["faspca", ["loadings", "variance", "scree", "rows", "tuning", "convergence"]],
     ["multisource", ["loadings", "variance", "spread", "ellipses", "rows", "tuning", "convergence"]],
   ])("shows a %s model and a site's rows offline, and keeps every name as text", async (method, charted) => {
     const { stdout } = await fedspca("report", `${method}/model.json`, "--data", "rows.csv", "--out", `${method}.html`);

@@ -65,6 +65,6 @@ test("a journal and a worker's record of rounds open", () => {
 test("a job and a policy open, and a model from a later release is refused as such", async () => {
   const words = ["simulate", path("a.csv"), "--in-process", "--job", path("job.yaml"), "--policy", path("policy.yaml")];
   expect((await command(words)).stdout).toMatch(/fsspca on 30 rows/);
-  writeFileSync(path("later.json"), '{"format": 2}');
+  writeFileSync(path("later.json"), '{"format": 3}');
   await expect(transform({ model: path("later.json"), data: path("a.csv") })).rejects.toThrow(/from a later release/);
 });

@@ -63,7 +63,7 @@ describe("with today's coordinator and workers on the folders of 0.1.0", () => {
   test("every invite holds, but for the revoked one", async () => {
     expect(await analyst.sites()).toMatchObject(SITES.map((name) => ({ name, online: true })));
     const words = "worker --invite gone.invite --data a.csv --state gone-state".split(" ");
-    expect(await command(words, { cwd: root })).toMatchObject({ code: 1, stderr: expect.stringContaining("revoked") });
+    expect(await command(words, { cwd: root })).toMatchObject({ code: 2, stderr: expect.stringContaining("revoked") });
   });
 
   test("the jobs that had ended keep their records, their models and their faults", async () => {

@@ -46,6 +46,11 @@ export function serveAnalyst(
     const { job, ticket } = request;
     if (request.kind === "status") return document(JSON.stringify(jobs.status(analyst)));
     if (request.kind === "signIn") return document(JSON.stringify(signIn()));
+    if (request.kind === "inquire") {
+      const answers = jobs.inquire(analyst, request.settings, request.sites);
+      void answers.then((all) => respond(request, () => document(JSON.stringify(all))));
+      return undefined;
+    }
     if (job === "") throw new FedspcaError("input", "The request names no job.");
     if (request.kind === "submit") jobs.submit(job, analyst, request.settings, request.sites);
     else if (request.kind === "cancel") jobs.cancel(job, analyst);

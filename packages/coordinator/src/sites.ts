@@ -128,7 +128,10 @@ export class Sites {
 
   /** Lets the site close the jobs that have ended. */
   tellRunning(site: string): void {
-    this.connections.get(site)?.channel.send(toWorker.encode({ kind: "running", jobs: this.jobsOf(site) }));
+    // An inquiry is no job, but its answer too must not be dropped.
+    const asked = [...this.exchanges.values()].filter(({ pending }) => pending.has(site)).map(({ job }) => job);
+    const jobs = [...new Set([...this.jobsOf(site), ...asked])];
+    this.connections.get(site)?.channel.send(toWorker.encode({ kind: "running", jobs }));
   }
 
   /** Resolves when every site has answered. Rejects at the first fault, naming the site. */
@@ -203,9 +206,13 @@ export class Sites {
     // Stale and repeated answers are ordinary after a reconnection.
     if (!exchange || !asked) return;
     exchange.bytes += bytes;
-    if (answer.kind === "fault")
-      this.fail(answer.job, new FedspcaError(answer.fault, `site ${quoted(site)}: ${answer.message}`));
-    else if (answer.kind === "waiting" && answer.cause) asked.obstacle = { cause: answer.cause, heard: Date.now() };
+    if (answer.kind === "fault") {
+      const isPattern = this.releaseOf(site) === FIRST_RELEASE && /^there is no column "[^"]*\*/.test(answer.message);
+      const hint = isPattern
+        ? ` Its release ${FIRST_RELEASE} knows no patterns; ask the site to upgrade its worker.`
+        : "";
+      this.fail(answer.job, new FedspcaError(answer.fault, `site ${quoted(site)}: ${answer.message}${hint}`));
+    } else if (answer.kind === "waiting" && answer.cause) asked.obstacle = { cause: answer.cause, heard: Date.now() };
     else if (answer.kind === "waiting") Object.assign(asked, { awaitsApproval: true, silent: 0, away: 0 });
     else {
       exchange.pending.delete(site);

@@ -2,6 +2,7 @@ export * from "./aligned-table.ts";
 export * from "./errors.ts";
 export * from "./job/corrections.ts";
 export * from "./job/job.ts";
+export * from "./job/privacy.ts";
 export * from "./job/values.ts";
 export type * from "./model/comparison.ts";
 export * from "./model/model.ts";

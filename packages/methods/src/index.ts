@@ -21,10 +21,15 @@ export {
   takesSetting,
 } from "./catalogue/methods.ts";
 export { parseJob, settingsOf } from "./catalogue/parse.ts";
-export { runJob } from "./catalogue/run-job.ts";
+export { runJob, runReused } from "./catalogue/run-job.ts";
 export type { Acceptance } from "./catalogue/upgrades.ts";
 export { beyondFirstRelease, needsUpgrade } from "./catalogue/upgrades.ts";
+export { columnDifferences } from "./preparation/column-differences.ts";
+export { epsilonOf, planOf, rhoOf } from "./preparation/private/accounting.ts";
+export { rowsNeeded } from "./preparation/private/release.ts";
+export { secureWords } from "./preparation/private/sampler.ts";
 export { loadSiteData, noRowsYet, planReading } from "./site/load.ts";
+export { loadPrivateData, planPrivateReading } from "./site/private-reading.ts";
 export { narrowSelection } from "./site/selection.ts";
 export { sourcesOf } from "./site/site.ts";
 export { type RowWitness, requestFor } from "./site/usable-rows.ts";

@@ -1,9 +1,22 @@
-import type { Federation, HistoryPoint, Job, Keys, Model, NoKeys, SharedKey, Step, ValuesOf } from "@fedspca/core";
+import type {
+  Federation,
+  HistoryPoint,
+  Job,
+  Keys,
+  Model,
+  NoKeys,
+  PrivateRelease,
+  SharedKey,
+  Step,
+  ValuesOf,
+} from "@fedspca/core";
 
 /** What a method is given. */
 export interface Run<Own extends Keys = NoKeys> {
   readonly job: Job<Own>;
   readonly sites: Federation;
+  /** For a private job, all that is known of the data. The sites are then asked nothing. */
+  readonly release?: PrivateRelease;
   /** How many rounds the job has used. */
   rounds(): number;
   warn(message: string): void;

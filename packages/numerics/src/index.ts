@@ -11,5 +11,6 @@ export * from "./proximal.ts";
 export * from "./qn.ts";
 export * from "./random.ts";
 export * from "./ring.ts";
+export * from "./triangle.ts";
 export * from "./varimax.ts";
 export * from "./vectors.ts";

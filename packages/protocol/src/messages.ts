@@ -1,4 +1,4 @@
-import { historyPointSchema } from "@fedspca/core";
+import { columnList, historyPointSchema } from "@fedspca/core";
 import * as z from "zod";
 import { type Body, bytesSchema, codec, jobIdSchema, nothing } from "./codec.ts";
 import { fedspca as wire } from "./generated/wire.js";
@@ -48,6 +48,7 @@ const toWorkerBodies = {
   offer,
   round,
   replay: z.object({ rounds: z.array(round) }),
+  inquiry: offer,
   running: z.object({ jobs: z.array(jobIdSchema) }),
 };
 const fromWorkerBodies = {
@@ -57,8 +58,10 @@ const fromWorkerBodies = {
   behind: z.object({ next: z.int() }),
   fault: faultSchema,
 };
+const submit = z.object({ settings: z.string(), sites: roster });
 const fromAnalystBodies = {
-  submit: z.object({ settings: z.string(), sites: roster }),
+  submit,
+  inquire: submit,
   watch: nothing,
   cancel: nothing,
   status: nothing,
@@ -100,6 +103,8 @@ export const jobStateSchema = z.enum(["running", "done", "failed", "cancelled"])
 
 /** The JSON that answers a Status request. */
 export const statusSchema = z.object({
+  /** The coordinator's. Release 0.1.0 does not say. */
+  release: releaseSchema.optional(),
   sites: z.array(
     z.object({
       name: memberNameSchema,
@@ -126,3 +131,14 @@ export const statusSchema = z.object({
   ),
 });
 export type Status = z.output<typeof statusSchema>;
+
+/** A site's answer to an inquiry, as JSON in a Reply. It follows from column names and the job's terms alone. */
+export const inquiryAnswerSchema = z.object({
+  /** The columns that it offers, or that the job would analyse; and those that hold text. Absent if it will not say. */
+  columns: z.object({ variables: columnList, leftOut: columnList }).optional(),
+  /** Why it would not take the job, or does not answer. */
+  refusal: words.optional(),
+  awaitsApproval: z.boolean().optional(),
+});
+export type InquiryAnswer = z.output<typeof inquiryAnswerSchema>;
+export const inquiryAnswersSchema = z.array(inquiryAnswerSchema.extend({ site: memberNameSchema }));

@@ -95,9 +95,9 @@ export function ofVariables(count: number, model: Model): string {
 }
 
 /** `569 rows at 3 sites` */
-export function extentOf({ run, sources }: Model): string {
+export function extentOf({ run, sources, privacy }: Model): string {
   const grouped = sources ? ` in ${counted(sources.length, "source")}` : "";
-  return `${counted(run.rows, "row")}${grouped} at ${counted(run.sites.length, "site")}`;
+  return `${privacy ? "about " : ""}${counted(run.rows, "row")}${grouped} at ${counted(run.sites.length, "site")}`;
 }
 
 /** `Component 2`, or `Components 1 and 2` */

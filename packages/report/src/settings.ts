@@ -12,12 +12,14 @@ function valueText(value: unknown): string {
   if (typeof value !== "object" || value === null) return shortened(String(value), 40);
   const parts = Array.isArray(value)
     ? value.slice(0, 10).map((item) => (typeof item === "object" ? "[…]" : valueText(item)))
-    : Object.entries(value).map(([key, item]) => `${printable(key)}: ${valueText(item)}`);
+    : Object.entries(value)
+        .slice(0, 10)
+        .map(([key, item]) => `${printable(key)}: ${valueText(item)}`);
   return parts.join(", ") + (Array.isArray(value) && value.length > parts.length ? ", …" : "");
 }
 
 function settingOf([key, value]: [string, unknown]): Setting {
-  return { key: printable(key), value: key === "extend" ? "an earlier model" : valueText(value) };
+  return { key: printable(key), value: key === "extend" || key === "reuse" ? "an earlier model" : valueText(value) };
 }
 
 export function settingsOfModel({ job }: Model): Setting[] {
@@ -28,6 +30,6 @@ export function settingsOfModel({ job }: Model): Setting[] {
 export function notableSettings({ job }: Model, defaults: Readonly<Record<string, unknown>>): Setting[] {
   const isOwn = (key: string): boolean => key !== "method" && !Object.hasOwn(commonKeys, key);
   return Object.entries(job)
-    .filter(([key, value]) => key === "scale" || (isOwn(key) && value !== defaults[key]))
+    .filter(([key, value]) => key === "scale" || (isOwn(key) && key !== "publicScaling" && value !== defaults[key]))
     .map(settingOf);
 }

@@ -9,6 +9,7 @@ import {
   overall,
   timesChosen,
 } from "./findings.ts";
+import { guaranteeOf } from "./guarantee.ts";
 import { notableSettings } from "./settings.ts";
 import { duration, percent, percentWithError, printable, shortened, signed, textWidth, whole } from "./text.ts";
 
@@ -31,9 +32,9 @@ function validationLine({ heldOut, used }: Finding): string[] {
   return [`  Held out: ${percentWithError(heldOut)}. At least four of five refits chose ${stable}.`];
 }
 
-function suggestions({ sources, variables, run, tuning }: Model, findings: readonly Finding[]): string[] {
+function suggestions({ sources, variables, run, tuning, privacy }: Model, findings: readonly Finding[]): string[] {
   if (sources) return [];
-  const isUnchecked = variables.length > run.rows && findings.every(({ heldOut }) => !heldOut);
+  const isUnchecked = !privacy && variables.length > run.rows && findings.every(({ heldOut }) => !heldOut);
   const isLong = tuning.length > 0 && findings.some(({ used, noise }) => !noise && used.length > LONG_LIST);
   return [
     ...(isUnchecked
@@ -78,6 +79,7 @@ export function renderSummary(model: Model, defaults: Readonly<Record<string, un
   return [
     ...(notice ? [notice, ""] : []),
     `${printable(model.method)} on ${extentOf(model)}: ${counted(rounds, "round")}, ${duration(seconds)}`,
+    ...guaranteeOf(model),
     "",
     ...findings.flatMap((finding) => componentLines(model, finding)),
     ...(findings.length > 1 ? [`Together: ${shares(together)}, ${ofVariables(together.variables, model)}`] : []),

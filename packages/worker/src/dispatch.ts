@@ -10,9 +10,11 @@ import {
   WIRE_LIMITS,
 } from "@fedspca/protocol";
 import { DataSource } from "./data-source.ts";
+import { answerInquiry } from "./inquiry.ts";
 import type { Stance } from "./policy/admission.ts";
 import { type SiteContext, SiteJob } from "./site-job.ts";
 import { AuditLog } from "./state/audit-log.ts";
+import { Budget } from "./state/budget.ts";
 import { siteIdentity } from "./state/identity.ts";
 import { JobRecords } from "./state/job-records.ts";
 import { RowLedger } from "./state/row-ledger.ts";
@@ -39,7 +41,7 @@ export interface DispatchHooks {
   onServed(): void;
 }
 
-type JobRequest = Exclude<ToWorker, { kind: "running" }> & Tag;
+type JobRequest = Exclude<ToWorker, { kind: "running" | "inquiry" }> & Tag;
 
 /** All that the coordinator is told of an error that was not written to be shared. */
 export function unforeseenFault(error: unknown): string {
@@ -67,13 +69,24 @@ export class Dispatch {
     const ledger = new RowLedger(state);
     ledger.tidy();
     const [records, audit, source] = [new JobRecords(state), new AuditLog(state), new DataSource(ledger)];
-    this.context = { ...settings, identityKey, records, ledger, audit, source, openTable: hooks.openTable };
+    this.context = {
+      ...settings,
+      identityKey,
+      records,
+      ledger,
+      audit,
+      source,
+      openTable: hooks.openTable,
+      log: hooks.log,
+      budget: new Budget(state, settings.policy.budget),
+    };
   }
 
   /** The answer, if the request takes one. */
   async handle(request: ToWorker & Tag): Promise<FromWorker | undefined> {
     if (request.kind === "running") return void (await this.closeAllBut(request.jobs));
     const { job } = request;
+    if (request.kind === "inquiry") return answerInquiry(this.context, request);
     if (!this.taken.has(job) && this.served + this.taken.size >= (this.settings.once ?? Number.POSITIVE_INFINITY))
       return { kind: "waiting", cause: "its worker was started with --once, and takes no further job" };
     const entry = this.taken.get(job) ?? { end: new AbortController(), lastRound: Date.now() };

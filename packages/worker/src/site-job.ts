@@ -11,16 +11,18 @@ import {
   SiteError,
   type Table,
 } from "@fedspca/core";
-import { parseJob, requestFor } from "@fedspca/methods";
+import { parseJob, planOf, requestFor } from "@fedspca/methods";
 import type { Log } from "@fedspca/protocol";
 import {
   type FromWorker,
+  fingerprintOf,
   isMasked,
   isSigned,
   type Masker,
   newPrivateKey,
   pairwiseMasker,
   parseJson,
+  publicKeyOf,
   RecordLog,
   type Round,
   type SiteKey,
@@ -29,6 +31,7 @@ import {
 } from "@fedspca/protocol";
 import { type DataSource, dataChanged, type Loaded } from "./data-source.ts";
 import { Admission, type Stance } from "./policy/admission.ts";
+import { restsOnNoise } from "./policy/budget-rules.ts";
 import {
   changedRowsBreach,
   dealBreaches,
@@ -38,6 +41,7 @@ import {
 } from "./policy/rules.ts";
 import { RoundRunner } from "./round-runner.ts";
 import type { AuditLog } from "./state/audit-log.ts";
+import type { Budget } from "./state/budget.ts";
 import type { JobRecord, JobRecords } from "./state/job-records.ts";
 import type { RowLedger } from "./state/row-ledger.ts";
 
@@ -49,14 +53,15 @@ export interface SiteContext extends Stance {
   readonly ledger: RowLedger;
   readonly audit: AuditLog;
   readonly source: DataSource;
-  readonly log?: Log;
+  readonly budget: Budget;
+  readonly log: Log;
   openTable(): Promise<Table>;
 }
 
 const refused = (cause: string): SiteError => new SiteError("refused", cause);
 
 /** The coordinator has checked the job, so one that fails here comes from a later release. */
-function readJob(settings: string): Job {
+export function readJob(settings: string): Job {
   try {
     return parseJob(parseJson(settings));
   } catch (error) {
@@ -68,6 +73,11 @@ function readJob(settings: string): Job {
       `runs release ${RELEASE}, which cannot read this job (${cause}). Ask the site to upgrade its worker.`,
     );
   }
+}
+
+/** Unlike its id, a job's key is new each time that it is accepted. */
+function chargeKey(record: JobRecord | undefined): string {
+  return record?.privateKey ? fingerprintOf(publicKeyOf(record.privateKey)) : "";
 }
 
 /** One job at one site, from its offer to its last round. */
@@ -94,7 +104,7 @@ export class SiteJob {
       throw refused("refused a roster that lacks this site, or names a site twice.");
     }
     const admission = new Admission(context, job);
-    admission.judgeTerms(analyst, roster);
+    admission.judgeTerms(analyst, roster, context.budget.spent(chargeKey(earlier)));
     const blank = { fingerprint: "", columns: [], rows: 0, offered: new Date().toISOString() };
     const opened = new SiteJob(
       context,
@@ -103,7 +113,11 @@ export class SiteJob {
     );
     const table = await context.openTable();
     const site = await admission.admit(context.name, table, (selection) => opened.load(table, job, selection));
-    opened.site = { ...site, note: (message) => context.log?.warn({ job: id }, message) };
+    opened.site = { ...site, note: (message) => context.log.warn({ job: id }, message) };
+    if (site.noise) {
+      opened.site = { ...opened.site, noise: { ...site.noise, once: (reply, make) => opened.noisyReply(reply, make) } };
+      opened.record.rows = site.data.rowCount;
+    }
     if (!earlier) opened.record.columns = Object.values(requestFor(site.data.selection)).flat();
     opened.judgeRows();
     if (!earlier && context.policy.approval === "manual") {
@@ -170,6 +184,23 @@ export class SiteJob {
 
   close(): void {
     this.runner?.close();
+  }
+
+  /** Judged again and charged with no wait in between, so that two jobs at once cannot both take what is left. */
+  private noisyReply(reply: string, make: () => Promise<Float64Array>): Promise<Float64Array> {
+    const { budget, records, audit } = this.context;
+    const { job, analyst, roster } = this.record;
+    const key = chargeKey(this.record);
+    if (!budget.hasCharged(key)) {
+      this.admission.judgeTerms(analyst, roster, budget.spent());
+      if (!this.loaded && !restsOnNoise(this.context.policy, this.site.job, budget.spent()) && this.context.enforced) {
+        throw refused("has served other private jobs since it took this one. Submit the job again.");
+      }
+      const { epsilon, delta, rho } = planOf(this.site.job, roster.length);
+      budget.charge(job, key, rho);
+      audit.write({ event: "charged", job, epsilon, delta, rho });
+    }
+    return records.noisyReply(job, reply, make);
   }
 
   private judgeRows(): void {

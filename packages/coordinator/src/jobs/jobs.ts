@@ -1,8 +1,9 @@
-import { counted, FedspcaError, messageOf, naturalOrder, quoted, quotedList } from "@fedspca/core";
+import { counted, FedspcaError, messageOf, naturalOrder, quoted, quotedList, RELEASE } from "@fedspca/core";
 import { parseJob, settingsOf } from "@fedspca/methods";
 import { diskTrouble, type Log, parseJson, type Status, WIRE_LIMITS } from "@fedspca/protocol";
 import type { View } from "../claim.ts";
 import type { Members } from "../enrolment/members.ts";
+import { inquire } from "../inquiries.ts";
 import { stayedAway } from "../patience.ts";
 import { Sites } from "../sites.ts";
 import { type Ending, LiveJob, type Watcher } from "./live-job.ts";
@@ -67,6 +68,16 @@ export class Jobs {
     this.admit(record, "job started");
   }
 
+  /** Without `settings`, every invited site is asked for its columns. With them, the job's sites judge them. */
+  inquire(analyst: string, settings: string, named: readonly string[]): ReturnType<typeof inquire> {
+    const roster = rosterFrom(
+      named,
+      this.members.activeSites(),
+      (site) => settings === "" || this.sites.isOnline(site),
+    );
+    return inquire(this.sites, analyst, roster, settings);
+  }
+
   cancel(job: string, analyst: string): void {
     const [{ state }, live] = [this.owned(job, analyst), this.live.get(job)];
     if (live) {
@@ -94,6 +105,7 @@ export class Jobs {
     const own = [...this.records.values()].filter((record) => record.analyst === analyst).reverse();
     const listed = own.filter(({ state }, index) => index < LISTED_JOBS || state === "running");
     return {
+      release: RELEASE,
       sites: this.sites.statusOf(this.members.activeSites().sort(naturalOrder)),
       jobs: listed.map((record) => {
         const { round = record.rounds, waiting, history = [] } = this.live.get(record.job) ?? {};

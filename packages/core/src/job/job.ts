@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { correctionKeys, correctionsSchema } from "./corrections.ts";
+import { privacyKeys } from "./privacy.ts";
 import { columnList, columnName, LIMITS, oneOrEach } from "./values.ts";
 
 const scale = z.enum(["sd", "mad", "none"]);
@@ -98,6 +99,7 @@ export const sharedKeys = {
     .describe("refit on five folds, and measure each component on rows that it did not see"),
   ...correctionKeys,
   mostVariable: z.int().min(1).optional().describe("keep this many columns, by their variance before scaling"),
+  ...privacyKeys,
   extend: extendedModel.optional().describe("a model whose components are kept; components is then the new total"),
 };
 export type SharedKey = keyof typeof sharedKeys;

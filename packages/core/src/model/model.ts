@@ -2,6 +2,7 @@ import * as z from "zod";
 import { describeIssue, FedspcaError } from "../errors.ts";
 import { correctionsSchema } from "../job/corrections.ts";
 import type { CommonSettings } from "../job/job.ts";
+import { privateReleaseSchema } from "../job/privacy.ts";
 
 /** Format 2 is format 1 with corrections. It keeps a release that would ignore them from scoring rows wrongly. */
 const MODEL_FORMAT = 2;
@@ -101,6 +102,8 @@ const modelSchema = z.object({
   sources: z.array(source).min(1).optional(),
   /** Figures of the whole fit that only this method gives. */
   figures: z.record(z.string(), z.number()).optional(),
+  /** The guarantee of a private job, and the release that all else in the model follows from. */
+  privacy: privateReleaseSchema.optional(),
   tuning: z.array(tuningCurve),
   history: z.array(historyPointSchema),
   warnings: z.array(z.string()),

@@ -86,6 +86,16 @@ export interface SiteData extends ColumnMoments {
       };
 }
 
+/** A site's means to make a private release. */
+export interface NoiseSource {
+  /** How many sites the job has, by the site's own record. */
+  readonly sites: number;
+  /** 32 uniformly random bits. */
+  word(): number;
+  /** Charges the job's cost, and stores what `make` gives. Asked again, even after a crash, it gives the same values. */
+  once(reply: string, make: () => Promise<Float64Array>): Promise<Float64Array>;
+}
+
 /** What a step sees. One such object lasts for one job. */
 export interface Site {
   readonly name: string;
@@ -93,6 +103,8 @@ export interface Site {
   /** With `sharedColumns` it has no rows, until the columns are agreed and `load` has given them. */
   data: SiteData;
   load?(variables: readonly string[]): Promise<SiteData>;
+  /** Present for a private job. */
+  readonly noise?: NoiseSource;
   /** Writes to the site's own log, and nowhere else. */
   note?(message: string): void;
   /** Two released summaries must rest on the same rows, or differ in at least this many. */

@@ -4,14 +4,15 @@ import { type JobSettings, METHOD_NAMES } from "@fedspca/methods";
 import * as z from "zod";
 import type { SimulationOptions } from "../simulation/options.ts";
 import { startSimulation } from "../simulation/simulate.ts";
-import { DEFAULT_METHODS, sharedJob } from "./comparison/plan.ts";
+import { DEFAULT_METHODS, jobFor, sharedJob } from "./comparison/plan.ts";
 import { saveComparison } from "./comparison/save.ts";
 import { runSweep, type Sweep, withBounds } from "./comparison/sweep.ts";
-import type { Comparison } from "./comparison/types.ts";
+import type { Comparison, ComparisonRow } from "./comparison/types.ts";
 import { connect } from "./connect.ts";
 import type { Model } from "./model.ts";
 import { callbackOption, checkedLater, checkOptions, signalOption } from "./options.ts";
-import { prepareFolder } from "./save.ts";
+import { reuseRelease } from "./reuse.ts";
+import { prepareFolder, saveModel } from "./save.ts";
 import type { RunOptions, Session } from "./session.ts";
 import { warnOnce } from "./warn-once.ts";
 
@@ -83,6 +84,14 @@ async function openSession(options: CompareOptions, { sourceColumn }: JobSetting
   };
 }
 
+/** Spends the budget on one release, and gives the job that reuses it. With `out`, its model is saved there. */
+async function releasedOnce(job: JobSettings, run: Sweep["run"], out: string | undefined): Promise<JobSettings> {
+  const model = await run({ ...jobFor("pca", job), components: 1 });
+  if (out !== undefined) await saveModel(model, out);
+  const { epsilon: _epsilon, delta: _delta, honestSites: _honest, publicScaling: _scaling, ...rest } = job;
+  return { ...rest, reuse: model };
+}
+
 /** Runs several methods over a range of sparsities, as jobs on one federation. A job that fails becomes a row. */
 export async function compare(options: CompareOptions): Promise<Comparison> {
   checkOptions("compare", optionsSchema, options);
@@ -92,15 +101,27 @@ export async function compare(options: CompareOptions): Promise<Comparison> {
   const job = sharedJob(options.job ?? {}, methods, warn);
   if (out !== undefined) prepareFolder(out);
 
-  const session = await openSession(options, job);
+  const runOptions = { onProgress, onWarning: warn, signal };
+  const session = job.reuse
+    ? { run: reuseRelease, close: async (): Promise<void> => {} }
+    : await openSession(options, job);
   const run = (settings: JobSettings): Promise<Model> => {
     onJob?.(settings);
-    return session.run(settings, { onProgress, onWarning: warn, signal });
+    return session.run(settings, runOptions);
   };
-  const sweep: Sweep = { methods, counts: nonzeros && [...new Set(nonzeros)].sort((a, b) => a - b), job, run, warn };
-  const rows = await runSweep(sweep)
-    .then((found) => (bound ? withBounds(sweep, found) : found))
-    .finally(() => session.close());
+  const sweepAll = async (): Promise<ComparisonRow[]> => {
+    const counts = nonzeros && [...new Set(nonzeros)].sort((a, b) => a - b);
+    const sweep: Sweep = {
+      methods,
+      counts,
+      job: job.epsilon === undefined ? job : await releasedOnce(job, run, out),
+      run,
+      warn,
+    };
+    const found = await runSweep(sweep);
+    return bound ? withBounds(sweep, found) : found;
+  };
+  const rows = await sweepAll().finally(() => session.close());
 
   const [{ error }] = rows;
   if (error && !rows.some(({ result }) => result)) throw new FedspcaError(error.fault, error.message);

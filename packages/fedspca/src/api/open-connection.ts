@@ -2,7 +2,9 @@ import { randomBytes } from "node:crypto";
 import { FedspcaError, quoted } from "@fedspca/core";
 import { type JobSettings, parseJob, settingsOf } from "@fedspca/methods";
 import {
+  type InquiryAnswer,
   type Invite,
+  inquiryAnswersSchema,
   jobIdSchema,
   memberNameSchema,
   parseJson,
@@ -14,8 +16,15 @@ import * as z from "zod";
 import type { Connection, SubmitOptions } from "./connection.ts";
 import { type Model, modelFrom } from "./model.ts";
 import { Requests } from "./requests.ts";
+import { reuseRelease } from "./reuse.ts";
 import type { Progress, RunOptions } from "./session.ts";
 import { warnOnce } from "./warn-once.ts";
+
+/** With what only the commands use. */
+export interface InquiringConnection extends Connection {
+  /** Each site's columns; or, given a job, each site's verdict on it. */
+  inquire(job?: JobSettings, options?: SubmitOptions): Promise<(InquiryAnswer & { site: string })[]>;
+}
 
 const REACH_SECONDS = 10;
 const CANCEL_MS = 3000;
@@ -31,7 +40,7 @@ function checkedId(id: string): string {
 export async function openConnection(
   invite: Invite,
   options: { signal?: AbortSignal; direct?: boolean },
-): Promise<Connection> {
+): Promise<InquiringConnection> {
   if (invite.role !== "analyst") {
     const wayOut = "Ask for one made with `fedspca invite --analyst`.";
     throw new FedspcaError(
@@ -57,12 +66,17 @@ export async function openConnection(
   return connectionOver(requests, invite.url);
 }
 
-function connectionOver(requests: Requests, url: string): Connection {
+function connectionOver(requests: Requests, url: string): InquiringConnection {
   const status = async (): Promise<Status> => statusSchema.parse(parseJson(await requests.send({ kind: "status" })));
 
   async function submit(job: string, settings: JobSettings, { sites = [], signal }: SubmitOptions): Promise<string> {
     const wrong = sites.find((site) => !memberNameSchema.safeParse(site).success);
     if (wrong !== undefined) throw new FedspcaError("input", `${quoted(wrong)} is no site's name. Check --sites.`);
+    if (settings.reuse)
+      throw new FedspcaError(
+        "input",
+        "A job with reuse runs at once, on this machine, and gets no id. Run it without --detach.",
+      );
     const checked = JSON.stringify(settingsOf(parseJob(settings)));
     await requests.send({ kind: "submit", settings: checked, sites: [...sites] }, { job, signal });
     return job;
@@ -93,6 +107,7 @@ function connectionOver(requests: Requests, url: string): Connection {
     result,
     submit: (settings = {}, options = {}) => submit(newJobId(), settings, options),
     async run(settings = {}, options = {}) {
+      if (settings.reuse) return reuseRelease(settings, options);
       options.signal?.throwIfAborted();
       const job = newJobId();
       try {
@@ -103,6 +118,17 @@ function connectionOver(requests: Requests, url: string): Connection {
         if (!(error instanceof FedspcaError)) await requests.send({ kind: "cancel" }, { job, signal }).catch(() => {});
         throw error;
       }
+    },
+    async inquire(settings, { sites = [], signal } = {}) {
+      if (!(await status()).release)
+        throw new FedspcaError(
+          "refused",
+          "The coordinator runs release 0.1.0, which cannot ask the sites without a job. Ask its operator to upgrade it.",
+        );
+      const checked = settings ? JSON.stringify(settingsOf(parseJob(settings))) : "";
+      return inquiryAnswersSchema.parse(
+        parseJson(await requests.send({ kind: "inquire", settings: checked, sites: [...sites] }, { signal })),
+      );
     },
     cancel: async (job) => void (await requests.send({ kind: "cancel" }, { job: checkedId(job) })),
     sites: async () => (await status()).sites,

@@ -1,9 +1,10 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { HistoryPoint, Site, Table } from "@fedspca/core";
 import type { Acceptance } from "@fedspca/methods";
-import { atSite, inProcessFederation, parseJob, runJob } from "@fedspca/methods";
+import { atSite, inProcessFederation, parseJob, planOf, runJob } from "@fedspca/methods";
 import { openTable, partOf, remembered } from "@fedspca/tables";
 import { Admission, type Stance } from "@fedspca/worker";
+import { reuseRelease } from "../api/reuse.ts";
 import type { Session } from "../api/session.ts";
 import type { PlannedSite } from "./plan.ts";
 
@@ -12,6 +13,8 @@ export const ANALYST = "analyst";
 
 export function inProcessSession(planned: readonly PlannedSite[], stance: Stance): Session {
   const roster = planned.map(({ name }) => name);
+  /** By the private jobs so far, in rho. */
+  let spent = 0;
   let whole: Table | undefined;
   const tableOf = async ({ data, part }: PlannedSite): Promise<Table> => {
     if (!part) return openTable(data);
@@ -21,6 +24,7 @@ export function inProcessSession(planned: readonly PlannedSite[], stance: Stance
 
   return {
     async run(settings = {}, { onProgress, onWarning, signal } = {}) {
+      if (settings.reuse) return reuseRelease(settings, { onWarning, signal });
       const started = performance.now();
       const job = parseJob(settings);
       const sites: Site[] = [];
@@ -29,11 +33,12 @@ export function inProcessSession(planned: readonly PlannedSite[], stance: Stance
         signal?.throwIfAborted();
         const admission = new Admission(stance, job);
         await atSite(site.name, async () => {
-          admission.judgeTerms(ANALYST, roster);
+          admission.judgeTerms(ANALYST, roster, spent);
           sites.push(await admission.admit(site.name, await tableOf(site)));
         });
         accepted.push(admission.acceptance());
       }
+      if (job.epsilon !== undefined) spent += planOf(job, roster.length).rho;
       let latest: HistoryPoint | undefined;
       return runJob(job, inProcessFederation(sites), {
         accepted,

@@ -5,6 +5,7 @@ import { parsePolicy, type Stance } from "@fedspca/worker";
 import * as z from "zod";
 import type { Model } from "../api/model.ts";
 import { callbackOption, checkedLater, checkOptions, signalOption } from "../api/options.ts";
+import { reuseRelease } from "../api/reuse.ts";
 import type { Session } from "../api/session.ts";
 import { readPolicy } from "../api/settings-files.ts";
 import { inProcessSession } from "./in-process.ts";
@@ -67,6 +68,7 @@ function withSiteColumn(session: Session, siteColumn: string): Session {
 export async function simulate(options: SimulateOptions): Promise<Model> {
   checkOptions("simulate", simulateSchema, options);
   const { job = {}, onProgress, onWarning, ...simulation } = options;
+  if (job.reuse) return reuseRelease(job, options);
   const { sourceColumn = options.sourceColumn } = parseJob(job);
   const session = await startSimulation({ ...simulation, sourceColumn });
   try {

@@ -4,6 +4,8 @@ import { fsspca } from "../consensus/fsspca.ts";
 import type { Method } from "../method.ts";
 import { multisource } from "../multisource/multisource.ts";
 import { pca } from "../pca/pca.ts";
+import { isPrivate } from "../preparation/private/rules.ts";
+import { privateSteps } from "../preparation/private/steps.ts";
 import type { Needs } from "../site/needs.ts";
 import * as library from "./library.ts";
 
@@ -24,11 +26,12 @@ export function methodOf({ method }: Pick<Job, "method">): Method<MethodName> {
 
 /** Every step that the job needs. Policies judge a job by this list, and workers hold it to it and to the checks. */
 export function declaredSteps(job: Job): Step[] {
-  return [...new Set(methodOf(job).steps(job))];
+  if (job.reuse) return [];
+  return job.epsilon === undefined ? [...new Set(methodOf(job).steps(job))] : privateSteps(job);
 }
 
 export function defaultChecks(job: Job): readonly Step[] {
-  return methodOf(job).checks?.(job) ?? [];
+  return isPrivate(job) ? [] : (methodOf(job).checks?.(job) ?? []);
 }
 
 export function needsOf(job: Job): Needs {

@@ -2,6 +2,7 @@ import type { Job } from "@fedspca/core";
 import { CORRECTION_KEYS, counted, describeIssue, FedspcaError } from "@fedspca/core";
 import * as z from "zod";
 import { checkCorrections } from "../preparation/corrections.ts";
+import { checkPrivacy, isPrivate, reusedReading } from "../preparation/private/rules.ts";
 import { FIRST_KEYS } from "./first-release.ts";
 import { JOB_KEYS, type JobSettings, jobSchema, type ParsedJob, SPARSITY_KEYS } from "./job-schema.ts";
 import { METHOD_NAMES, methodOf, takesSetting } from "./methods.ts";
@@ -27,6 +28,7 @@ export function parseJob(settings: unknown): ParsedJob {
   const job: ParsedJob = {
     ...parsed.data,
     ...inheritedCorrections(parsed.data),
+    ...reusedReading(parsed.data, DEFAULTS),
     scale: scale ?? extend?.job.scale ?? method.defaultScale ?? "sd",
   };
   requireKeysOfMethod(job);
@@ -34,6 +36,10 @@ export function parseJob(settings: unknown): ParsedJob {
   const [first, second] = SPARSITY_KEYS.filter((key) => job[key] !== undefined);
   if (second) throw wrong(`give ${first} or ${second}, not both.`);
   checkCorrections(job);
+  checkPrivacy(job, method.maxColumns ?? Infinity);
+  if (isPrivate(job) && (job.start === "pca" || job.rho !== undefined)) {
+    throw wrong("start: pca and rho steer an iteration at the sites, and a private job has none. Leave them out.");
+  }
   method.check?.(job);
   return job;
 }

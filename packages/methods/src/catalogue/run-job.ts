@@ -1,5 +1,7 @@
 import type { Federation, Step } from "@fedspca/core";
-import { type HistoryPoint, isSummed, type Model, quotedList, RELEASE } from "@fedspca/core";
+import { FedspcaError, type HistoryPoint, isSummed, type Model, quotedList, RELEASE } from "@fedspca/core";
+import type { Fit, Run } from "../method.ts";
+import { makeRelease } from "../preparation/private/release.ts";
 import type { ParsedJob, RecordedSettings } from "./job-schema.ts";
 import { methodOf } from "./methods.ts";
 import { settingsOf } from "./parse.ts";
@@ -51,7 +53,7 @@ export async function runJob(
     );
   }
 
-  const { rows, chosen, ...fit } = await methodOf(job).fit({
+  const run: Run = {
     job,
     sites: {
       names: federation.names,
@@ -69,19 +71,47 @@ export async function runJob(
       history.push({ round, ...point });
       hooks.onPoint?.({ round, ...point });
     },
-  });
+  };
+  const release = job.epsilon === undefined ? job.reuse?.privacy : await makeRelease(run);
+  const {
+    done,
+    fitted: { rows, chosen, ...fit },
+  } = await fitKeepingRelease(job, { ...run, release });
   for (const [index, { converged }] of fit.components.entries()) {
     if (!converged) warn(`Component ${index + 1} did not converge. Raise --max-rounds, or loosen --tolerance.`);
   }
   return {
     format: fit.corrections ? 2 : 1,
     release: RELEASE,
-    method: job.method,
-    job: { ...settingsOf({ ...job, ...chosen }), components: fit.components.length },
+    method: done.method,
+    job: { ...settingsOf({ ...done, ...chosen }), components: fit.components.length },
     ...fit,
+    ...(release && { privacy: release }),
     history,
     warnings,
     disclosed: [...disclosed.values()],
     run: { sites: [...federation.names], rows, rounds: round, ...hooks.measure() },
   };
+}
+
+/** Budget that is spent is never given back, so a method that fails on a new release must not lose it. */
+async function fitKeepingRelease(job: ParsedJob, run: Run): Promise<{ done: ParsedJob; fitted: Fit }> {
+  try {
+    return { done: job, fitted: await methodOf(job).fit(run) };
+  } catch (error) {
+    if (job.epsilon === undefined || !(error instanceof FedspcaError)) throw error;
+    run.warn(
+      `Method ${job.method} failed on the release: ${error.message.replace(/^job: /, "")}\n` +
+        "So that the release is not lost, this model holds plain PCA instead. Try again at no cost, with --reuse.",
+    );
+    const done: ParsedJob = { ...job, method: "pca", components: 1, nonzeros: undefined };
+    return { done, fitted: await methodOf(done).fit({ ...run, job: done }) };
+  }
+}
+
+/** Analyses the release in a job's `reuse` again. It needs no site. */
+export function runReused(job: ParsedJob, hooks: RunHooks): Promise<Model<RecordedSettings>> {
+  const unasked = (): Promise<never> => Promise.reject(new Error("A job that reuses a release asked the sites"));
+  const federation = { names: job.reuse?.run.sites ?? [], sum: unasked, each: unasked };
+  return runJob(job, federation, hooks);
 }

@@ -1,5 +1,13 @@
 import { type Federation, LIMITS, matrixSchema, sumStep } from "@fedspca/core";
-import { Matrix, multiply, projectAway, range, transposeMultiply } from "@fedspca/numerics";
+import {
+  fromLowerTriangle,
+  lowerTriangle,
+  Matrix,
+  multiply,
+  projectAway,
+  range,
+  transposeMultiply,
+} from "@fedspca/numerics";
 import * as z from "zod";
 import { standardised } from "../preparation/standardise.ts";
 import { learnProduct, type Product } from "./known.ts";
@@ -45,17 +53,6 @@ export const covarianceStep = sumStep({
     return { triangle: lowerTriangle(block(range(size))) };
   },
 });
-
-/** A symmetric matrix's lower triangle, row by row. */
-export function lowerTriangle(matrix: Matrix): Float64Array {
-  const triangle = new Float64Array((matrix.rows * (matrix.rows + 1)) / 2);
-  for (let i = 0; i < matrix.rows; i++) triangle.set(matrix.row(i).subarray(0, i + 1), (i * (i + 1)) / 2);
-  return triangle;
-}
-
-export function fromLowerTriangle(triangle: Float64Array, size: number): Matrix {
-  return Matrix.from(size, size, (i, j) => triangle[i < j ? (j * (j + 1)) / 2 + i : (i * (i + 1)) / 2 + j]);
-}
 
 /** `rank` is a bound: the number of rows will do. */
 export function federatedCovariance(sites: Federation, diagonal: Float64Array, rank: number): PooledCovariance {

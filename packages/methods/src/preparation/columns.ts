@@ -111,7 +111,7 @@ function differing(sites: readonly string[], replies: readonly Description[]): F
   return new FedspcaError(
     "input",
     `The sites' columns differ. All have ${counted(sharedVariables(replies).length, "column")}, but not these:\n${columnDifferences(sites, replies)}\n` +
-      "Analyse what all have with --shared-columns, leave these out with --exclude, or rename them with a site's --dictionary.",
+      "Analyse what all have with --shared-columns or --columns, leave these out with --exclude, or rename them with a site's --dictionary.",
   );
 }
 

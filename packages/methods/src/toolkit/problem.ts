@@ -22,6 +22,11 @@ export interface PooledData<Own extends Keys = NoKeys> extends Run<Own> {
   readonly degrees: number;
   /** Whether the answer must come from the covariance alone, with no iteration at the sites. */
   readonly pooledOnly: boolean;
+  /**
+   * Of a private release, `covariance` has had its negative eigenvalues zeroed, and `measured` has not. The noise in entry
+   * (i, j) has the variance noise_i noise_j.
+   */
+  readonly noisy?: { readonly measured: PooledCovariance; readonly noise: Float64Array };
 }
 
 /** A job whose `components` is a whole number. */

@@ -1,5 +1,5 @@
 import type { Job, Keys, NoKeys, Step } from "@fedspca/core";
-import { CORRECTION_KEYS } from "@fedspca/core";
+import { CORRECTION_KEYS, PRIVACY_KEYS } from "@fedspca/core";
 import { Matrix, RANK_TOLERANCE, sum } from "@fedspca/numerics";
 import { federatedCovariance, productStep } from "../covariance/covariance.ts";
 import type { Fit, Method, Run } from "../method.ts";
@@ -7,8 +7,9 @@ import { preparedFields } from "../preparation/model-fields.ts";
 import { preparationSteps, prepare } from "../preparation/prepare.ts";
 import { type Solved, solveForCount } from "./component-count.ts";
 import { describeLoadings } from "./describe.ts";
-import { noiseEdge } from "./noise-floor.ts";
+import { largestByChance } from "./noise-floor.ts";
 import { indistinct, type PooledData, type Problem, requireRank, type Solution } from "./problem.ts";
+import { releasedData } from "./released.ts";
 import { checkSites } from "./site-check/check.ts";
 import { siteCheckStep } from "./site-check/step.ts";
 import { validationSteps } from "./validation/steps.ts";
@@ -30,14 +31,22 @@ export function sharedLoadings<const Name extends string, Own extends Keys = NoK
 ): Method<Name, Own> {
   const { solve, steps, settings, ...traits } = method;
   const solverSteps = (job: Job<Own>): Step[] => [productStep, ...(steps?.(job) ?? [])];
-  const checkedSolve = (problem: Problem<Own>): Promise<Solution<Own>> => {
+  const checkedSolve = async (problem: Problem<Own>): Promise<Solution<Own>> => {
     // Only now is the number of components known.
     method.check?.(problem.job);
-    return solve(problem);
+    const solution = await solve(problem);
+    const covariance = problem.noisy?.measured;
+    // Zeroing the negative eigenvalues adds variance, which would lower every share.
+    return covariance
+      ? {
+          ...solution,
+          described: { covariance, totalVariance: sum(covariance.diagonal()), principal: problem.principal },
+        }
+      : solution;
   };
   return {
     ...traits,
-    settings: [...settings, "validate", ...CORRECTION_KEYS, "mostVariable"],
+    settings: [...settings, "validate", ...CORRECTION_KEYS, "mostVariable", ...(traits.keepsGaps ? [] : PRIVACY_KEYS)],
     checks: () => [siteCheckStep],
     takesAuto: true,
     steps: (job) => [
@@ -59,6 +68,7 @@ async function pool<Own extends Keys>(
   run: Run<Own>,
   { keepsGaps }: Pick<Method, "keepsGaps">,
 ): Promise<PooledData<Own>> {
+  if (run.release) return releasedData(run, run.release);
   const prepared = await prepare(run, { keepsGaps });
   const { rows, squares, scale, divisor, degrees } = prepared;
   const diagonal = squares.map((total, index) => total / divisor / scale[index] ** 2);
@@ -72,7 +82,7 @@ async function fitOf<Own extends Keys>(
 ): Promise<Fit<Own>> {
   const { loadings, tuning = [], figures, described } = solution;
   const problem = { ...posed, ...described };
-  const { job, principal, totalVariance, covariance, prepared } = problem;
+  const { job, principal, totalVariance, prepared } = problem;
   // An eigenvalue's error is about the square of the residual.
   const { values } = await principal.leading(job.components, { tolerance: 1e-3, maxRounds: 30 });
   requireRank(problem, values);
@@ -81,19 +91,22 @@ async function fitOf<Own extends Keys>(
     throw indistinct(job);
 
   // Gaps that a model has filled would bear witness for it.
-  const plain = described ? await describeLoadings(posed, loadings) : { components, scoreProducts };
-  const marks = noiseMarks(posed, plain.components);
-  warnOfNoise(posed, marks, values);
+  const judged = posed.noisy ? problem : posed;
+  const plain = described && !posed.noisy ? await describeLoadings(posed, loadings) : { components, scoreProducts };
+  const marks = noiseMarks(judged, plain.components);
+  warnOfNoise(judged, marks, values);
   warnOfTwins(problem, scoreProducts, wayOutOfTwins(job, settings.includes("deflation")));
   const scores = {
     loadings: Matrix.fromRows(components.map((each) => each.loadings ?? [])),
     variances: plain.scoreProducts.diagonal(),
   };
-  const siteShares = await checkSites(posed, prepared, scores);
+  const siteShares = posed.noisy ? undefined : await checkSites(posed, prepared, scores);
   const shareOf = (value: number): number => Math.max(value, 0) / totalVariance;
   const known = principal.knownValues();
   return {
     ...preparedFields(prepared),
+    // A release counts no gaps.
+    ...(posed.noisy && { profile: undefined }),
     components: components.map((component, k) => ({
       ...component,
       ...(marks[k] !== undefined && { noise: marks[k] }),
@@ -103,7 +116,7 @@ async function fitOf<Own extends Keys>(
     pcaShares: Array.from(values, shareOf),
     scree: {
       shares: Array.from(known.length > values.length ? known : values, shareOf),
-      noiseShare: noiseEdge(problem) / covariance.size,
+      noiseShare: largestByChance(problem) / totalVariance,
     },
     totalVariance,
     ...(figures && { figures }),

@@ -2,7 +2,7 @@ import { Matrix, range, topIndices } from "@fedspca/numerics";
 import type { Covariance } from "../covariance/covariance.ts";
 import { EigenSolver } from "../covariance/eigenpairs.ts";
 import { type DeflationKind, deflatedBy } from "./deflation.ts";
-import { gain, noiseLevel, standsOut } from "./noise-floor.ts";
+import { addedNoise, gain, noiseLevel, standsOut } from "./noise-floor.ts";
 import { type PooledData, rankBound } from "./problem.ts";
 import { Best, climbFromMany, type Ground, type Point } from "./starts.ts";
 
@@ -27,8 +27,9 @@ export async function strongestSignal(ground: Ground, earlier: readonly number[]
   const [cap, real, largest] = [new Best<Point>(), new Best<Point>(), new Best<Point>()];
   await climbFromMany(ground, TYPICAL_COUNT, significantVariables(ground), (point) => {
     const { loading, variance, nonzeros } = point;
-    const criterion = gain(pooled, variance / meanVariance) - nonzeros * Math.log(size);
-    if (standsOut(pooled, { variance, nonzeros, level: noiseLevel(pooled, loading, earlier) }))
+    const criterion =
+      gain(pooled, variance / meanVariance, addedNoise(pooled, loading) / meanVariance) - nonzeros * Math.log(size);
+    if (standsOut(pooled, { loading, variance, nonzeros, level: noiseLevel(pooled, loading, earlier) }))
       real.offer(point, criterion);
     if (nonzeros < Math.min(size, 2)) return;
     if (variance > meanVariance) cap.offer(point, criterion);
@@ -45,14 +46,16 @@ export async function strongestSignal(ground: Ground, earlier: readonly number[]
  */
 function significantVariables({ pooled, covariance }: Ground): (point: Point) => number[] {
   const [first, left] = [pooled.covariance.diagonal(), covariance.diagonal()];
-  const least = (2 * Math.log(first.length)) / pooled.degrees;
+  const least = 2 * Math.log(first.length);
   return ({ loading, product, variance }) => {
     const largest = topIndices(product.map(Math.abs), 2);
+    const added = addedNoise(pooled, loading);
     const kept: number[] = [];
     for (let j = 0; j < first.length; j++) {
       const withRest = product[j] - left[j] * loading[j];
       const rest = variance - loading[j] * (product[j] + withRest);
-      if ((rest > 1e-9 * variance && withRest ** 2 > least * rest * first[j]) || j === largest[0] || j === largest[1])
+      const byChance = (rest * first[j]) / pooled.degrees + added * (pooled.noisy?.noise[j] ?? 0);
+      if ((rest > 1e-9 * variance && withRest ** 2 > least * byChance) || j === largest[0] || j === largest[1])
         kept.push(j);
     }
     return kept;

@@ -1,7 +1,7 @@
 import { type Component, valueFor } from "@fedspca/core";
 import { dot, type Matrix, range } from "@fedspca/numerics";
 import { spanBasis } from "./describe.ts";
-import { noiseEdge, noiseLevel, standsOut } from "./noise-floor.ts";
+import { largestByChance, noiseLevel, standsOut } from "./noise-floor.ts";
 import type { Problem } from "./problem.ts";
 
 /** Scores that correlate more than this are taken for one factor. */
@@ -21,7 +21,12 @@ export function noiseMarks(problem: Problem, components: readonly Component[]): 
   return components.map(({ nonzeros }, k) => {
     if (!isJudged(problem, k)) return undefined;
     const variance = added[k] * dot(basis.column(k), vectors[k]) ** 2;
-    return !standsOut(problem, { variance, nonzeros, level: noiseLevel(problem, vectors[k], added.slice(0, k)) });
+    return !standsOut(problem, {
+      loading: vectors[k],
+      variance,
+      nonzeros,
+      level: noiseLevel(problem, vectors[k], added.slice(0, k)),
+    });
   });
 }
 
@@ -31,8 +36,9 @@ export function warnOfNoise(
   marks: readonly (boolean | undefined)[],
   eigenvalues: Float64Array,
 ): void {
-  const { job, totalVariance, covariance } = problem;
-  const edge = (noiseEdge(problem) * totalVariance) / covariance.size;
+  const { job, noisy } = problem;
+  const edge = largestByChance(problem);
+  const maker = noisy ? "independent columns and the release's noise" : "independent columns";
   for (const k of range(marks.length).filter((index) => marks[index])) {
     const isSpread = eigenvalues[k] > edge && job.method !== "pca";
     const fewer =
@@ -40,9 +46,7 @@ export function warnOfNoise(
         ? "Ask for fewer components, or use --components auto."
         : "Do not report its variables as a finding.";
     const wayOut = isSpread ? "Plain PCA's does stand out, so try more variables, or --method faspca or pca." : fewer;
-    problem.warn(
-      `Component ${k + 1} cannot be told from noise: independent columns could give as much variance. ${wayOut}`,
-    );
+    problem.warn(`Component ${k + 1} cannot be told from noise: ${maker} could give as much variance. ${wayOut}`);
   }
 }
 

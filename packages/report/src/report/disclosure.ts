@@ -14,6 +14,8 @@ function maskingNote({ run: { masked, sites } }: Model): string {
 
 export function disclosure(model: Model): Content {
   const { disclosed, run } = model;
+  if (disclosed.length === 0)
+    return html`<p>Nothing: this model analyses an earlier private release again, and no site was asked.</p>`;
   const hidden = run.masked && run.sites.length > 1;
   const kinds = [...new Set(disclosed.map(({ kind }) => kind))].filter((kind) => MEANINGS.has(kind));
   return [

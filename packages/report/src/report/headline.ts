@@ -1,5 +1,6 @@
 import { counted, type Model } from "@fedspca/core";
 import { extentOf, type Finding, noiseNotice, ofVariables, overall, type UsedVariable } from "../findings.ts";
+import { guaranteeOf } from "../guarantee.ts";
 import { type Column, lines, notice, table } from "../page/blocks.ts";
 import { type Content, type Html, html } from "../page/html.ts";
 import { percent, percentWithError, shortened, signed, whole } from "../text.ts";
@@ -59,6 +60,7 @@ ${marked && notice(html`<b>${marked}</b>`)}
 <p class="kicker">fedspca report · ${model.method} on ${extentOf(model)}</p>
 <h1>${headlineOf(model, findings)}</h1>
 <p class="lead">${againstPca(model, findings)}</p>
+${model.privacy && html`<p>${guaranteeOf(model).join(" ")}</p>`}
 ${table(findings, columns)}
 ${model.warnings.length > 0 && html`<ul class="warnings">${model.warnings.map((text) => html`<li>${lines(text)}</li>`)}</ul>`}
 </header>\n`;

@@ -1,15 +1,19 @@
-import type { Job, Selection, Site, SiteData, Table } from "@fedspca/core";
+import type { Job, NoiseSource, Selection, Site, SiteData, Table } from "@fedspca/core";
 import { quotedList, RELEASE, type Step } from "@fedspca/core";
 import {
   type Acceptance,
   declaredSteps,
   defaultChecks,
+  loadPrivateData,
   loadSiteData,
   narrowSelection,
   needsOf,
   noRowsYet,
+  planPrivateReading,
   planReading,
+  secureWords,
 } from "@fedspca/methods";
+import { budgetBreaches, restsOnNoise } from "./budget-rules.ts";
 import {
   type Breach,
   causeToDecline,
@@ -34,6 +38,8 @@ export interface Stance {
 export class Admission {
   readonly warnings: string[] = [];
   private declined: Acceptance["declined"] = [];
+  private sites = 1;
+  private isNoiseEnough = false;
   private readonly stance: Stance;
   private readonly job: Job;
 
@@ -61,8 +67,30 @@ export class Admission {
     return { warnings: this.warnings, release: RELEASE, steps, declined: this.declined };
   }
 
-  judgeTerms(analyst: string, roster: readonly string[]): void {
-    this.judge(termsBreaches(this.stance.policy, this.job, analyst, roster));
+  /** `spent` is what the site's other private jobs have cost, in rho. */
+  judgeTerms(analyst: string, roster: readonly string[], spent: number = 0): void {
+    const { policy, enforced } = this.stance;
+    this.judge([
+      ...termsBreaches(policy, this.job, analyst, roster),
+      ...budgetBreaches(policy, this.job, roster.length, spent),
+    ]);
+    this.sites = roster.length;
+    this.isNoiseEnough = !enforced || restsOnNoise(policy, this.job, spent);
+  }
+
+  /** Which columns the job would read, if the policy lets it. No cell is judged. */
+  async plan(table: Table): Promise<Selection> {
+    const { policy } = this.stance;
+    const planned = await (this.job.epsilon === undefined
+      ? planReading(table, this.job, this.needs())
+      : planPrivateReading(table, this.job));
+    this.judge(columnBreaches(policy, planned));
+    return withinColumns(policy, planned);
+  }
+
+  private needs(): ReturnType<typeof needsOf> {
+    const { columns } = this.stance.policy;
+    return { ...needsOf(this.job), isListed: columns && isListed(columns) };
   }
 
   /** Reads the data only if its columns pass, and returns the site only if its rows do. */
@@ -74,10 +102,7 @@ export class Admission {
   ): Promise<Site> {
     const { job } = this;
     const { policy } = this.stance;
-    const needs = { ...needsOf(job), isListed: policy.columns && isListed(policy.columns) };
-    const planned = await planReading(table, job, needs);
-    this.judge(columnBreaches(policy, planned));
-    const selection = withinColumns(policy, planned);
+    const selection = await this.plan(table);
     if (selection.empty.length > 0)
       this.warnings.push(`column ${quotedList(selection.empty)} is empty, and is left out.`);
     this.declined = defaultChecks(job).flatMap((step) => {
@@ -96,7 +121,12 @@ export class Admission {
       this.judge(dataBreaches(policy, { ...site, data }));
       return data;
     };
+    if (job.epsilon !== undefined && table.kind === "rows") {
+      if (!this.isNoiseEnough) await judged(selection);
+      const noise: NoiseSource = { sites: this.sites, word: secureWords(), once: (_reply, make) => make() };
+      return { ...site, noise, data: await loadPrivateData(table, job, selection) };
+    }
     if (!job.sharedColumns) return { ...site, data: await judged(selection) };
-    return { ...site, load: (shared) => judged(narrowSelection(selection, shared, job, needs)) };
+    return { ...site, load: (shared) => judged(narrowSelection(selection, shared, job, this.needs())) };
   }
 }

@@ -31,6 +31,12 @@ export function refusalOf(breaches: readonly Breach[]): SiteError {
   return new SiteError("refused", `refused the job under its policy's ${breaches.map(describeBreach).join("\nAlso ")}`);
 }
 
+export function* analystBreaches(policy: Policy, analyst: string): Generator<Breach> {
+  if (policy.analysts && !policy.analysts.includes(analyst)) {
+    yield { rule: "analysts", cause: `analyst ${quoted(analyst)} is not listed`, remedy: "that name under `analysts`" };
+  }
+}
+
 /** What can be judged before the data is opened. */
 export function* termsBreaches(
   policy: Policy,
@@ -38,9 +44,7 @@ export function* termsBreaches(
   analyst: string,
   roster: readonly string[],
 ): Generator<Breach> {
-  if (policy.analysts && !policy.analysts.includes(analyst)) {
-    yield { rule: "analysts", cause: `analyst ${quoted(analyst)} is not listed`, remedy: "that name under `analysts`" };
-  }
+  yield* analystBreaches(policy, analyst);
   if (policy.methods && !policy.methods.some((name) => name === job.method)) {
     yield { rule: "methods", cause: `method ${job.method} is not listed`, remedy: `${job.method} under \`methods\`` };
   }
@@ -52,7 +56,8 @@ export function* termsBreaches(
     yield { rule: "requireSecureSums", cause: "the job turns masking off", remedy: "`requireSecureSums: false`" };
   }
   for (const kind of new Set(declaredSteps(job).map((step) => step.discloses))) {
-    if (allows(policy, kind)) continue;
+    // A budget is itself the site's consent to private releases.
+    if (allows(policy, kind) || (policy.budget && job.epsilon !== undefined)) continue;
     yield { rule: "allow", cause: `the job would disclose ${DISCLOSURES[kind]}`, remedy: `${kind} under \`allow\`` };
   }
 }

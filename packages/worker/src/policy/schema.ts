@@ -1,4 +1,12 @@
-import { DISCLOSURES, type Disclosure, describeIssue, FedspcaError } from "@fedspca/core";
+import {
+  DEFAULT_DELTA,
+  DISCLOSURES,
+  type Disclosure,
+  deltaSchema,
+  describeIssue,
+  epsilonSchema,
+  FedspcaError,
+} from "@fedspca/core";
 import { METHOD_NAMES } from "@fedspca/methods";
 import * as z from "zod";
 
@@ -24,6 +32,12 @@ const policySchema = z.strictObject({
   peers: z
     .union([z.record(z.string(), fingerprint), z.array(fingerprint), z.literal("none").transform(() => undefined)])
     .optional(),
+  /** For the site's lifetime. With one, the site serves private jobs alone. */
+  budget: z
+    .strictObject({ epsilon: epsilonSchema, delta: deltaSchema.default(DEFAULT_DELTA) })
+    .or(z.literal("none").transform(() => undefined))
+    .optional(),
+  maxHonestSites: z.int().min(1).or(all).optional(),
   approval: z.enum(["automatic", "manual"]).default("automatic"),
 });
 

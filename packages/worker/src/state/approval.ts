@@ -1,6 +1,6 @@
 import { userInfo } from "node:os";
-import { counted, FedspcaError, quoted, quotedList } from "@fedspca/core";
-import { declaredSteps, parseJob } from "@fedspca/methods";
+import { counted, FedspcaError, isSummed, quoted, quotedList } from "@fedspca/core";
+import { declaredSteps, defaultChecks, parseJob } from "@fedspca/methods";
 import { isMasked, parseJson } from "@fedspca/protocol";
 import { AuditLog } from "./audit-log.ts";
 import { requireStateFolder } from "./identity.ts";
@@ -26,8 +26,8 @@ export function describeWaitingJobs(state: string): string {
       `  Sites: ${quotedList(roster, roster.length)}`,
       `  Reads ${counted(rows, "row")} of ${counted(columns.length, "column")}: ${quotedList(columns, 200)}`,
       "  This site would send:",
-      ...declaredSteps(job).map(
-        ({ sends, discloses, kind }) => `  - ${sends} (${discloses}; ${kind === "sum" ? summed : "seen alone"})`,
+      ...[...declaredSteps(job), ...defaultChecks(job)].map(
+        (step) => `  - ${step.sends} (${step.discloses}; ${isSummed(step) ? summed : "seen alone"})`,
       ),
       `  Decide with \`fedspca approve ${id}\` or \`fedspca reject ${id}\`, and the same --state.`,
     ].join("\n");

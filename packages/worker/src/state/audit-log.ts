@@ -9,9 +9,17 @@ const event = <Name extends string, Shape extends z.ZodRawShape>(name: Name, sha
 
 export const auditEventSchema = z.discriminatedUnion("event", [
   event("offered", { analyst: z.string(), method: z.string(), sites: z.array(z.string()) }),
+  /** No job: a dry run, or without `settings` a question about columns. The names and the refusal are what was sent. */
+  event("inquired", {
+    analyst: z.string(),
+    settings: z.unknown().optional(),
+    columns: z.array(z.string()).optional(),
+    refusal: z.string().optional(),
+  }),
   event("waiting", {}),
   event("decided", { approved: z.boolean(), by: z.string() }),
   event("accepted", { rows: z.int(), columns: z.array(z.string()), settings: z.unknown() }),
+  event("charged", { epsilon: z.number(), delta: z.number(), rho: z.number() }),
   event("sent", {
     round: z.int(),
     step: z.string(),

@@ -4,6 +4,7 @@ import { counted, quoted, quotedList } from "@fedspca/core";
 import { parseJson } from "@fedspca/protocol";
 import * as z from "zod";
 import { type AuditEvent, auditEventSchema, auditFile } from "./audit-log.ts";
+import { describeBudget } from "./budget.ts";
 import { requireStateFolder } from "./identity.ts";
 
 const lineSchema = z.object({ format: z.literal(1), time: z.string() }).and(auditEventSchema);
@@ -28,6 +29,14 @@ function sentenceFor(entry: Exclude<AuditEvent, { event: "sent" }>, time: string
   switch (entry.event) {
     case "offered":
       return `At ${time}, analyst ${quoted(entry.analyst)} asked for ${entry.method} on sites ${quotedList(entry.sites, 20)}.`;
+    case "charged":
+      return `At ${time}, it was charged epsilon ${entry.epsilon} at delta ${entry.delta} (rho ${Number(entry.rho.toPrecision(4))}).`;
+    case "inquired": {
+      const told =
+        entry.refusal?.replaceAll("\n", " ") ??
+        `the names of ${counted(entry.columns?.length ?? 0, "column")}: ${quotedList(entry.columns ?? [])}.`;
+      return `At ${time}, analyst ${quoted(entry.analyst)} asked ${entry.settings ? "for a dry run" : "which columns the site has"}, and was told: ${told}`;
+    }
     case "waiting":
       return "It was held for approval.";
     case "decided":
@@ -72,7 +81,7 @@ async function jobTest(state: string, { job, analyst, since, until }: AuditFilte
     if (!entry) continue;
     const time = Date.parse(entry.time);
     if (time >= (since ?? time) && time <= (until ?? time)) inTime.add(entry.job);
-    if (entry.event === "offered" && entry.analyst === analyst) ofAnalyst.add(entry.job);
+    if ("analyst" in entry && entry.analyst === analyst) ofAnalyst.add(entry.job);
   }
   return (id) => isNamed(id) && inTime.has(id) && (analyst === undefined || ofAnalyst.has(id));
 }
@@ -106,5 +115,8 @@ export async function summariseAudit(state: string, filter: AuditFilter = {}): P
   return [
     ...[...stories].map(([job, story]) => [`Job ${job}`, ...[...story.values()].map(told)].join("\n")),
     `In all: ${counted(stories.size, "job")}, ${counted(refusals, "refusal")}, ${counted(bytes, "byte")} of replies.${damage}`,
-  ].join("\n\n");
+    describeBudget(state),
+  ]
+    .filter(Boolean)
+    .join("\n\n");
 }

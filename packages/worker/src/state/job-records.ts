@@ -23,6 +23,8 @@ const recordSchema = z.object({
 });
 export type JobRecord = z.infer<typeof recordSchema>;
 
+const replySchema = z.object({ format: z.literal(1), values: z.array(z.number()) });
+
 const decisionSchema = z.object({ format: z.literal(1), approved: z.boolean(), by: z.string() });
 export type Decision = z.infer<typeof decisionSchema>;
 
@@ -69,6 +71,15 @@ export class JobRecords {
   /** The hash of each round's input. */
   roundsPath(job: string): string {
     return this.pathOf(job, "rounds");
+  }
+
+  /** Stores a noisy reply for good before it is used. Fresh noise on the same rows would average the old away. */
+  async noisyReply(job: string, reply: string, make: () => Promise<Float64Array>): Promise<Float64Array> {
+    const path = this.pathOf(job, `${reply}.json`);
+    if (existsSync(path)) return Float64Array.from(readStored(path, replySchema, "a noisy reply").values);
+    const values = await make();
+    writeStored(path, { format: 1, values: Array.from(values) });
+    return values;
   }
 
   /** Also destroys the job's key. */

@@ -11,9 +11,9 @@ function ledgerWith(released: Matrix, variables = ["a", "b"], unused: string[] =
   onTestFinished(() => rmSync(state, { recursive: true }));
   const setOf = (ledger: RowLedger, rows: Matrix, variables: string[], unused: string[]) => {
     const sets: RowSet[] = [];
-    const selection = { variables, unused, extras: [], leftOut: [], excluded: [], likelyIds: [] };
+    const selection = { variables, unused, covariates: [], extras: [], leftOut: [], excluded: [], likelyIds: [] };
     const witness = ledger.witness(selection, ({ set }) => sets.push(set));
-    witness.add(rows, range(rows.rows), undefined);
+    witness.add({ values: rows, labels: [] }, range(rows.rows));
     witness.finish();
     return sets[0];
   };

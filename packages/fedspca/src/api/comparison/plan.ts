@@ -1,4 +1,4 @@
-import { FedspcaError } from "@fedspca/core";
+import { correctionKeys, FedspcaError, privacyKeys } from "@fedspca/core";
 import {
   type JobKey,
   type JobSettings,
@@ -24,10 +24,13 @@ export const DEFAULT_METHODS: readonly MethodName[] = [
 ];
 export const DEFAULT_COUNTS: readonly number[] = [1, 2, 4, 8, 16, 32, 64];
 
+/** A method that cannot honour one of these is refused. Without it, it would be judged on other data, or release more. */
+const correctionsAndPrivacy = { ...correctionKeys, ...privacyKeys, mostVariable: true };
+
 /** The part of the shared job that this method has settings for. */
 export function jobFor(method: MethodName, shared: JobSettings): JobSettings {
   const kept = Object.entries(shared).filter(
-    ([key]) => takesSetting(method, key) || !Object.hasOwn(jobSchema.shape, key),
+    ([key]) => takesSetting(method, key) || key in correctionsAndPrivacy || !Object.hasOwn(jobSchema.shape, key),
   );
   return { ...Object.fromEntries(kept), method };
 }

@@ -1,11 +1,13 @@
 import { cancelAnyJob, listJobs } from "@fedspca/coordinator";
 import { alignedTable, FedspcaError } from "@fedspca/core";
 import { parseJob } from "@fedspca/methods";
-import { silentLog } from "@fedspca/protocol";
-import type { Command } from "commander";
-import { connect } from "../../api/connect.ts";
+import { readInvite, silentLog } from "@fedspca/protocol";
+import { type Command, Option } from "commander";
 import type { Connection } from "../../api/connection.ts";
+import { type InquiringConnection, openConnection } from "../../api/open-connection.ts";
+import { reuseRelease } from "../../api/reuse.ts";
 import { prepareFolder } from "../../api/save.ts";
+import { printColumns, printDryRun } from "../terminal/inquiries.ts";
 import { Interrupted, interruptSignal } from "../terminal/interrupt.ts";
 import { jobTable } from "../terminal/job-table.ts";
 import { deliver, OUT_HELP, print, tell, terminalReporter } from "../terminal/output.ts";
@@ -13,9 +15,12 @@ import { addJobFlags, type Flags, jobFrom, sitesOption } from "../terminal/share
 
 type Invited = { invite: string; out?: string };
 
-async function connected({ invite, out }: Invited, work: (connection: Connection) => Promise<void>): Promise<void> {
+async function connected(
+  { invite, out }: Invited,
+  work: (connection: InquiringConnection) => Promise<void>,
+): Promise<void> {
   if (out !== undefined) prepareFolder(out);
-  const connection = await connect(invite);
+  const connection = await openConnection(readInvite(invite), {});
   try {
     await work(connection);
   } finally {
@@ -54,9 +59,18 @@ export function addAnalystCommands(program: Command): void {
     .addOption(sitesOption())
     .option("--out <dir>", OUT_HELP)
     .option("--detach", "print the job's id, and do not wait for it")
-    .action((flags: Flags & Invited & { sites?: string[]; detach?: boolean }) => {
+    .addOption(
+      new Option("--dry-run", "have every site judge the job; nothing that is computed from rows leaves").conflicts([
+        "detach",
+        "out",
+      ]),
+    )
+    .action(async (flags: Flags & Invited & { sites?: string[]; detach?: boolean; dryRun?: boolean }) => {
       const settings = parseJob(jobFrom(flags));
+      if (settings.reuse && flags.dryRun) return print("A job with --reuse asks no site, and spends no budget.");
+      if (settings.reuse && !flags.detach) return deliver(await reuseRelease(settings, terminalReporter()), flags.out);
       return connected(flags, async (connection) => {
+        if (flags.dryRun) return printDryRun(settings, await connection.inquire(settings, { sites: flags.sites }));
         const job = await connection.submit(settings, { sites: flags.sites });
         if (flags.detach) return print(job);
         tell(`Submitted job ${job}.`);
@@ -90,18 +104,21 @@ export function addAnalystCommands(program: Command): void {
       print(jobTable(await listJobs(who, { ...silentLog, error: (_fields, message) => tell(`warning: ${message}`) })));
     });
 
-  command("sites", "list the invited sites, and which are online").action((flags: Invited) =>
-    connected(flags, async (connection) => {
-      const rows = (await connection.sites()).map(({ name, online, awaited, since = "", release = "" }) => [
-        name,
-        online ? "online" : "offline",
-        since,
-        release,
-        awaited ? "a job is waiting for it" : "",
-      ]);
-      print(alignedTable([["site", "state", "since", "release", "note"], ...rows]));
-    }),
-  );
+  command("sites", "list the invited sites, and which are online")
+    .option("--columns", "show which site offers which column instead")
+    .action((flags: Invited & { columns?: boolean }) =>
+      connected(flags, async (connection) => {
+        if (flags.columns) return printColumns(await connection.inquire());
+        const rows = (await connection.sites()).map(({ name, online, awaited, since = "", release = "" }) => [
+          name,
+          online ? "online" : "offline",
+          since,
+          release,
+          awaited ? "a job is waiting for it" : "",
+        ]);
+        print(alignedTable([["site", "state", "since", "release", "note"], ...rows]));
+      }),
+    );
 
   command("dashboard", "print a link into the dashboard, good for one use within five minutes").action(
     (flags: Invited) => connected(flags, async (connection) => print(await connection.dashboardLink())),

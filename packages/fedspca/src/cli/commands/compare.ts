@@ -47,7 +47,7 @@ export function addCompare(program: Command): void {
 
 async function compareAndPrint(data: string[], flags: CompareFlags): Promise<void> {
   const { invite, sites, out } = flags;
-  if (data.length === 0 && invite === undefined) {
+  if (data.length === 0 && invite === undefined && !jobFrom(flags).reuse) {
     throw new FedspcaError("input", "Name the data files to simulate, or a deployment with --invite FILE.");
   }
   const comparison = await compare({

@@ -1,3 +1,4 @@
+import { FedspcaError } from "@fedspca/core";
 import type { Command } from "commander";
 import { prepareFolder } from "../../api/save.ts";
 import { simulate } from "../../simulation/simulate.ts";
@@ -9,10 +10,15 @@ export function addSimulate(program: Command): void {
   const command = program
     .command("simulate")
     .description("run a job on this machine, with a coordinator and a worker process for each site")
-    .argument("<data...>", "a file for each site, or one file with --split or --site-column")
+    .argument("[data...]", "a file for each site, or one file with --split or --site-column")
     .option("--out <dir>", OUT_HELP);
   addSimulationFlags(addJobFlags(command)).action(async (data: string[], flags: Flags & { out?: string }) => {
     const options = { ...simulationFrom(data, flags), job: jobFrom(flags), ...terminalReporter() };
+    if (data.length === 0 && !options.job.reuse)
+      throw new FedspcaError(
+        "input",
+        "Name the data: a file for each site, or one file with --split or --site-column.",
+      );
     if (flags.out !== undefined) prepareFolder(flags.out);
     await deliver(await simulate({ ...options, signal: options.inProcess ? undefined : interruptSignal() }), flags.out);
   });

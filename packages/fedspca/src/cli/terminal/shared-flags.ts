@@ -39,6 +39,7 @@ const COMMON_FLAGS: readonly JobKey[] = [
   "preprocess",
   "siteEffects",
   "adjustFor",
+  "epsilon",
 ];
 
 /** `--job FILE`, and a flag for each job key but those in `without`. */
@@ -56,7 +57,7 @@ export function jobFrom(flags: Flags): Record<string, unknown> {
   const { lambda, nonzeros, ...stored } =
     typeof flags.job === "string" ? readJobFile(flags.job) : ({} as Record<string, unknown>);
   const given = flagValues(jobSchema.shape, flags);
-  if (Array.isArray(flags.extend)) given.extend = readModel(flags.extend.at(-1));
+  for (const key of ["extend", "reuse"]) if (Array.isArray(flags[key])) given[key] = readModel(flags[key].at(-1));
   // The two are one choice, so a flag for either overrides the file's.
   const sparsity = "lambda" in given || "nonzeros" in given ? {} : { lambda, nonzeros };
   return { ...stored, ...sparsity, ...given };

@@ -1,7 +1,14 @@
 import type { Step } from "@fedspca/core";
 import { counted, FedspcaError } from "@fedspca/core";
-import { addScaled, chiSquareQuantile, cholesky, Matrix, range, symmetricEigen } from "@fedspca/numerics";
-import { fromLowerTriangle } from "../../covariance/covariance.ts";
+import {
+  addScaled,
+  chiSquareQuantile,
+  cholesky,
+  fromLowerTriangle,
+  Matrix,
+  range,
+  symmetricEigen,
+} from "@fedspca/numerics";
 import type { Prepared } from "../../preparation/prepare.ts";
 import { type Extent, medianAndMad } from "../../preparation/quantiles.ts";
 import { histogramQuantile } from "../histogram.ts";

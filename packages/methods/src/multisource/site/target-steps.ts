@@ -1,8 +1,7 @@
 import type { Site } from "@fedspca/core";
 import { matrixSchema, sumStep, vectorSchema } from "@fedspca/core";
-import { addScaled, gram } from "@fedspca/numerics";
+import { addScaled, gram, lowerTriangle } from "@fedspca/numerics";
 import * as z from "zod";
-import { lowerTriangle } from "../../covariance/covariance.ts";
 import { countCells, countQuery, noCounts } from "../../preparation/counts.ts";
 import { addToHistogram, BINS } from "../histogram.ts";
 import { jobAt } from "../keys.ts";

@@ -1,0 +1,42 @@
+import { randomBytes } from "node:crypto";
+import { messageOf, quoted } from "@fedspca/core";
+import { beyondFirstRelease, FIRST_RELEASE, parseJob, settingsOf } from "@fedspca/methods";
+import { type InquiryAnswer, inquiryAnswerSchema, parseJson } from "@fedspca/protocol";
+import type { Sites } from "./sites.ts";
+
+const TIMEOUTS = { siteTimeout: 1, stepTimeout: 60 };
+
+/** Asks each site on its own, so that one's refusal or absence hides no other's answer. Nothing is stored. */
+export function inquire(
+  sites: Sites,
+  analyst: string,
+  roster: string[],
+  given: string,
+): Promise<(InquiryAnswer & { site: string })[]> {
+  const job = given === "" ? undefined : parseJob(parseJson(given));
+  const message = { kind: "inquiry", analyst, roster, settings: job ? JSON.stringify(settingsOf(job)) : "" } as const;
+  const ask = async (site: string): Promise<InquiryAnswer> => {
+    if (!sites.isOnline(site)) return { refusal: "is offline." };
+    if (sites.releaseOf(site) === FIRST_RELEASE) {
+      const lacking = job && beyondFirstRelease(job);
+      return {
+        refusal: `runs release ${FIRST_RELEASE}, which ${lacking ? `does not know this job's ${lacking}` : "cannot answer without a job"}. Ask the site to upgrade its worker.`,
+      };
+    }
+    const answer = (await sites.ask(randomBytes(6).toString("hex"), TIMEOUTS, [{ sites: [site], message }])).bySite.get(
+      site,
+    );
+    const parsed = inquiryAnswerSchema.safeParse(
+      answer?.kind === "reply" && parseJson(Buffer.from(answer.payload).toString()),
+    );
+    return parsed.data ?? { refusal: "sent an answer of the wrong shape." };
+  };
+  const unanswered = (site: string, error: unknown): InquiryAnswer => ({
+    refusal: messageOf(error)
+      .replace(`site ${quoted(site)}`, "")
+      .replace(/^:? /, ""),
+  });
+  return Promise.all(
+    roster.map(async (site) => ({ site, ...(await ask(site).catch((error: unknown) => unanswered(site, error))) })),
+  );
+}

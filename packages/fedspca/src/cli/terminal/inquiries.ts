@@ -1,0 +1,70 @@
+import { alignedTable, columnFinder, counted, FedspcaError, quoted } from "@fedspca/core";
+import { columnDifferences, methodOf, type ParsedJob, planOf, rowsNeeded } from "@fedspca/methods";
+import type { InquiryAnswer } from "@fedspca/protocol";
+import { print } from "./output.ts";
+
+type Answers = readonly (InquiryAnswer & { site: string })[];
+
+const shown = (name: string): string => quoted(name).slice(1, -1);
+const told = ({ site, refusal }: Answers[number]): string => `site ${quoted(site)} ${refusal}`;
+
+/** Which site offers which column. */
+export function printColumns(answers: Answers): void {
+  const offers = answers.flatMap(({ site, columns }) => (columns ? { site, ...columns } : []));
+  let names: string[] = [];
+  for (const { variables, leftOut } of offers) {
+    const find = columnFinder(names);
+    names = [...names, ...[...variables, ...leftOut].filter((name) => find(name) < 0)];
+  }
+  const cells = offers.map(({ variables, leftOut }) => {
+    const [numeric, text] = [columnFinder(variables), columnFinder(leftOut)];
+    return names.map((name) => (numeric(name) >= 0 ? "yes" : text(name) >= 0 ? "text" : "-"));
+  });
+  const rows = names.map((name, row) => [shown(name), ...cells.map((column) => column[row])]);
+  if (offers.length > 0) print(alignedTable([["column", ...offers.map(({ site }) => shown(site))], ...rows]));
+  for (const answer of answers) if (!answer.columns) print(told(answer));
+}
+
+/** Every site's verdict. It throws if the job would not start. */
+export function printDryRun(job: ParsedJob, answers: Answers): void {
+  for (const answer of answers) {
+    const { site, refusal, columns } = answer;
+    const verdict = columns
+      ? `would take the job, on ${counted(columns.variables.length, "column")}.`
+      : "would hold the job for approval, and judge its columns then.";
+    print(refusal ? told(answer) : `site ${quoted(site)} ${verdict}`);
+  }
+  if (job.epsilon !== undefined) print(rowsForPrivacy(job, answers.length));
+  const offers = answers.flatMap(({ site, columns }) => (columns ? { site, ...columns } : []));
+  const differences =
+    offers.length > 1
+      ? columnDifferences(
+          offers.map(({ site }) => site),
+          offers,
+        )
+      : "";
+  const takesUnlike = job.sharedColumns || methodOf(job).keepsGaps;
+  if (differences) print(`Not all sites have these columns:\n${differences}`);
+  const refusals = answers.filter(({ refusal }) => refusal).length;
+  if (refusals > 0)
+    throw new FedspcaError("refused", `The job would not run at ${counted(refusals, "site")} of ${answers.length}.`);
+  if (differences && !takesUnlike)
+    throw new FedspcaError(
+      "input",
+      "The job would not run, since the sites' columns differ. Add --shared-columns, or use --exclude.",
+    );
+  print("Nothing was computed from rows, so rules on rows, and faults in cells, can still stop the job.");
+}
+
+function rowsForPrivacy(job: ParsedJob, sites: number): string {
+  const plan = planOf(job, sites);
+  const size = Math.min(10, plan.columns.length);
+  const [strong, weak] = [0.6, 0.3].map((correlation) =>
+    rowsNeeded(plan, sites, 1 + (size - 1) * correlation).toLocaleString("en-US"),
+  );
+  const bounds = plan.unbounded.length > 0 ? " With --public-scaling for every column, fewer will do." : "";
+  return (
+    `At epsilon ${plan.epsilon}, the job needs about ${strong} rows over all sites to find a component of ${counted(size, "variable")} ` +
+    `that correlate at 0.6, and about ${weak} if they correlate at 0.3.${bounds} No budget was spent.`
+  );
+}
