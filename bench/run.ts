@@ -10,6 +10,7 @@ import { multisourceStarts } from "./multisource-starts.ts";
 import { multisourceVienna } from "./multisource-vienna.ts";
 import { latency, manySites, roundCost, secureSumCost } from "./network.ts";
 import { paperExperiments } from "./paper.ts";
+import { privateRelease } from "./private.ts";
 import { scikitLearn } from "./scikit-learn.ts";
 import { soak } from "./soak.ts";
 import { plantedFactors, pureNoise } from "./trust.ts";
@@ -21,6 +22,7 @@ const PARTS: Record<string, () => Promise<void>> = {
   starts: multisourceStarts,
   planted: plantedFactors,
   noise: pureNoise,
+  private: privateRelease,
   kernel,
   "scikit-learn": scikitLearn,
   vienna: multisourceVienna,

@@ -2,7 +2,7 @@ import { DEFAULT_DELTA, type Job } from "@fedspca/core";
 
 /** Where `isBelow` turns false, from below, between two positive bounds. */
 function bisect(low: number, high: number, isBelow: (middle: number) => boolean): number {
-  for (let step = 0; step < 200; step++) {
+  for (let step = 0; step < 60; step++) {
     const middle = Math.sqrt(low * high);
     [low, high] = isBelow(middle) ? [middle, high] : [low, middle];
   }
@@ -20,9 +20,14 @@ export function epsilonOf(rho: number, delta: number): number {
   );
 }
 
+let last = { epsilon: 0, delta: 0, rho: 0 };
+
 /** The largest cost in zero-concentrated differential privacy (Bun and Steinke, 2016) that gives this guarantee. */
 export function rhoOf({ epsilon, delta = DEFAULT_DELTA }: { epsilon: number; delta?: number }): number {
-  return bisect(1e-20, 2 * epsilon + 1, (rho) => epsilonOf(rho, delta) <= epsilon);
+  if (epsilon !== last.epsilon || delta !== last.delta) {
+    last = { epsilon, delta, rho: bisect(1e-20, 2 * epsilon + 1, (rho) => epsilonOf(rho, delta) <= epsilon) };
+  }
+  return last.rho;
 }
 
 export const HISTOGRAM_ROUNDS = 3;

@@ -18,41 +18,51 @@ export function secureWords(): Words {
   };
 }
 
-/** Uniform on 0 to `limit` - 1. */
-function below(limit: bigint, word: Words): bigint {
+/** Uniform on 0 to `limit` - 1, for a limit of up to 2^53. */
+function below(limit: number, word: Words): number {
+  const range = limit <= 2 ** 32 ? 2 ** 32 : 2 ** 53;
   for (;;) {
-    let [value, range] = [BigInt(word()), 1n << 32n];
-    while (range < limit) [value, range] = [(value << 32n) | BigInt(word()), range << 32n];
+    const value = range === 2 ** 32 ? word() : (word() >>> 11) * 2 ** 32 + word();
     if (value < range - (range % limit)) return value % limit;
   }
 }
 
-/** True with probability exp(-numerator / denominator). */
-function survives(numerator: bigint, denominator: bigint, word: Words): boolean {
-  let rest = numerator;
-  for (; rest > denominator; rest -= denominator) if (!survives(1n, 1n, word)) return false;
-  let trials = 1n;
-  while (below(denominator * trials, word) < rest) trials += 1n;
-  return trials % 2n === 1n;
+/** True with probability numerator / denominator: random digits are compared with the fraction's, until they differ. */
+function flip(numerator: bigint, denominator: bigint, word: Words): boolean {
+  for (let rest = numerator << 32n; ; rest = (rest % denominator) << 32n) {
+    const [drawn, digit] = [word(), Number(rest / denominator)];
+    if (drawn !== digit) return drawn < digit;
+  }
 }
 
+/** True with probability exp(-p), given a coin that is true with probability p. */
+function survives(coin: () => boolean, word: Words): boolean {
+  let trials = 1;
+  while ((trials === 1 || below(trials, word) === 0) && coin()) trials += 1;
+  return trials % 2 === 1;
+}
+
+const always = (): boolean => true;
+
 /** P(x) is proportional to exp(-|x| / scale). */
-function discreteLaplace(scale: bigint, word: Words): bigint {
+function discreteLaplace(scale: number, word: Words): number {
   for (;;) {
     let size = below(scale, word);
-    if (!survives(size, scale, word)) continue;
-    while (survives(1n, 1n, word)) size += scale;
+    if (!survives(() => below(scale, word) < size, word)) continue;
+    while (survives(always, word)) size += scale;
     if (word() & 1) return size;
-    if (size > 0n) return -size;
+    if (size > 0) return -size;
   }
 }
 
 /** P(x) is proportional to exp(-x^2 / (2 scale^2)), for a whole number `scale`. */
 export function discreteGaussian(scale: number, word: Words): number {
-  const exact = BigInt(scale);
+  const denominator = 2n * BigInt(scale) ** 2n;
   for (;;) {
-    const draw = discreteLaplace(exact, word);
-    const excess = (draw < 0n ? -draw : draw) - exact;
-    if (survives(excess * excess, 2n * exact * exact, word)) return Number(draw);
+    // It is kept with probability exp(-(|x| - scale)^2 / (2 scale^2)), one whole unit of the exponent at a time.
+    const draw = discreteLaplace(scale, word);
+    let rest = BigInt(Math.abs(draw) - scale) ** 2n;
+    while (rest >= denominator && survives(always, word)) rest -= denominator;
+    if (rest < denominator && survives(() => flip(rest, denominator, word), word)) return draw;
   }
 }

@@ -1,0 +1,65 @@
+import { readdirSync } from "node:fs";
+import { range } from "@fedspca/numerics";
+import { afterAll, expect, test } from "vitest";
+import { command } from "./support/command.ts";
+import { Deployment } from "./support/deployment.ts";
+
+const table = (header: string, cell = "7") =>
+  [
+    header,
+    ...range(30).map((row) =>
+      header
+        .split(",")
+        .map((name, j) => (name === "ward" ? "w" : row === 20 && j === 0 ? cell : (row * (j + 3)) % 11))
+        .join(","),
+    ),
+  ].join("\n");
+
+const deployment = await Deployment.create();
+afterAll(() => deployment.close());
+await deployment.startCoordinator();
+const sites = {
+  open: [table("age,crp,ldl,ward", "secret"), {}],
+  listed: [table("age,crp,hiv"), { columns: ["age", "crp", "ldl"], analysts: ["ann"] }],
+  manual: [table("age,crp,hiv"), { columns: ["age"], approval: "manual" }],
+  closed: [table("age,crp,hiv"), { approval: "manual" }],
+} as const;
+for (const [name, [data, policy]] of Object.entries(sites)) {
+  deployment.writeData(name, data);
+  deployment.writePolicy(name, policy);
+}
+await Promise.all(Object.keys(sites).map((name) => deployment.startWorker(name)));
+deployment.invite("away");
+const ask = (words: string, analyst = "ann") =>
+  command([...words.split(" "), "--invite", deployment.invite(analyst, "analyst")]);
+
+test("sites --columns shows which site offers which, within each site's lists", async () => {
+  const { stdout } = await ask("sites --columns");
+  expect(stdout.replace(/ +/g, " ")).toContain(
+    "column listed manual open\nage yes yes yes\ncrp yes - yes\nldl - - yes\nward - - text\n",
+  );
+  expect(stdout).toMatch(/"away" is offline[\s\S]*"closed" shows no column/);
+  expect((await ask("sites --columns", "bob")).stdout).toMatch(/"listed" refused.*analysts/);
+});
+
+test("a dry run gives every site's verdict, tells nothing of rows, is audited, and releases nothing", async () => {
+  const fine = await ask("run --dry-run --columns age,crp --sites open,listed,closed");
+  expect(fine).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(/"closed" would hold[\s\S]*"listed" would take[\s\S]*"open" would take/),
+  });
+  const refused = await ask("run --dry-run --sites open,listed,away");
+  expect(refused).toMatchObject({
+    code: 1,
+    stdout: expect.stringMatching(/"away" is offline[\s\S]*"listed" refused.*rule columns/),
+  });
+  expect(fine.stdout + refused.stdout).not.toMatch(/secret|hiv/);
+  expect((await ask("run --dry-run --shared-columns --sites open,listed")).stdout).toContain(
+    '"ldl": at site "open"; not at site "listed"',
+  );
+  expect((await command(["audit", "--state", deployment.state("open")])).stdout).toMatch(/"ann" asked for a dry run/);
+  expect(
+    readdirSync(deployment.state("open"), { recursive: true }).filter((name) => /^(jobs|rows)\//.test(name)),
+  ).toEqual([]);
+  expect((await ask("jobs")).stdout.trim().split("\n")).toHaveLength(1);
+});
