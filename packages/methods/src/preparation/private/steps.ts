@@ -17,6 +17,7 @@ import { discreteGaussian } from "./sampler.ts";
 /** The first histogram has edges at +-2^k, for k from -OCTAVES to OCTAVES. The others cut 8 scales into 16 bins. */
 const OCTAVES = 40;
 const FINE_BINS = 16;
+const BATCH_ROWS = 1024;
 
 export function binEdges(pass: number): Float64Array {
   if (pass > 0) return Float64Array.from({ length: FINE_BINS + 1 }, (_, edge) => (8 * edge) / FINE_BINS - 4);
@@ -100,11 +101,19 @@ export const momentsStep = sumStep({
     const moments = await noise.once("moments", async () => {
       // Whole numbers below 2^53, and so exact.
       const exact = new Matrix(width, width);
+      const clipped = new Matrix(BATCH_ROWS, width);
+      let filled = 0;
+      const flush = (): void => {
+        if (filled > 0) exact.accumulate(gram(clipped.rowRange(0, filled)));
+        filled = 0;
+      };
       await read((rows) => {
-        const clipped = new Matrix(rows.rows, width);
-        for (let row = 0; row < rows.rows; row++) clipRow(rows.row(row), input, clipped.row(row));
-        exact.accumulate(gram(clipped));
+        for (let row = 0; row < rows.rows; row++) {
+          clipRow(rows.row(row), input, clipped.row(filled));
+          if (++filled === BATCH_ROWS) flush();
+        }
       });
+      flush();
       const { diagonal, others } = momentScales(plan);
       return lowerTriangle(
         exact.map((total, i, j) => (j > i ? 0 : total + discreteGaussian(i === j ? diagonal : others, noise.word))),
