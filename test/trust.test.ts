@@ -73,6 +73,20 @@ describe("the noise floor", () => {
     expect(marksOf(await fit([large], { scale: "none" }))).toEqual([false, true]);
   });
 
+  test.each(["faspca", "fsspca"] as const)("%s takes a lone column before the difference of a pair", async (method) => {
+    const rows = two.selectColumns([0, 1, 20]);
+    const { values } = symmetricEigen(covarianceOf(standardisedRows(rows)));
+    expect((await fit([rows], { method })).components[1].explainedShare).toBeCloseTo(values[1] / 3, 2);
+  });
+
+  test("feature-sparse's job gives the model again, though it now names the count", async () => {
+    for (const seed of range(5)) {
+      const rows = normalNoise(200, 30, seed);
+      const model = await fit([rows], { method: "feature-sparse" });
+      expect(supportsOf(await fit([rows], model.job))).toEqual(supportsOf(model));
+    }
+  });
+
   test("FSSPCA does not collapse to one variable on wide data", async () => {
     const [together, inTurn] = [
       await fitCase("fsspca-collapse", { method: "fsspca" }),
@@ -93,6 +107,24 @@ test("a share of variance gives the fewest components that reach it", async () =
   );
   expect([sum(shares.slice(0, -1)) < 0.6, sum(shares) >= 0.6]).toEqual([true, true]);
   await expect(fit([normalNoise(300, 300, 1)], { components: 0.99 })).rejects.toThrow("even plain PCA explains only");
+});
+
+test("a share that is met exactly needs no further component", async () => {
+  for (const count of [3, 6, 9, 12])
+    expect((await fit([two], { method: "gpower", nonzeros: 1, components: count / 30 })).components).toHaveLength(
+      count,
+    );
+});
+
+test.each([
+  [{ components: 0.6, lambda: 260 }, 2, "Only 2 components can be fitted"],
+  [{ components: 0.9, method: "feature-sparse", nonzeros: 3 }, 3, "Only 3 components can be fitted"],
+  [{ components: "auto", lambda: 330 }, 1, "2 components stand out from noise, but only 1 can be fitted"],
+] as const)("%j gives the components that its sparsity leaves room for, and says so", async (job, count, warning) => {
+  const { components, warnings } = await fit([two], job);
+  expect(components).toHaveLength(count);
+  expect(warnings).toContainEqual(expect.stringContaining(warning));
+  await expect(fit([two], { components: job.components, lambda: 1e4 })).rejects.toThrow("no variable in component 1");
 });
 
 test.each(["faspca", "fsspca", "gpower", "greedy", "feature-sparse", "uslpca", "weighted"] as const)(

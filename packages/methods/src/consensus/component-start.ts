@@ -104,10 +104,11 @@ async function alongPath(setup: Setup, remainder: Remainder, given?: number): Pr
     return found && { ...found, cap: cap?.nonzeros, ...(given === undefined && { curve }) };
   };
   const unpenalised = async (): Promise<ComponentStart | undefined> => {
-    // Orthogonality to dense earlier loadings can take more variables than the cap has.
+    // Orthogonality to earlier loadings can take more variables than the cap has, or else leave only a poor direction.
     for (let count = cap?.nonzeros ?? covariance.size; count < covariance.size; count = Math.ceil(1.25 * count)) {
       const found = await withCount(setup, remainder, count, async () => cap);
-      if (found) return { ...found, searched: true };
+      if (found && varianceOf(remainder, found.pooled) > 0.9 * (cap?.variance ?? 0))
+        return { ...found, searched: true };
     }
     return withLambda(setup, remainder, 0);
   };
@@ -143,7 +144,7 @@ async function withCount(
   const from = async (start: Matrix): Promise<{ pooled?: Pooled; variance: number }> => {
     const pooled = await solve(setup, remainder, powerIteration(solver.sketch, countKeeper(count, earlier)), 0, start);
     if (!pooled || support(pooled.point.data).length !== count) return { variance: 0 };
-    return { pooled, variance: pooled.point.dot(solver.sketch.times(pooled.point)) };
+    return { pooled, variance: varianceOf(remainder, pooled) };
   };
   const plain = await from(narrowed(remainder, count));
   const beatsPlain = ({ variance }: { variance: number }): boolean => variance > (1 + 1e-4) * plain.variance;
@@ -157,6 +158,10 @@ async function withCount(
       searched: pooled !== plain.pooled,
     }
   );
+}
+
+function varianceOf({ solver }: Remainder, { point }: Pooled): number {
+  return point.dot(solver.sketch.times(point));
 }
 
 /** Drops variables a few at a time, on the sketch alone: cutting to the count at once sticks at poorer supports. */

@@ -26,10 +26,9 @@ export const featureSparse: Method<"feature-sparse"> = libraryMethod({
       const other = await improve(task, random.normalMatrix(covariance.size, job.components), choice.count);
       if (bestIndex([sum(best.values), sum(other.values)]) === 1) best = other;
     }
-    if (job.nonzeros !== undefined) {
-      const other = await improve(task, await searchedLoadings(task, choice.count), choice.count);
-      if (bestStart([sum(best.values), sum(other.values)]) === 1) best = other;
-    }
+    // For a chosen count too, since the model's job gives it as `nonzeros`.
+    const searched = await improve(task, await searchedLoadings(task, choice.count), choice.count);
+    if (bestStart([sum(best.values), sum(searched.values)]) === 1) best = searched;
     const solution = sharedSolution(best, choice);
     const figures = { guarantee: guarantee(task, sum(best.values), choice.count) };
     return { ...solution, chosen: { ...solution.chosen, randomStarts }, figures };

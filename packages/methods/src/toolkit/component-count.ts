@@ -1,5 +1,4 @@
-import type { Component } from "@fedspca/core";
-import { FedspcaError, type Keys, LIMITS } from "@fedspca/core";
+import { type Component, counted, FedspcaError, type Keys, LIMITS } from "@fedspca/core";
 import { RANK_TOLERANCE, sum } from "@fedspca/numerics";
 import { describeLoadings } from "./describe.ts";
 import { type PooledData, type Problem, poseProblem, rankBound, type Solution, type Solver } from "./problem.ts";
@@ -43,14 +42,39 @@ async function attempt<Own extends Keys>(
   return { problem, solution, components, warnings };
 }
 
+/** Undefined if the sparsity leaves no room for so many. If it leaves room for none, that is the job's fault. */
+function attemptIfPossible<Own extends Keys>(
+  pooled: PooledData<Own>,
+  solve: Solver<Own>,
+  count: number,
+): Promise<Attempt<Own> | undefined> {
+  return attempt(pooled, solve, count).catch((error: unknown) => {
+    if (count > 1 && error instanceof FedspcaError && error.fault === "input") return undefined;
+    throw error;
+  });
+}
+
 /** As many as the data holds, but none from the first on that this method does not find. One is always fitted. */
 async function allThatAreReal<Own extends Keys>(pooled: PooledData<Own>, solve: Solver<Own>): Promise<Solved<Own>> {
-  let count = await realComponents(pooled);
+  const real = await realComponents(pooled);
+  let [count, fitting] = [Math.max(real, 1), real];
   for (;;) {
-    const tried = await attempt(pooled, solve, Math.max(count, 1));
-    count = noiseMarks(tried.problem, tried.components).indexOf(true);
-    if (count >= 0 && tried.components.length > 1) continue;
+    const tried = await attemptIfPossible(pooled, solve, count);
+    if (!tried) {
+      fitting = --count;
+      continue;
+    }
+    const firstMarked = noiseMarks(tried.problem, tried.components).indexOf(true);
+    if (firstMarked >= 0 && count > 1) {
+      count = Math.max(firstMarked, 1);
+      continue;
+    }
     tried.warnings.forEach(pooled.warn);
+    if (fitting < real) {
+      pooled.warn(
+        `${real} components stand out from noise, but only ${fitting} can be fitted. For the others, ask for less sparsity.`,
+      );
+    }
     return tried;
   }
 }
@@ -90,25 +114,25 @@ async function fewestForShare<Own extends Keys>(
   share: number,
 ): Promise<Solved<Own>> {
   const reached = ({ components }: Attempt<Own>): number => sum(components.map(({ explainedShare }) => explainedShare));
-  const { fewest, most } = await countRange(pooled, share);
-  let best = await attempt(pooled, solve, fewest);
+  // Ten of twenty standardised columns are half of the variance, whichever way the sums round.
+  const enough = share - 1e-9;
+  const { fewest, most } = await countRange(pooled, enough);
+  const first = await attemptIfPossible(pooled, solve, fewest);
+  let best = first ?? (await attempt(pooled, solve, 1));
   // Every count up to `low` falls short; none from `high` on is wanted, or can be fitted.
-  let [low, high, stride] = [fewest, reached(best) >= share ? fewest : most + 1, 1];
+  let [low, high, stride] = [best.components.length, first && reached(first) < enough ? most + 1 : fewest, 1];
   while (low + 1 < high) {
     const count = Math.min(low + stride, Math.ceil((low + high) / 2), high - 1);
-    const tried = await attempt(pooled, solve, count).catch((error: unknown) => {
-      if (error instanceof FedspcaError && error.fault === "input") return undefined;
-      throw error;
-    });
-    if (tried && (reached(tried) >= share || reached(best) < share)) best = tried;
-    if (tried && reached(tried) < share) [low, stride] = [count, 2 * stride];
+    const tried = await attemptIfPossible(pooled, solve, count);
+    if (tried && (reached(tried) >= enough || reached(best) < enough)) best = tried;
+    if (tried && reached(tried) < enough) [low, stride] = [count, 2 * stride];
     else high = count;
   }
   best.warnings.forEach(pooled.warn);
-  if (reached(best) < share) {
+  if (reached(best) < enough) {
     pooled.warn(
-      `The ${low} components that can be fitted explain ${percent(reached(best))}, and not the ${percent(share)} asked for. ` +
-        "Ask for a lower share, or for less sparsity.",
+      `Only ${counted(low, "component")} can be fitted, with ${percent(reached(best))} of the variance and not the ` +
+        `${percent(share)} asked for. Ask for a lower share, or for less sparsity.`,
     );
   }
   return best;
