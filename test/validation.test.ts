@@ -64,6 +64,12 @@ test("it marks a component that a few extreme rows make, which the fit alone cal
   expect(await report({ model })).toMatch(/Held out[\s\S]*\d\/5/);
 });
 
+test("soap's refits are not misled by the variances that columns have without a fold", async () => {
+  const rows = planted({ rows: 60, columns: 70, variances: [20, 12], width: 4 }, 1);
+  const { components } = await fit([rows], { method: "soap", validate: true });
+  for (const { selected } of components) expect(selected.slice(0, 8)).toEqual(range(8).map(() => 1));
+});
+
 test("no setting changes a site's folds, and a change to any cell does", async () => {
   const folds = async (rows, job = {}) => [...(await foldsAt([rows], job))[0].deal.folds];
   const gappy = tall.map((cell, row, column) => (row === 7 && column === 13 ? Number.NaN : cell));

@@ -39,7 +39,7 @@ export const soap: Method<"soap"> = libraryMethod({
       if (kept.columns < job.components) throw indistinct(job);
       return { variables, basis: onRows(kept, variables, matrix.rows) };
     };
-    let current = cut(relax(task, matrix));
+    let current = cut(relax(task, job.scale === "sd" ? correlations(matrix) : matrix));
     let change = Infinity;
     for (let step = 0; step < task.maxRounds && change >= task.tolerance; step++) {
       const next = cut(orthonormalBasis(multiply(matrix, current.basis)));
@@ -52,6 +52,12 @@ export const soap: Method<"soap"> = libraryMethod({
     return sharedSolution({ ...fit, converged: fit.converged && change < task.tolerance }, choice);
   },
 });
+
+/** Without a fold, scaled columns differ in variance by chance, and the relaxation would pick them for that alone. */
+function correlations(matrix: Matrix): Matrix {
+  const variances = matrix.diagonal();
+  return matrix.map((value, i, j) => value && value / Math.sqrt(variances[i] * variances[j]));
+}
 
 /** A few ADMM steps towards the maximum of trace(S P) - penalty sum |P_ij| over the Fantope. */
 function relax({ job: { components }, prepared }: Task, matrix: Matrix): Matrix {
