@@ -39,7 +39,7 @@ export const soap: Method<"soap"> = libraryMethod({
       if (kept.columns < job.components) throw indistinct(job);
       return { variables, basis: onRows(kept, variables, matrix.rows) };
     };
-    let current = cut(relax(task, job.scale === "sd" ? correlations(matrix) : matrix));
+    let current = cut(relax(task, task.pooledOnly && job.scale === "sd" ? correlations(matrix) : matrix));
     let change = Infinity;
     for (let step = 0; step < task.maxRounds && change >= task.tolerance; step++) {
       const next = cut(orthonormalBasis(multiply(matrix, current.basis)));
