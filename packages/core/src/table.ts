@@ -5,8 +5,10 @@ export interface ColumnInfo {
   readonly name: string;
   /** By the first cell that is not missing; `empty` has none. `index` is an unnamed column of row names or numbers. */
   readonly kind: "number" | "text" | "empty" | "index";
-  /** Numeric, but probably an identifier and no measurement. */
+  /** Numeric, but probably a key, a date or a form's status, and no measurement. */
   readonly looksLikeId?: boolean;
+  /** Its name in the file, where the site's dictionary gives it another. */
+  readonly fileName?: string;
 }
 
 /** Which columns to read, by their exact names. A column may stand in `labels` and in one other list. */
@@ -24,10 +26,27 @@ export interface RowRequest {
 export interface RowBlock {
   /** rows x (the `numbers` columns, then the `loose` ones) */
   readonly values: Matrix;
+  /** The same cells as they stand in the file, where the site's dictionary converts any of them. */
+  readonly raw?: Matrix;
   /** One array of cells for each of the `labels` columns. */
   readonly labels: readonly (readonly string[])[];
   /** Each row's number as its owner would look it up, for messages. */
   readonly rowNumbers: ArrayLike<number>;
+}
+
+/** Something that reading a table did on its own (a notice), or suspects and left as it is (a warning). */
+export interface Notice {
+  readonly level: "notice" | "warning";
+  /** What was found, in words that are the same for every column, so that like notices can be told as one. */
+  readonly kind: string;
+  /** Stays at the site: it may quote cells, counts and row numbers. */
+  readonly message: string;
+  /** May go to the analyst: the column, the kind and the flag, and never a cell, a row number or a path. */
+  readonly shareable: string;
+  /** The one column that it concerns, by its name in `columns()`. */
+  readonly column?: string;
+  /** Release 0.1.0 may have read other rows or cells from the same file, so the row guard may see a change. */
+  readonly changesReading: boolean;
 }
 
 interface TableBase {
@@ -35,6 +54,11 @@ interface TableBase {
   readonly name: string;
   /** Changes whenever the content may have. Undefined when that cannot be told without reading. */
   version(): Promise<string | undefined>;
+  /**
+   * What has been noticed so far; it reads nothing. The layout's notices are there once the table is open. Those on
+   * rows, and on the cells of the `numbers` columns, join them when a pass through `blocks` has reached the end.
+   */
+  notices?(): readonly Notice[];
 }
 
 /** A stream of row blocks that can be read again. It reports faults as `SiteError`. */
