@@ -13,16 +13,18 @@ export interface Problem {
   /** Takes the place of `kind` at the site, and may quote cells. */
   readonly detail?: string;
   readonly wayOut: string;
+  /** Takes the place of `wayOut` at the site, and may name rows. */
+  readonly advice?: string;
 }
 
-export function readFault(place: Place, { kind, detail = kind, wayOut }: Problem): SiteError {
+export function readFault(place: Place, { kind, detail = kind, wayOut, advice = wayOut }: Problem): SiteError {
   const column = typeof place.column === "string" ? quoted(place.column) : place.column;
   const shared = column === undefined ? [] : [`column ${column}`];
   const local = [place.table, ...(place.row === undefined ? [] : [`row ${place.row}`]), ...shared];
   return new SiteError(
     "input",
     `${[...shared, kind].join(": ")}.\n${wayOut}`,
-    `${local.join(", ")}: ${detail}.\n${wayOut}`,
+    `${local.join(", ")}: ${detail}.\n${advice}`,
   );
 }
 
@@ -49,3 +51,7 @@ export function plain(text: string): string {
 
 /** Told of each fault. If it returns, the row or the cell is passed over. */
 export type FaultHandler = (fault: SiteError, column?: string) => void;
+
+export const raise: FaultHandler = (fault) => {
+  throw fault;
+};

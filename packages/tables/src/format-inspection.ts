@@ -1,6 +1,7 @@
-import { alignedTable, counted } from "@fedspca/core";
+import { alignedTable, counted, quotedList } from "@fedspca/core";
 import { plain } from "./faults.ts";
 import type { InspectedColumn, Inspection } from "./inspect.ts";
+import { toldOnce } from "./notices.ts";
 
 const MOST_COLUMNS = 60;
 const MOST_FAULTS = 10;
@@ -12,7 +13,7 @@ export function formatInspection({ name, facts, rows, columns }: Inspection): st
     const count = columns.filter((column) => column.kind === kind).length;
     return count === 0 ? [] : [`${count.toLocaleString("en-US")} ${word}`];
   });
-  const gaps = columns.reduce((sum, column) => sum + column.gaps, 0);
+  const gaps = columns.reduce((sum, column) => sum + (column.kind === "empty" ? 0 : column.gaps), 0);
   const advice = gaps > 0 ? "; a job that reads them needs --missing drop or --missing mean" : "";
   const overview = [
     ...facts.map(([label, value]) => [label, plain(value)]),
@@ -21,6 +22,17 @@ export function formatInspection({ name, facts, rows, columns }: Inspection): st
     ["missing cells", gaps.toLocaleString("en-US") + advice],
   ];
   return `${name}\n${aligned(overview)}\n\n${columnTable(columns)}\n`;
+}
+
+/** The warnings first, each on a line of its own. */
+export function formatNotices({ name, notices, columns }: Inspection): string {
+  const ids = columns.filter(({ looksLikeId }) => looksLikeId).map((column) => column.name);
+  const kept = `${name}: keys, dates or a form's status would be analysed as variables: ${quotedList(ids, 20)}`;
+  const told = toldOnce(notices);
+  const at = (level: string): string[] => told.filter((notice) => notice.level === level).map(({ message }) => message);
+  const warnings = [...at("warning"), ...(ids.length > 0 ? [`${kept}. Leave them out with --exclude.`] : [])];
+  const lines = [...warnings.map((text) => `Warning: ${text}\n`), ...at("notice").map((text) => `Notice: ${text}\n`)];
+  return lines.length > 0 ? `\n${lines.join("")}` : "";
 }
 
 export function formatFaults({ faults }: Inspection): string {
@@ -32,8 +44,8 @@ export function formatFaults({ faults }: Inspection): string {
 function remark({ kind, looksLikeId, faults }: InspectedColumn): string {
   if (faults > 0)
     return kind === "text" ? `mixed with ${counted(faults, "number")}` : counted(faults, "unreadable cell");
-  if (looksLikeId) return "looks like an id: leave it out with --exclude";
-  return { number: "", text: "left out", index: "left out", empty: "has no values: leave it out with --exclude" }[kind];
+  if (looksLikeId) return "looks like an id, a date or a status: leave it out with --exclude";
+  return { number: "", text: "left out", index: "left out", empty: "left out, if it is empty at every site" }[kind];
 }
 
 function columnTable(columns: readonly InspectedColumn[]): string {
@@ -44,7 +56,7 @@ function columnTable(columns: readonly InspectedColumn[]): string {
     column.kind,
     column.gaps > 0 ? column.gaps.toLocaleString("en-US") : "",
     column.range?.map((value) => Number(value.toPrecision(6))).join(" to ") ?? "",
-    remark(column),
+    [column.fileName && `${plain(column.fileName)} in the file`, remark(column)].filter(Boolean).join("; "),
   ]);
   const rest =
     listed.length < columns.length ? `\n  ... and ${counted(columns.length - listed.length, "more column")}` : "";

@@ -42,7 +42,7 @@ test("ids are told from measurements", async () => {
   }));
   const ids = async (input: DataInput) =>
     (await inspected(input)).columns.filter((c) => c.looksLikeId).map((c) => c.name);
-  expect(await ids(records)).toEqual(["PatientID", "subject no", "counter", "key"]);
+  expect(await ids(records)).toEqual(["PatientID", "subject no", "counter", "key", "year"]);
   expect(await ids(projectFile("examples/data/wdbc.csv"))).toEqual([]);
 });
 

@@ -1,4 +1,4 @@
-import { type ColumnInfo, SiteError } from "@fedspca/core";
+import { type ColumnInfo, type Notice, SiteError } from "@fedspca/core";
 import { readFault } from "./faults.ts";
 import type { Fact } from "./grid/grid.ts";
 import type { GridTable, OpenTable } from "./grid/table.ts";
@@ -20,6 +20,7 @@ export interface Inspection {
   readonly columns: readonly InspectedColumn[];
   /** What would stop a job on all columns: the first fault of each column, and the first faults of whole rows. */
   readonly faults: readonly string[];
+  readonly notices: readonly Notice[];
 }
 
 const MOST_ROW_FAULTS = 3;
@@ -27,10 +28,10 @@ const MOST_ROW_FAULTS = 3;
 /** Reads the whole table once, and keeps none of it. */
 export async function inspect(table: OpenTable): Promise<Inspection> {
   const { name, facts } = table;
-  if (table.kind === "rows") return { name, facts, ...(await inspectRows(table)) };
+  if (table.kind === "rows") return { name, facts, ...(await inspectRows(table)), notices: table.notices() };
   const { rows, columns } = await table.read();
   const described = columns.map((column) => ({ name: column, kind: "number" as const, gaps: 0, faults: 0 }));
-  return { name, facts, rows, columns: described, faults: [] };
+  return { name, facts, rows, columns: described, faults: [], notices: table.notices() };
 }
 
 async function inspectRows(table: GridTable): Promise<Pick<Inspection, "rows" | "columns" | "faults">> {

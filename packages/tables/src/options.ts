@@ -31,6 +31,17 @@ export const readOptionsSchema = z.strictObject({
     .describe("rows of another length: pad the short ones with missing cells, or skip them all (default: error)"),
   renameDuplicates: z.boolean().optional().describe("call a repeated column name NAME.2, NAME.3, ..."),
   missingValues: z.array(z.string()).optional().describe("further spellings of a missing cell, such as -999"),
+  censored: z
+    .enum(["half", "limit", "missing"])
+    .optional()
+    .describe("how to read <0.5 and >2000: half (of a lower limit), limit or missing (default: an error)"),
+  transpose: z.boolean().optional().describe("the variables stand in the rows, and the samples in the columns"),
+  long: z
+    .array(z.string().min(1))
+    .min(3, "give three columns, as ID,NAME,VALUE")
+    .optional()
+    .describe("one row for each sample and test: the columns ID,NAME,VALUE"),
+  dictionary: z.string().min(1).optional().describe("a YAML file that gives columns their agreed names and units"),
   sheet: z.string().min(1).optional().describe("a workbook's sheet, by name or by number from 1"),
   query: z.string().min(1).optional().describe("the SELECT to run when the data is a postgres:// URL"),
   matrixRows: z

@@ -88,6 +88,7 @@ function selected(block: RowBlock, keep: (row: number) => boolean): RowBlock {
   const rows = [...Array(block.values.rows).keys()].filter(keep);
   return {
     values: block.values.selectRows(rows),
+    ...(block.raw && { raw: block.raw.selectRows(rows) }),
     labels: block.labels.map((cells) => rows.map((row) => cells[row])),
     rowNumbers: rows.map((row) => block.rowNumbers[row]),
   };

@@ -15,9 +15,13 @@ export type DataSpec = { readonly options: ReadOptions } & (
 export function describeData(input: DataInput, given: ReadOptions = {}): DataSpec {
   const parsed = readOptionsSchema.safeParse(given);
   if (!parsed.success) throw new FedspcaError("input", `how to read the data: ${describeIssue(parsed.error)}.`);
-  const options = parsed.data;
+  const { dictionary } = parsed.data;
+  const options = { ...parsed.data, ...(dictionary !== undefined && { dictionary: resolve(dictionary) }) };
   if (options.noHeader && options.headerRow !== undefined) {
     throw new FedspcaError("input", "--no-header and --header-row contradict each other. Give one of them.");
+  }
+  if ([options.transpose, options.long, options.matrixRows].filter(Boolean).length > 1) {
+    throw new FedspcaError("input", "--transpose, --long and --matrix-rows each describe another table. Give one.");
   }
   if (typeof input !== "string") return { ...pack(input, "the data"), options };
   if (/^postgres(ql)?:\/\//i.test(input)) return { kind: "postgres", url: input, options };
@@ -30,5 +34,5 @@ export function describeData(input: DataInput, given: ReadOptions = {}): DataSpe
 /** A file's name without its folder and extensions. */
 export function siteNameOf(spec: DataSpec): string | undefined {
   if (spec.kind !== "file") return undefined;
-  return basename(spec.path).replace(/(?<=.)(\.[a-z][a-z\d]*)?(\.gz)?$/i, "");
+  return basename(spec.path).replace(/(?<=.)(\.[a-z][a-z\d]*)?(\.gz|\.zip)?$/i, "");
 }

@@ -2,15 +2,27 @@ import { dirname, resolve } from "node:path";
 import { FedspcaError, messageOf } from "@fedspca/core";
 import { readText } from "@fedspca/protocol";
 import { type Policy, parsePolicy } from "@fedspca/worker";
-import { parse } from "yaml";
 import * as z from "zod";
 import { readModel } from "./model.ts";
+import { parseYaml } from "./yaml.ts";
+
+/** The keys, at any depth, whose values name columns, sites or people. A map's own keys need no entry. */
+const NAME_KEYS = new Set([
+  "adjustFor",
+  "analysts",
+  "columns",
+  "coordinates",
+  "exclude",
+  "rosters",
+  "sourceColumn",
+  "weightSuffix",
+]);
 
 /** YAML, and so JSON too. */
 function readYaml(path: string): unknown {
   const text = readText(path);
   try {
-    return parse(text, { logLevel: "error" });
+    return parseYaml(text, (keys) => NAME_KEYS.has(keys[0]) || NAME_KEYS.has(keys[keys.length - 1]));
   } catch (error) {
     throw new FedspcaError(
       "input",

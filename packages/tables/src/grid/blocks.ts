@@ -1,9 +1,7 @@
 import type { RowBlock, RowRequest } from "@fedspca/core";
 import { Matrix } from "@fedspca/numerics";
-import type { FaultHandler } from "../faults.ts";
-import { bodyRows } from "./body.ts";
-import type { NumberStyle } from "./cell-reader.ts";
-import type { Body } from "./layout.ts";
+import { type FaultHandler, raise } from "../faults.ts";
+import type { Reading } from "./reading.ts";
 import { RowReader } from "./row-reader.ts";
 
 const BLOCK_CELLS = 1 << 16;
@@ -14,18 +12,13 @@ export interface BlockOptions {
   readonly blockRows?: number;
 }
 
-const raise: FaultHandler = (fault) => {
-  throw fault;
-};
-
 /** Reads the requested columns of every row, in blocks of a bounded size. */
 export async function* readBlocks(
-  body: Body,
-  style: NumberStyle,
+  reading: Reading,
   request: RowRequest,
   { onFault = raise, blockRows = 4096 }: BlockOptions = {},
 ): AsyncIterable<RowBlock> {
-  const reader = new RowReader(body, style, request, onFault);
+  const reader = new RowReader(reading, request, onFault);
   const width = request.numbers.length + (request.loose?.length ?? 0);
   const capacity = Math.min(blockRows, Math.ceil(BLOCK_CELLS / Math.max(width, 1)));
   const emptyBlock = (): { values: Matrix; labels: string[][]; rowNumbers: number[] } => ({
@@ -34,14 +27,15 @@ export async function* readBlocks(
     rowNumbers: [],
   });
   let block = emptyBlock();
-  for await (const rows of bodyRows(body, style.decimal, onFault)) {
+  for await (const rows of reading.rows(onFault)) {
     for (const row of rows) {
-      reader.readNumbers(row, block.values.row(block.rowNumbers.length));
+      reader.readNumbers(row, block.values.data, block.rowNumbers.length * width);
       reader.readText(row, block.labels);
       if (block.rowNumbers.push(row.number) < capacity) continue;
       yield block;
       block = emptyBlock();
     }
   }
+  reader.finish();
   if (block.rowNumbers.length > 0) yield { ...block, values: block.values.rowRange(0, block.rowNumbers.length) };
 }

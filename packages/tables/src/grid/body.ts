@@ -1,36 +1,34 @@
 import type { FaultHandler } from "../faults.ts";
 import type { Mark, Row } from "./grid.ts";
 import type { Body } from "./layout.ts";
+import { isEmpty, NoteWatch, rowLabel } from "./notes.ts";
 import { rowFitter } from "./ragged.ts";
-import { TotalWatch } from "./totals.ts";
+import type { SummaryWatch } from "./summary-rows.ts";
+import { summaryNotices } from "./totals.ts";
 
-function firstFilled(row: Row): number {
-  for (let column = 0; column < row.length; column++) {
-    if (!Number.isNaN(row.values[column]) || row.text(column) !== "") return column;
-  }
-  return -1;
-}
-
-/** The rows of data, each with a cell for every named column. Empty rows are no data. */
+/**
+ * The rows of data, each with a cell for every named column. Empty rows and notes are no data, nor is what `summaries`
+ * finds. A format that stores its names apart has none of these.
+ */
 export async function* bodyRows(
   body: Body,
   decimal: Mark | undefined,
   onFault: FaultHandler,
+  summaries?: SummaryWatch,
 ): AsyncIterable<Iterable<Row>> {
-  const { grid, layout, options } = body;
+  const { grid, layout, options, board } = body;
   const { lastRow = Number.POSITIVE_INFINITY } = options;
   const fitted = rowFitter(body, onFault);
+  const notes = new NoteWatch(body);
   let ended = false;
-  const totals = new TotalWatch();
   function* dataAmong(rows: Iterable<Row>): Iterable<Row> {
     for (const row of rows) {
       ended = row.number > lastRow;
       if (ended) return;
       if (row.number < layout.firstRow) continue;
       if (!grid.names) {
-        const first = firstFilled(row);
-        if (first < 0) continue;
-        totals.add(row.number, Number.isNaN(row.values[first]) ? row.text(first) : "");
+        const label = rowLabel(row, layout);
+        if ((label === "" && isEmpty(row)) || notes.isNote(row, label) || summaries?.isSummary(row, label)) continue;
       }
       const fit = fitted(row);
       if (fit) yield fit;
@@ -40,6 +38,6 @@ export async function* bodyRows(
     yield dataAmong(rows);
     if (ended) break;
   }
-  const total = totals.fault(grid.name);
-  if (total && options.lastRow === undefined && options.matrixRows === undefined) onFault(total);
+  board.post("notes", notes.notices());
+  if (summaries) board.post("summaries", summaryNotices(summaries, body, onFault));
 }

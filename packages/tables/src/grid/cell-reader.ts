@@ -10,7 +10,9 @@ import {
   otherMark,
   parseNumber,
 } from "./cells.ts";
+import { censoredValue } from "./censored.ts";
 import type { Mark } from "./grid.ts";
+import { measureOf } from "./measures.ts";
 
 export interface NumberStyle {
   /** Undefined when the data does not tell. */
@@ -29,19 +31,34 @@ export class CellReader {
   readonly codes: readonly number[];
   private readonly style: NumberStyle;
   private readonly groups: boolean;
+  private readonly censored: ReadOptions["censored"];
 
   constructor(style: NumberStyle, options: ReadOptions) {
     this.style = style;
     this.groups = options.thousands !== "none";
+    this.censored = options.censored;
     this.isMissing = missingTest(options);
     this.codes = (options.missingValues ?? [])
-      .map((text) => parseNumber(text.trim(), style.decimal ?? "."))
+      .map((text) => [style.decimal ?? ".", "." as const].map((mark) => parseNumber(text.trim(), mark)))
+      .map(([asInFile, withPoint]) => (Number.isNaN(asInFile) ? withPoint : asInFile))
       .filter(Number.isFinite);
   }
 
-  /** The cell's number, NaN for a gap, or what is wrong with it. */
-  read(text: string): number | Problem {
+  /** The cell's number, NaN for a gap, or what is wrong with it. `unit` is that of the whole column. */
+  read(text: string, unit: string = ""): number | Problem {
     if (this.isMissing(text)) return Number.NaN;
+    const isBound = /^[<>≤≥]/.test(text);
+    if (unit === "" && !isBound) return this.readNumber(text);
+    const measure = measureOf(text);
+    // Such as <LOD, which gives no limit to take.
+    if (!measure) return isBound && this.censored === "missing" ? Number.NaN : this.readNumber(text);
+    if (measure.unit !== unit)
+      return cellProblem(text, "has another unit than the rest of its column", CORRECT_THE_CELL);
+    const value = this.readNumber(measure.number);
+    return typeof value === "number" && isBound ? censoredValue(text, measure, value, this.censored) : value;
+  }
+
+  private readNumber(text: string): number | Problem {
     const { decimal = ".", certain } = this.style;
     const grouped = text.includes(otherMark(decimal));
     if (!certain && (grouped || this.style.decimal === undefined) && isAmbiguous(text)) return ambiguous(text);
@@ -75,7 +92,7 @@ function unreadable(text: string, decimal: Mark, value: number): Problem {
     return cellProblem(
       text,
       "is a percentage, an amount of money or an accountant's negative, not a plain number",
-      `Save the column as plain numbers, or ${EXCLUDE}.`,
+      `Write the whole column one way, or ${EXCLUDE}.`,
     );
   }
   return cellProblem(text, "is not a number", CORRECT_THE_CELL);

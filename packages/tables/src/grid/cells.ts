@@ -51,7 +51,7 @@ export const isInfinite = (text: string): boolean => INFINITE.test(text);
 /** 1,234 or 1.234: a number under both marks, and not the same one. */
 export const isAmbiguous = (text: string): boolean => /^[+\-−]?[1-9]\d{0,2}[.,]\d{3}$/.test(text);
 
-/** Also 12%, $5 and (300), which are not read, but must not pass for text and be left out. */
+/** Also 12%, $5 and (300), which must not pass for text and be left out. */
 export function isMeantAsNumber(text: string): boolean {
   return isNumber(text) || isInfinite(text) || (text.length < 40 && isNumber(DECORATED.exec(text)?.[1] ?? ""));
 }

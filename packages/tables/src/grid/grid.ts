@@ -1,3 +1,4 @@
+import type { Notice } from "@fedspca/core";
 import { cellProblem, type Problem } from "../faults.ts";
 
 export type Mark = "." | ",";
@@ -24,6 +25,9 @@ export interface Grid {
   readonly facts: readonly Fact[];
   /** Given by formats that store the names apart. Otherwise the names are somewhere among the rows. */
   readonly names?: readonly string[];
+  /** The positions of columns that hold labels, whatever their cells look like. */
+  readonly labels?: ReadonlySet<number>;
+  readonly notices?: readonly Notice[];
   /** When the encoding was only assumed: what to do about text that is not valid in it. */
   readonly encodingAdvice?: string;
   /** What the text 1.234 is when no other cell tells. */

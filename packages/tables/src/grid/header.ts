@@ -1,13 +1,15 @@
-import { excerpt, readFault } from "../faults.ts";
+import { readFault } from "../faults.ts";
 import type { ReadOptions } from "../options.ts";
-import { median, type SampleRow } from "./sample.ts";
+import { hasNumericNames } from "./numeric-names.ts";
+import { median, roughNumber, type SampleRow } from "./sample.ts";
+import { holdsUnits } from "./under-names.ts";
 
 /** Tells the rows of a sample apart by what they hold in the columns that hold numbers further down. */
 export class HeaderFinder {
+  readonly numeric: readonly number[];
   private readonly table: string;
   private readonly sample: readonly SampleRow[];
   private readonly options: ReadOptions;
-  private readonly numeric: readonly number[];
   private readonly usuallyFilled: number;
   private readonly usualLength: number;
 
@@ -42,27 +44,15 @@ export class HeaderFinder {
     const first = this.sample[Math.max(start, 0)];
     if (isPandasDefault(first)) return first;
     if (matrixRows !== undefined) return undefined;
+    if (hasNumericNames(first, this.sample.slice(Math.max(start, 0) + 1), this.numeric)) return first;
     const kind = "no row of column names was found: the table begins with numbers";
-    const wayOut = `Use --header-row ${first.number} if they are names (or the number of the row that has them), or --no-header if they are data.`;
-    throw readFault({ table: this.table, row: first.number }, { kind, wayOut });
-  }
-
-  /** Units or a second row of names would turn every column into text. */
-  refuseSecondHeader(header: SampleRow): void {
-    const row = this.sample[this.sample.indexOf(header) + 1];
-    if (!row || this.count(row, "number") > 0 || this.options.firstRow !== undefined) return;
-    const dashesOnly = row.cells.every((cell) => /^[-–]*$/.test(cell));
-    const column = this.numeric.find((numeric) => (dashesOnly ? row.cells[numeric] : row.kinds[numeric] === "text"));
-    if (column === undefined) return;
-    const kind = "the row below the names holds text where later rows hold numbers";
-    throw readFault(
-      { table: this.table, row: row.number },
-      {
-        kind,
-        detail: `${kind} (${excerpt(row.cells[column])})`,
-        wayOut: `Skip a row of units with --first-row ${row.number + 1}, or take the names from it with --header-row ${row.number}.`,
-      },
+    const asNames = `--header-row ${first.number} if they are names (or the number of the row that has them)`;
+    const asData = `--no-header${first === this.sample[0] ? "" : ` --first-row ${first.number}`} if they are data`;
+    const rising = this.numeric.every(
+      (column, index) => index === 0 || isAbove(first, column, this.numeric[index - 1]),
     );
+    const [likelier, other] = rising && this.numeric.length > 3 ? [asNames, asData] : [asData, asNames];
+    throw readFault({ table: this.table, row: first.number }, { kind, wayOut: `Use ${likelier}, or ${other}.` });
   }
 
   private count(row: SampleRow, kind: "number" | "text"): number {
@@ -79,19 +69,30 @@ export class HeaderFinder {
     return full && this.count(row, "number") >= Math.max(1, this.count(row, "text"));
   }
 
-  /** The first row that names the most numeric columns. Comments, and titles wider than the table, come last. */
+  /**
+   * The first row that names the most numeric columns. Comments, and titles wider than the table, come last, and
+   * a row of groups, which repeat, comes after one of names.
+   */
   private bestOf(rows: readonly SampleRow[]): SampleRow | undefined {
     const plausible = (row: SampleRow): number =>
       Number(
         this.isWide(row) && this.count(row, "text") > 0 && row.extent <= this.usualLength && !/^#./.test(row.cells[0]),
       );
+    const repeats = ({ cells, filled }: SampleRow): boolean => new Set(cells.filter(Boolean)).size < filled;
+    const hasGroups = !this.options.renameDuplicates && rows.some(repeats);
+    const unfit = (row: SampleRow): number => Number(hasGroups && (repeats(row) || holdsUnits(row, this.numeric)));
     return rows.toSorted(
       (left, right) =>
         plausible(right) - plausible(left) ||
         this.count(right, "text") - this.count(left, "text") ||
+        unfit(left) - unfit(right) ||
         right.filled - left.filled,
     )[0];
   }
+}
+
+function isAbove({ cells }: SampleRow, column: number, other: number): boolean {
+  return roughNumber(cells[column] ?? "") > roughNumber(cells[other] ?? "");
 }
 
 /** `,0,1,2`: a data frame that was given no names, with its index. */

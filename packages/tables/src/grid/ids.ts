@@ -9,7 +9,16 @@ const ID_IF_DISTINCT =
   /^(#|no|nr|index|idx|key|row|obs|serial|code|patient|subject|sample|record|case|participant)\.?$/;
 /** These count up in a sorted table, and are variables all the same. */
 const TIME_WORD = /(^|[^a-z])(age|year|month|week|day|hour|minute|second|time|dose)s?($|[^a-z])/;
+const LABEL_WORD = /(^|[^a-z])(name|label|code)s?$|^(sample|subject|patient|participant|specimen|well|case|animal)s?$/;
 const SHORTEST_COUNTER = 8;
+
+/** A name in small letters, with `PatientID` as two words. */
+export const wordsOf = (name: string): string => name.replace(/([a-z])(I[Dd]s?)$/, "$1 $2").toLowerCase();
+
+export function isNamedAsLabel(name: string): boolean {
+  const words = wordsOf(name);
+  return ID_WORD.test(words) || ID_COMPOUND.test(words) || LABEL_WORD.test(words);
+}
 
 interface Candidate {
   readonly seen: Set<number>;
@@ -55,7 +64,7 @@ export class IdEvidence {
   private nominate(row: Row): void {
     for (const column of this.positions) {
       if (!Number.isInteger(numberAt(row, column))) continue;
-      const name = this.names[column].replace(/([a-z])(I[Dd])$/, "$1 $2").toLowerCase();
+      const name = wordsOf(this.names[column]);
       const namedAsId = ID_WORD.test(name) || ID_COMPOUND.test(name);
       this.candidates.set(column, { seen: new Set(), name, namedAsId, last: 0, counts: !TIME_WORD.test(name) });
     }

@@ -1,17 +1,27 @@
+import type { Notice } from "@fedspca/core";
 import { readFault } from "../faults.ts";
+import { type Noticeboard, noticeAt } from "../notices.ts";
 import type { ReadOptions } from "../options.ts";
 import { encodingProblem, type Fact, type Grid, numberedNames } from "./grid.ts";
 import { HeaderFinder } from "./header.ts";
+import { type TableStart, tableStart } from "./metadata.ts";
 import { checkedNames } from "./names.ts";
-import { cellsOfRow, median, type SampleRow, sampleRows } from "./sample.ts";
+import { type RowPattern, rowPattern } from "./row-pattern.ts";
+import { cellsOfRow, firstRows, median, type SampleRow, sampleRows } from "./sample.ts";
+import { underNames } from "./under-names.ts";
 
-export interface Layout {
+export interface Layout extends RowPattern {
   /** One for each position in a row; "" where there is no name. */
   readonly names: readonly string[];
   /** The positions of row names and row numbers. */
   readonly index: ReadonlySet<number>;
+  /** The row of names. */
+  readonly header?: SampleRow;
   readonly firstRow: number;
   readonly facts: readonly Fact[];
+  readonly notices: readonly Notice[];
+  /** About the rows between the names and the data. */
+  readonly underNames: readonly Notice[];
 }
 
 /** The part of a grid that holds the data. */
@@ -19,39 +29,45 @@ export interface Body {
   readonly grid: Grid;
   readonly layout: Layout;
   readonly options: ReadOptions;
+  readonly board: Noticeboard;
 }
 
 /** What pandas and readr call a column that had no name. */
 const STAND_IN = /^(Unnamed: \d+(\.\d+)?|\.\.\.\d+|__index_level_\d+__)$/;
+const PLAIN = { ...rowPattern([], []), index: new Set<number>(), facts: [], notices: [], underNames: [] };
 
 /** Where the names and the data are. */
 export async function findLayout(grid: Grid, options: ReadOptions): Promise<Layout> {
   const table = grid.name;
-  const rename = options.renameDuplicates ?? false;
+  const { headerRow, noHeader, matrixRows, renameDuplicates = false } = options;
   if (grid.names) {
-    const names = checkedNames(grid.names, { table }, rename);
+    const names = checkedNames(grid.names, { table }, renameDuplicates);
     const index = new Set([...names.keys()].filter((column) => STAND_IN.test(names[column])));
-    return { names, index, firstRow: options.firstRow ?? 1, facts: [] };
+    return { ...PLAIN, names, index, firstRow: options.firstRow ?? 1 };
   }
 
-  const sample = await sampleRows(grid, options);
-  if (sample.length === 0) {
+  const top = await sampleRows(grid, options, (noHeader ? options.firstRow : headerRow) ?? 1);
+  if (top.length === 0) {
     throw readFault(
       { table },
       { kind: "there are no rows", wayOut: "Check that it was saved in full, and any row flags." },
     );
   }
+  const start = noHeader || headerRow !== undefined || matrixRows !== undefined ? undefined : tableStart(top);
+  const sample = firstRows(start ? await sampleRows(grid, options, start.row) : top);
   const finder = new HeaderFinder(table, sample, options);
   const header = finder.header();
   if (!header) {
-    const firstRow = sample[0].number;
     const longest = Math.max(...sample.map(({ extent }) => extent));
-    const width = options.matrixRows ? longest : Math.min(longest, median(sample.map(({ length }) => length)));
-    return { names: numberedNames(width), index: new Set(), firstRow, facts: [["names", "none: x1, x2, ..."]] };
+    const width = matrixRows ? longest : Math.min(longest, median(sample.map(({ length }) => length)));
+    const facts: Fact[] = [["names", "none: x1, x2, ..."]];
+    const pattern = rowPattern(sample, finder.numeric);
+    return { ...PLAIN, ...pattern, names: numberedNames(width), firstRow: sample[0].number, facts };
   }
-  finder.refuseSecondHeader(header);
   const place = { table, row: header.number };
-  const firstRow = options.firstRow ?? header.number + 1;
+  const below = sample.slice(sample.indexOf(header) + 1);
+  const between = underNames(table, options.firstRow === undefined ? below : [], finder.numeric);
+  const firstRow = options.firstRow ?? (between.last ?? header).number + 1;
   if (firstRow <= header.number) {
     throw readFault(place, { kind: "the data cannot begin before the names end", wayOut: "Check --first-row." });
   }
@@ -65,9 +81,24 @@ export async function findLayout(grid: Grid, options: ReadOptions): Promise<Layo
   if (lacksFirstName(header, data)) cells.unshift("");
   const index = indexColumns(cells, data);
   for (const [count, column] of index.entries()) cells[column] = `(row names${count > 0 ? ` ${count + 1}` : ""})`;
-  const skipped = sample[0] === header ? "" : ", below rows that are skipped";
-  const facts: Fact[] = [["names", `row ${header.number}${skipped}`]];
-  return { names: checkedNames(cells, place, rename), index: new Set(index), firstRow, facts };
+  return {
+    ...rowPattern(data, finder.numeric),
+    names: checkedNames(cells, place, renameDuplicates),
+    index: new Set(index),
+    header,
+    firstRow,
+    facts: [["names", `row ${header.number}${top[0] === header ? "" : ", below rows that are skipped"}`]],
+    notices: start ? [metadataNotice(place, start)] : [],
+    underNames: between.notices,
+  };
+}
+
+function metadataNotice(place: { table: string; row: number }, { doubtful }: TableStart): Notice {
+  return noticeAt(place, {
+    level: doubtful ? "warning" : "notice",
+    kind: "the rows above the names are left out as metadata",
+    wayOut: doubtful ? "If they are the table, give --header-row and --last-row." : undefined,
+  });
 }
 
 /** numpy puts "# " before the first name; a spreadsheet may wrap a name over lines. */

@@ -1,7 +1,8 @@
 import type { ReadOptions } from "../options.ts";
 import type { NumberStyle } from "./cell-reader.ts";
-import { fittingMarks, isAmbiguous, statedMark } from "./cells.ts";
+import { fittingMarks, isAmbiguous, isNumber, statedMark } from "./cells.ts";
 import type { Grid, Mark, Row } from "./grid.ts";
+import { measureOf } from "./measures.ts";
 
 /** What the cells say of the decimal mark. One file has one mark: 0.5 anywhere makes 1,234 a thousand. */
 export class MarkEvidence {
@@ -24,7 +25,8 @@ export class MarkEvidence {
       this.withWholeNumbers.add(column);
       return;
     }
-    const text = row.text(column);
+    const cell = row.text(column);
+    const text = isNumber(cell) ? cell : (measureOf(cell)?.number ?? cell);
     if (isAmbiguous(text)) {
       (this.groups ? this.doubts : this.proofs)[text.includes(",") ? "," : "."]++;
       this.withDoubts.add(column);

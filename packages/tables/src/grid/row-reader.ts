@@ -1,62 +1,79 @@
 import type { RowRequest } from "@fedspca/core";
-import type { FaultHandler } from "../faults.ts";
-import { excerpt, type Problem, readFault } from "../faults.ts";
-import { CellReader, CORRECT_THE_CELL, type NumberStyle } from "./cell-reader.ts";
+import { excerpt, type FaultHandler, type Problem, readFault } from "../faults.ts";
+import { noticeAt } from "../notices.ts";
+import { CellReader, CORRECT_THE_CELL } from "./cell-reader.ts";
 import { isNumber } from "./cells.ts";
-import { encodingProblem, type Grid, type Row } from "./grid.ts";
-import type { Body } from "./layout.ts";
+import { censoredFinding, SAY_HOW_TO_READ_LIMITS } from "./censored.ts";
+import { CodeWatch } from "./codes.ts";
+import { encodingProblem, type Row } from "./grid.ts";
+import { isLimit } from "./kinds.ts";
+import type { Reading } from "./reading.ts";
+import type { SurveyedColumn } from "./survey.ts";
 
 /** Takes the requested cells out of a row. */
 export class RowReader {
+  private readonly reading: Reading;
   private readonly cells: CellReader;
+  private readonly codes: CodeWatch;
   private readonly numbers: Int32Array;
-  private readonly strictCount: number;
+  private readonly units: readonly (string | undefined)[];
+  private readonly strict: readonly string[];
   private readonly labels: Int32Array;
   private readonly leftOut: Int32Array;
   /** Of each text column: where the text began, which is the cell to correct if numbers follow. */
   private readonly firstText = new Map<number, { row: number; text: string }>();
-  private readonly grid: Grid;
+  /** By a column's place in the request. */
+  private readonly limits = new Map<number, { below: number; above: number }>();
   private readonly report: (row: number, column: number, problem: Problem) => void;
 
-  constructor({ grid, layout, options }: Body, style: NumberStyle, request: RowRequest, onFault: FaultHandler) {
-    const positions = new Map(layout.names.map((name, column) => [name, column]));
-    const positionsOf = (names: readonly string[] = []): Int32Array =>
-      Int32Array.from(names, (name) => {
-        const column = positions.get(name);
-        if (column !== undefined) return column;
+  constructor(reading: Reading, request: RowRequest, onFault: FaultHandler) {
+    const { grid, layout, style, options } = reading;
+    const byName = new Map(reading.columns.map((column) => [column.name, column]));
+    const named = (names: readonly string[] = []): SurveyedColumn[] =>
+      names.map((name) => {
+        const column = byName.get(name);
+        if (column) return column;
         throw readFault(
           { table: grid.name, column: name },
           { kind: "there is no such column", wayOut: "Check its spelling." },
         );
       });
-    this.grid = grid;
+    const positions = (columns: readonly SurveyedColumn[]): Int32Array =>
+      Int32Array.from(columns, ({ position }) => position);
+    const numbers = named([...request.numbers, ...(request.loose ?? [])]);
+    this.reading = reading;
     this.cells = new CellReader(style, options);
-    this.numbers = positionsOf([...request.numbers, ...(request.loose ?? [])]);
-    this.strictCount = request.numbers.length;
-    this.labels = positionsOf(request.labels);
-    this.leftOut = positionsOf(request.leftOut);
+    this.codes = new CodeWatch(numbers.length);
+    this.numbers = positions(numbers);
+    this.units = numbers.map(({ unit }) => unit);
+    this.strict = request.numbers;
+    this.labels = positions(named(request.labels));
+    this.leftOut = positions(named(request.leftOut).filter(({ isLabel }) => !isLabel));
     this.report = (row, position, problem) => {
       const column = layout.names[position];
       onFault(readFault({ table: grid.name, row, column }, problem), column);
     };
   }
 
-  readNumbers(row: Row, target: Float64Array): void {
+  readNumbers(row: Row, target: Float64Array, offset: number): void {
     const { numbers } = this;
+    const { ranges } = this.codes;
     const { values } = row;
     for (let index = 0; index < numbers.length; index++) {
       const value = values[numbers[index]];
-      target[index] = Number.isNaN(value) ? this.readCell(row, index) : value;
+      // Nearly every cell is a plain number within the range that its column has shown so far.
+      if (value >= ranges[2 * index] && value <= ranges[2 * index + 1]) target[offset + index] = value;
+      else target[offset + index] = this.readUnusual(row, index);
     }
     for (const code of this.cells.codes) {
-      for (let index = 0; index < target.length; index++) if (target[index] === code) target[index] = Number.NaN;
+      for (let at = offset; at < offset + numbers.length; at++) if (target[at] === code) target[at] = Number.NaN;
     }
   }
 
   readText(row: Row, labels: string[][]): void {
     for (let index = 0; index < labels.length; index++) {
       const label = row.text(this.labels[index]);
-      const problem = encodingProblem(this.grid, label);
+      const problem = encodingProblem(this.reading.grid, label);
       if (problem) this.report(row.number, this.labels[index], problem);
       labels[index].push(label);
     }
@@ -69,11 +86,43 @@ export class RowReader {
     }
   }
 
+  /** Posts what the pass has noticed in the cells. */
+  finish(): void {
+    const { grid, options, board } = this.reading;
+    const { censored, missingValues, matrixRows } = options;
+    const codes = matrixRows === undefined ? this.codes.notices(grid.name, this.strict, missingValues) : [];
+    for (const notice of codes) board.post(`codes in ${notice.column}`, [notice]);
+    for (const [index, counts] of this.limits) {
+      const column = this.strict[index];
+      if (!censored || column === undefined) continue;
+      board.post(`limits in ${column}`, [noticeAt({ table: grid.name, column }, censoredFinding(censored, counts))]);
+    }
+  }
+
+  private readUnusual(row: Row, index: number): number {
+    const [plain, unit] = [row.values[this.numbers[index]], this.units[index]];
+    if (this.cells.codes.includes(plain)) return Number.NaN;
+    const value = Number.isNaN(plain) || unit !== undefined ? this.readCell(row, index) : plain;
+    // A column with a unit keeps an empty range, so that a number without the unit is never taken as it stands.
+    if (unit === undefined && !Number.isNaN(value) && !this.cells.codes.includes(value)) {
+      this.codes.add(index, value, row.number);
+    }
+    return value;
+  }
+
   private readCell(row: Row, index: number): number {
-    const result = this.cells.read(row.text(this.numbers[index]));
-    if (typeof result === "number") return result;
-    if (index < this.strictCount) this.report(row.number, this.numbers[index], result);
-    return Number.NaN;
+    const text = row.text(this.numbers[index]);
+    const result = this.cells.read(text, this.units[index]);
+    if (typeof result !== "number") {
+      if (index < this.strict.length) this.report(row.number, this.numbers[index], result);
+      return Number.NaN;
+    }
+    if (this.reading.options.censored && /^[<>≤≥]/.test(text) && !this.cells.isMissing(text)) {
+      const counts = this.limits.get(index) ?? { below: 0, above: 0 };
+      counts[/^[<≤]/.test(text) ? "below" : "above"]++;
+      this.limits.set(index, counts);
+    }
+    return result;
   }
 }
 
@@ -82,6 +131,6 @@ function mixed(text: string, number: string, numberRow: number): Problem {
   return {
     kind,
     detail: `${excerpt(text)} is not a number, and row ${numberRow} holds ${excerpt(number)}: ${kind}`,
-    wayOut: CORRECT_THE_CELL,
+    wayOut: isLimit(text) ? SAY_HOW_TO_READ_LIMITS : CORRECT_THE_CELL,
   };
 }

@@ -1,55 +1,90 @@
-import type { ColumnInfo } from "@fedspca/core";
 import { bodyRows } from "./body.ts";
+import { isBookkeeping, isNamedAsYear } from "./bookkeeping.ts";
 import type { NumberStyle } from "./cell-reader.ts";
-import { isMeantAsNumber, missingTest } from "./cells.ts";
+import { missingTest } from "./cells.ts";
 import { IdEvidence } from "./ids.ts";
+import { type ColumnKind, isLimit, kindOf } from "./kinds.ts";
 import type { Body } from "./layout.ts";
 import { MarkEvidence } from "./marks.ts";
+import { holdsNumber } from "./measures.ts";
+import { rowLabel } from "./notes.ts";
+import { summaryLabel } from "./summary-labels.ts";
+
+export interface SurveyedColumn extends ColumnKind {
+  readonly position: number;
+  readonly name: string;
+  readonly looksLikeId: boolean;
+  /** Its cells in the first rows. */
+  readonly sample: readonly string[];
+}
 
 export interface Survey {
-  readonly columns: readonly ColumnInfo[];
+  readonly columns: readonly SurveyedColumn[];
   readonly style: NumberStyle;
+  /** One of the first rows is labelled like a mean or a total. */
+  readonly sawSummary: boolean;
 }
 
 const SAMPLE_ROWS = 200;
 const SAMPLE_CELLS = 20_000;
+/** Labels stand on the left, and take more cells to tell than a wide table's sample has. */
+const LEADING_COLUMNS = 8;
 
 /**
  * Finds each column's kind and the decimal mark. It reads a sample, and goes on for as long as either is open: at worst
  * to the end. It judges no cell and no row; reading does that.
  */
 export async function survey(body: Body): Promise<Survey> {
-  const { names, index } = body.layout;
-  const isMissing = missingTest(body.options);
+  const { grid, layout, options } = body;
+  const { names } = layout;
+  const isMissing = missingTest(options);
   const positions = [...names.keys()].filter((column) => names[column] !== "");
-  const kinds = names.map((_, column): ColumnInfo["kind"] => (index.has(column) ? "index" : "empty"));
+  const leading = positions.slice(0, LEADING_COLUMNS);
+  const samples = names.map((): string[] => []);
+  const numeric = new Uint8Array(names.length);
   const ids = new IdEvidence(names, positions);
-  const marks = new MarkEvidence(body.grid.points, body.options);
-  let open = positions.filter((column) => kinds[column] === "empty");
+  const marks = new MarkEvidence(grid.points, options);
+  const summaries = new Set<string>();
+  let open = positions.filter((column) => !layout.index.has(column));
   let count = 0;
 
   reading: for await (const rows of bodyRows(body, undefined, () => {})) {
     for (const row of rows) {
+      const label = grid.names || count >= SAMPLE_ROWS ? "" : rowLabel(row, layout);
+      if (options.matrixRows === undefined && !summaries.has(label) && summaryLabel(label)?.exact) {
+        summaries.add(label);
+        continue;
+      }
       count++;
+      const smallSample = count < SAMPLE_ROWS && (count - 1) * positions.length < SAMPLE_CELLS;
+      const sampled = smallSample ? positions : count <= SAMPLE_ROWS ? leading : [];
+      for (const column of sampled) samples[column].push(row.text(column));
       open = open.filter((column) => {
         const text = row.text(column);
         if (isMissing(text)) return true;
-        kinds[column] = isMeantAsNumber(text) ? "number" : "text";
-        return false;
+        if (samples[column].at(-1) !== text) samples[column].push(text);
+        numeric[column] = Number(holdsNumber(text));
+        return count < SAMPLE_ROWS && isLimit(text);
       });
       if (count <= SAMPLE_ROWS) ids.add(row);
-      const smallSample = count < SAMPLE_ROWS && (count - 1) * positions.length < SAMPLE_CELLS;
-      if (smallSample || !marks.settled) {
-        for (const column of positions) if (kinds[column] === "number") marks.add(row, column);
-      }
+      if (smallSample || !marks.settled) for (const column of positions) if (numeric[column]) marks.add(row, column);
       const idsSettled = count >= SAMPLE_ROWS || ids.settled;
       if (!smallSample && idsSettled && marks.settled && open.length === 0) break reading;
     }
   }
-  const columns = positions.map((column) => ({
-    name: names[column],
-    kind: kinds[column],
-    ...(kinds[column] === "number" && ids.looksLikeId(column) && { looksLikeId: true }),
-  }));
-  return { columns, style: marks.style() };
+
+  const first = positions.find((column) => !layout.index.has(column));
+  const besideYear = leading.some((column) => isNamedAsYear(names[column]));
+  const columns = positions.map((position): SurveyedColumn => {
+    const [name, sample] = [names[position], samples[position]];
+    const cells = sample.filter((cell) => !isMissing(cell));
+    const kind: ColumnKind = layout.index.has(position)
+      ? { kind: "index" }
+      : grid.labels?.has(position)
+        ? { kind: "text", isLabel: true }
+        : kindOf(name, position === first, cells, options);
+    const looksLikeId = kind.kind === "number" && (ids.looksLikeId(position) || isBookkeeping(name, cells, besideYear));
+    return { position, name, sample, looksLikeId, ...kind };
+  });
+  return { columns, style: marks.style(), sawSummary: summaries.size > 0 };
 }

@@ -1,29 +1,68 @@
-import type { RowBlock, RowRequest, RowTable, SummaryTable } from "@fedspca/core";
+import type { ColumnInfo, Notice, RowBlock, RowRequest, RowTable, SummaryTable } from "@fedspca/core";
+import { converted, type Dictionary, translate } from "../dictionary/translate.ts";
+import { noticeAt } from "../notices.ts";
 import type { ReadOptions } from "../options.ts";
 import { type BlockOptions, readBlocks } from "./blocks.ts";
 import { markName } from "./cells.ts";
 import type { Fact, Grid } from "./grid.ts";
-import { findLayout } from "./layout.ts";
-import { survey } from "./survey.ts";
+import type { Layout } from "./layout.ts";
+import { readingOf } from "./reading.ts";
+import { shapeWarnings } from "./shapes.ts";
 
-export interface GridTable extends RowTable {
+interface Described {
   readonly facts: readonly Fact[];
+  notices(): readonly Notice[];
+}
+
+export interface GridTable extends Omit<RowTable, "notices">, Described {
   blocks(request: RowRequest, options?: BlockOptions): AsyncIterable<RowBlock>;
 }
 
 /** A table that can also say how it is read. */
-export type OpenTable = GridTable | (SummaryTable & { readonly facts: readonly Fact[] });
+export type OpenTable = GridTable | (SummaryTable & Described);
 
-export async function gridTable(grid: Grid, options: ReadOptions, version: RowTable["version"]): Promise<GridTable> {
-  const body = { grid, layout: await findLayout(grid, options), options };
-  const { columns, style } = await survey(body);
-  const mark: Fact[] = style.decimal === undefined || grid.names ? [] : [["decimal mark", markName(style.decimal)]];
+/** A grid whose names and first row have been found. */
+export interface LaidOut {
+  readonly grid: Grid;
+  readonly layout: Layout;
+  readonly options: ReadOptions;
+}
+
+export async function gridTable(
+  { grid, layout, options }: LaidOut,
+  version: RowTable["version"],
+  dictionary?: Dictionary,
+): Promise<GridTable> {
+  const table = grid.name;
+  // Renaming comes first, so that every message names a column as a job must.
+  const translation = translate(dictionary, layout.names, table);
+  const reading = await readingOf(grid, { ...layout, names: translation.names }, options);
+  translation.requireNumbers(reading.columns);
+  const columns = reading.columns.map(
+    ({ name, kind, position, looksLikeId }): ColumnInfo => ({
+      name,
+      kind,
+      ...(looksLikeId && { looksLikeId }),
+      ...(name !== layout.names[position] && { fileName: layout.names[position] }),
+    }),
+  );
+  const known = [
+    ...(grid.notices ?? []),
+    ...layout.notices,
+    ...layout.underNames,
+    ...translation.notices,
+    ...shapeWarnings(reading),
+    ...reading.columns.flatMap(({ name, finding }) => (finding ? noticeAt({ table, column: name }, finding) : [])),
+  ];
+  const { decimal } = reading.style;
+  const mark: Fact[] = decimal === undefined || grid.names ? [] : [["decimal mark", markName(decimal)]];
   return {
     kind: "rows",
-    name: grid.name,
-    facts: [...grid.facts, ...mark, ...body.layout.facts],
+    name: table,
+    facts: [...grid.facts, ...mark, ...layout.facts, ...translation.facts],
     version,
+    notices: () => [...known, ...reading.board.all()],
     columns: async () => columns,
-    blocks: (request, how) => readBlocks(body, style, request, how),
+    blocks: (request, how) => converted(readBlocks(reading, request, how), request, translation),
   };
 }

@@ -1,27 +1,50 @@
-import type { SiteError } from "@fedspca/core";
-import { excerpt, readFault } from "../faults.ts";
+import type { Notice } from "@fedspca/core";
+import { excerpt, type FaultHandler, readFault } from "../faults.ts";
+import { noticeAt } from "../notices.ts";
+import type { Body } from "./layout.ts";
+import type { Doubt, SummaryWatch } from "./summary-rows.ts";
 
-const TOTAL = /^((grand )?totals?|sum|mean|average|summe|gesamt(ergebnis)?|mittelwert|totale|totaal):?$/i;
 const FOOTER_ROWS = 4;
 
-/** Notices a row of totals at the foot of a table. A label that recurs, as "average" may, is a category instead. */
-export class TotalWatch {
-  private readonly seen = new Map<string, { row: number; count: number; repeated: boolean }>();
-  private count = 0;
+/** What a finished pass has to say of the rows that sum up others, and of those that only seem to. */
+export function summaryNotices(watch: SummaryWatch, { grid, options }: Body, onFault: FaultHandler): Notice[] {
+  const table = grid.name;
+  const all = [...watch.doubts.values()];
+  const at = (place: number): Doubt | undefined => all.find((doubt) => doubt.place === place);
+  /** The last of the doubted rows that follow one another from this one, upwards or downwards. */
+  const endOfRun = (doubt: Doubt, step: number): Doubt => {
+    const next = at(doubt.place + step);
+    return next ? endOfRun(next, step) : doubt;
+  };
 
-  /** `label` is the row's first cell. */
-  add(row: number, label: string): void {
-    this.count++;
-    if (TOTAL.test(label)) this.seen.set(label, { row, count: this.count, repeated: this.seen.has(label) });
-  }
-
-  fault(table: string): SiteError | undefined {
-    for (const [label, { row, count, repeated }] of this.seen) {
-      if (repeated || count <= Math.max(2, this.count - FOOTER_ROWS)) continue;
-      const kind = "a row at the end looks like a total of the others";
-      const wayOut = "Say where the data ends with --last-row.";
-      return readFault({ table, row }, { kind, detail: `${kind} (${excerpt(label)})`, wayOut });
+  const warnings = all.flatMap((doubt): Notice[] => {
+    const [first, last] = [endOfRun(doubt, -1), endOfRun(doubt, 1)];
+    if (doubt.short && first === last) return [];
+    const atFoot = doubt.place > 2 && last.place > watch.count - FOOTER_ROWS;
+    if (atFoot && options.lastRow !== undefined) return [];
+    if (first.place === 1 && options.firstRow !== undefined) return [];
+    const place = { table, row: doubt.row };
+    const cutOff = `Say where the data ends with --last-row ${first.row - 1}`;
+    if (atFoot && !doubt.short && (doubt.statistics.includes("sum") || doubt.statistics.includes("mean"))) {
+      const kind = "a row at the end looks like a total of the others, and does not add up";
+      const detail = `${kind} (${excerpt(doubt.label)})`;
+      const advice = `${cutOff}, or with --last-row ${last.row + FOOTER_ROWS} if the row is a sample.`;
+      onFault(readFault(place, { kind, detail, wayOut: "Say where the data ends with --last-row.", advice }));
+      return [];
     }
-    return undefined;
-  }
+    const advice =
+      first.place === 1
+        ? `If it is none, give --first-row ${last.row + 1}.`
+        : last.place === watch.count
+          ? `If it is none, give --last-row ${first.row - 1}.`
+          : "If it is none, delete it, or move it below the data and give --last-row.";
+    const kind = "a row is labelled like a summary of others, and is read as a sample";
+    const detail = `${excerpt(doubt.label)} is labelled like a summary of other rows, and is read as a sample`;
+    const wayOut = "If it is none, leave it out with --first-row or --last-row.";
+    return [noticeAt(place, { level: "warning", kind, detail, wayOut, advice })];
+  });
+  if (watch.leftOut.count === 0) return warnings;
+  const kind = "rows that sum up other rows are left out";
+  const detail = `left out as summaries of other rows: ${watch.leftOut}`;
+  return [noticeAt({ table }, { level: "notice", kind, detail, changesReading: true }), ...warnings];
 }

@@ -1,49 +1,64 @@
+import { buffer } from "node:stream/consumers";
+import { read, type WorkBook } from "@e965/xlsx";
 import { quoted, quotedList } from "@fedspca/core";
-import readWorkbook, { type Sheet } from "read-excel-file/node";
+import { zipSync } from "fflate";
 import { libraryFault, readFault } from "../faults.ts";
-import { isNumber } from "../grid/cells.ts";
-import { cellText, type Grid, type Row, typedRow } from "../grid/grid.ts";
-import { type DataFile, wholeFile } from "./file.ts";
+import type { Grid } from "../grid/grid.ts";
+import { type DataFile, formatName, wholeFile } from "./file.ts";
+import { Sheet } from "./sheet.ts";
+import { type Member, requireUnpackable } from "./zip.ts";
 
 const MOST_MEGABYTES = 50;
+const MOST_UNPACKED_MEGABYTES = 400;
+/** Pictures, the caches of pivot tables and the like, which hold no cell. */
+const NO_CELLS = /^xl\/(media|embeddings|pivotCache|printerSettings)\/|vbaProject/i;
 
-export async function workbookGrid(file: DataFile, wanted: string | undefined): Promise<Grid> {
-  let sheets: Sheet[];
+/** `members` are the files in an .xlsx or .xlsb workbook. An .xls workbook has none. */
+export async function workbookGrid(file: DataFile, wanted?: string, members?: readonly Member[]): Promise<Grid> {
+  let book: WorkBook;
   try {
-    sheets = await readWorkbook(await wholeFile(file, "a workbook", MOST_MEGABYTES));
+    const bytes = members ? await unpacked(file, members) : await wholeFile(file, "a workbook", MOST_MEGABYTES);
+    book = read(bytes, { dense: true, cellNF: true, cellText: false, cellHTML: false, cellFormula: false });
   } catch (error) {
-    const wayOut = "Unpack it if it is a zip archive; otherwise save it again as .xlsx or as CSV.";
+    const wayOut = "Save it again as .xlsx, without a password, or as CSV.";
     throw libraryFault(file.name, error, "the file is not a workbook that can be read", wayOut);
   }
-  const { sheet, data } = wanted === undefined ? onlyTable(sheets, file.name) : namedSheet(sheets, wanted, file.name);
-  function* all(): Iterable<Row> {
-    for (const [index, cells] of data.entries()) yield typedRow(index + 1, cells);
-  }
+  const from1904 = Boolean(book.Workbook?.WBProps?.date1904);
+  const sheets = book.SheetNames.map((name) => new Sheet(name, book.Sheets[name], from1904));
+  const sheet = wanted === undefined ? onlyTable(sheets, file.name) : namedSheet(sheets, wanted, file.name);
+  const name = sheets.length > 1 ? `${file.name}, sheet ${quoted(sheet.name)}` : file.name;
   return {
-    name: sheets.length > 1 ? `${file.name}, sheet ${quoted(sheet)}` : file.name,
+    name,
     facts: [
-      ["format", "Excel workbook"],
-      ["sheet", sheet],
+      ["format", formatName("Excel workbook", file)],
+      ["sheet", sheet.name],
     ],
     points: "probably decimal",
-    async *rows() {
-      yield all();
-    },
+    ...sheet.content(name),
   };
 }
 
-/** Cover pages and notes are passed over: a table has at least two rows with numbers. */
+/** The library would unpack whatever it is given, so it gets an archive whose files are checked and stored unpacked. */
+async function unpacked(file: DataFile, members: readonly Member[]): Promise<Buffer> {
+  const needed = members.filter(({ name }) => !NO_CELLS.test(name));
+  requireUnpackable(file.name, needed, MOST_UNPACKED_MEGABYTES);
+  const files = new Map<string, Buffer>();
+  for (const { name, chunks } of needed) files.set(name, await buffer(chunks()));
+  const stored = zipSync(Object.fromEntries(files), { level: 0 });
+  return Buffer.from(stored.buffer, stored.byteOffset, stored.length);
+}
+
+/** Charts, cover pages and notes are passed over. */
 function onlyTable(sheets: readonly Sheet[], table: string): Sheet {
-  const tables = sheets.filter(
-    ({ data }) => data.filter((row) => row.some((cell) => isNumber(cellText(cell)))).length > 1,
-  );
+  const tables = sheets.filter((sheet) => sheet.holdsTable());
+  if (sheets.length === 0) throw readFault({ table }, { kind: "the workbook has no sheets", wayOut: "Save it again." });
   if (tables.length <= 1) return tables[0] ?? sheets[0];
   const kind = "several sheets hold numbers";
   throw readFault({ table }, { kind, detail: `${kind}: ${sheetList(tables)}`, wayOut: "Choose one with --sheet." });
 }
 
 function namedSheet(sheets: readonly Sheet[], wanted: string, table: string): Sheet {
-  const found = sheets.find(({ sheet }) => sheet.toLowerCase() === wanted.toLowerCase()) ?? sheets[Number(wanted) - 1];
+  const found = sheets.find(({ name }) => name.toLowerCase() === wanted.toLowerCase()) ?? sheets[Number(wanted) - 1];
   if (found) return found;
   const detail = `there is no sheet ${quoted(wanted)}, only ${sheetList(sheets)}`;
   throw readFault({ table }, { kind: "there is no such sheet", detail, wayOut: "Check --sheet." });
@@ -51,6 +66,6 @@ function namedSheet(sheets: readonly Sheet[], wanted: string, table: string): Sh
 
 const sheetList = (sheets: readonly Sheet[]): string =>
   quotedList(
-    sheets.map(({ sheet }) => sheet),
+    sheets.map(({ name }) => name),
     20,
   );

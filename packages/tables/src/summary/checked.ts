@@ -1,5 +1,6 @@
 import { quoted, type Summary, type SummaryTable } from "@fedspca/core";
 import { cholesky, type Matrix } from "@fedspca/numerics";
+import { convertedSummary, type Dictionary, translate } from "../dictionary/translate.ts";
 import { readFault } from "../faults.ts";
 import type { Fact } from "../grid/grid.ts";
 import type { OpenTable } from "../grid/table.ts";
@@ -11,16 +12,24 @@ const LARGEST_FACTORISED = 1000;
 
 /** A summary as a table, once its matrix is known to be one of covariances. */
 export function summaryTable(
-  name: string,
+  { name, facts, version, notices }: Pick<SummaryTable, "name" | "version" | "notices"> & { facts: readonly Fact[] },
   given: Summary,
-  facts: readonly Fact[],
-  version: SummaryTable["version"],
+  dictionary?: Dictionary,
 ): OpenTable {
   refuseImpossible(name, given);
-  const summary = { ...given, covariance: given.covariance.symmetric() };
-  const content = hasUnitDiagonal(summary.covariance) ? "correlation" : "covariance";
+  const content = hasUnitDiagonal(given.covariance) ? "correlation" : "covariance";
+  const translation = translate(dictionary, given.columns, name);
+  const symmetric = { ...given, covariance: given.covariance.symmetric() };
+  const summary = dictionary ? convertedSummary(symmetric, translation, content === "covariance") : symmetric;
   const described: Fact = ["content", `a ${content} matrix, ${summary.mean ? "with" : "without"} means`];
-  return { kind: "summary", name, facts: [...facts, described], version, read: async () => summary };
+  return {
+    kind: "summary",
+    name,
+    facts: [...facts, described, ...translation.facts],
+    version,
+    notices: () => [...(notices?.() ?? []), ...translation.notices],
+    read: async () => summary,
+  };
 }
 
 export function hasUnitDiagonal(matrix: Matrix): boolean {

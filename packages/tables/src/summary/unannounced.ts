@@ -9,7 +9,8 @@ export async function refuseUnannouncedMatrix(table: GridTable): Promise<void> {
   const numeric = (await table.columns()).filter(({ kind }) => kind === "number").map(({ name }) => name);
   const corner = numeric.slice(0, CORNER);
   if (corner.length < 3) return;
-  for await (const { values } of table.blocks({ numbers: corner }, { onFault: () => {}, blockRows: corner.length })) {
+  for await (const block of table.blocks({ numbers: corner }, { onFault: () => {}, blockRows: corner.length })) {
+    const values = block.raw ?? block.values;
     if (values.rows < corner.length || !couldBeCovariance(values)) return;
     throw readFault(
       { table: table.name },

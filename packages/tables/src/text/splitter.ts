@@ -1,7 +1,7 @@
 import type { Mark, Row } from "../grid/grid.ts";
 import { scanNumber } from "./scan-number.ts";
 
-const [LF, CR, SPACE, QUOTE, COMMA] = [0x0a, 0x0d, 0x20, 0x22, 0x2c];
+const [TAB, LF, CR, SPACE, QUOTE, COMMA] = [0x09, 0x0a, 0x0d, 0x20, 0x22, 0x2c];
 const NO_MARK = -1;
 
 /**
@@ -37,6 +37,8 @@ export class Splitter implements Row {
   /** The rows that this chunk completes. The last chunk must end with a line feed. */
   *rows(chunk: Uint8Array): Iterable<Row> {
     const bytes = Buffer.concat([this.bytes.subarray(this.next), chunk]);
+    // Where spaces delimit, so do tabs.
+    if (this.delimiter === SPACE) for (let at = 0; at < bytes.length; at++) if (bytes[at] === TAB) bytes[at] = SPACE;
     this.bytes = bytes;
     this.next = 0;
     // A carriage return in the last byte may be half of a line end.

@@ -2,7 +2,7 @@ import { buffer } from "node:stream/consumers";
 import { readFault } from "../faults.ts";
 import type { Grid, Row } from "../grid/grid.ts";
 import type { ReadOptions } from "../options.ts";
-import { type DataFile, fileChunks } from "../sources/file.ts";
+import { type DataFile, formatName } from "../sources/file.ts";
 import { declaredDelimiter, delimiterNamed, detectDelimiter, nameOfDelimiter } from "./delimiter.ts";
 import { asUtf8, findEncoding } from "./encoding.ts";
 import { Splitter } from "./splitter.ts";
@@ -22,7 +22,7 @@ export async function textGrid(file: DataFile, options: ReadOptions): Promise<Gr
   return {
     name: file.name,
     facts: [
-      ["format", file.gzipped ? "delimited text, gzipped" : "delimited text"],
+      ["format", formatName("delimited text", file)],
       ["encoding", encoding],
       ["delimiter", nameOfDelimiter(delimiter)],
     ],
@@ -34,7 +34,7 @@ export async function textGrid(file: DataFile, options: ReadOptions): Promise<Gr
         const wayOut = 'Close the quote, and write a quote inside a quoted cell twice ("").';
         return readFault({ table: file.name, row: splitter.number + 1 }, { kind, wayOut });
       };
-      for await (const chunk of asUtf8(fileChunks(file), encoding)) {
+      for await (const chunk of asUtf8(file.chunks(), encoding)) {
         yield visible(splitter.rows(chunk));
         if (splitter.pending > MOST_ROW_MEGABYTES * 1e6) {
           throw unfinished(`a row is longer than ${MOST_ROW_MEGABYTES} MB, probably because a quote is not closed`);

@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
-import { parse } from "yaml";
 import type * as z from "zod";
+import { parseYaml } from "../../api/yaml.ts";
 
 type Shape = Readonly<Record<string, z.ZodType>>;
 
@@ -53,14 +53,14 @@ export function withPlainSwitches(words: readonly string[]): string[] {
   return plain;
 }
 
-/** `a,b` as a list; in YAML's brackets, an item may hold a comma. */
+/** `a,b` as a list of names; in YAML's brackets, an item may hold a comma. */
 export function listOf(text: string): unknown {
-  return structured(text) ?? text.split(",").map((item) => item.trim());
+  return structured(text, true) ?? text.split(",").map((item) => item.trim());
 }
 
-function structured(text: string): unknown {
+function structured(text: string, asTyped: boolean = false): unknown {
   try {
-    return /^\s*[[{]/.test(text) ? parse(text, { logLevel: "error" }) : undefined;
+    return /^\s*[[{]/.test(text) ? parseYaml(text, () => asTyped) : undefined;
   } catch {
     return undefined;
   }
@@ -68,11 +68,13 @@ function structured(text: string): unknown {
 
 /** The first reading of the text that the key's schema takes, or else the one that will draw the clearest complaint. */
 function bestReading(schema: z.ZodType, texts: readonly string[]): unknown {
-  const lists = texts.map(listOf);
+  const lists = [texts.map(listOf), texts.map((text) => structured(text) ?? listOf(text))].map((list) => list.flat());
   const text = texts[texts.length - 1];
   const numbers = text.split(",").map((item) => (item.trim() === "" ? Number.NaN : Number(item)));
   const numeric = numbers.some(Number.isNaN) ? undefined : numbers.length > 1 ? numbers : numbers[0];
-  const readings = [text, numeric, numbers, lists.flat(), structured(text)].filter((reading) => reading !== undefined);
+  const readings = [text, numeric, numbers, ...lists, structured(text), structured(text, true)].filter(
+    (reading) => reading !== undefined,
+  );
   return readings.find((reading) => schema.safeParse(reading).success) ?? structured(text) ?? numeric ?? text;
 }
 

@@ -1,0 +1,57 @@
+import type { Statistic } from "./tally.ts";
+
+export interface SummaryLabel {
+  /** What the row would hold. None, for a statistic that running sums cannot give, such as a median. */
+  readonly statistics: readonly Statistic[];
+  /** The label is the statistic's name and no more, unlike `Total protein` or `Mean of plot A`. */
+  readonly exact: boolean;
+  /** An abbreviation that names other things too: nitrogen, South Dakota, a man called Max. */
+  readonly short: boolean;
+}
+
+/** Rows of detection limits or wavelengths, which describe the columns. */
+const DESCRIPTION =
+  "(?:(?:lower|upper|method) )?(?:detection|reporting|quantitation|quantification) limits?|" +
+  "limits? of (?:detection|quantitation|quantification)|l?lo[dq]|uloq|mdl|nachweisgrenze|bestimmungsgrenze|" +
+  "wave ?(?:length|number)s?|wellenlänge|m/z|retention time|(?:reference|normal) (?:values?|low|high)";
+
+const SPREAD = "st(?:andar)?d?\\.? ?dev(?:iation|\\.)?|standardabweichung";
+const WORDS: readonly (readonly [statistics: Statistic[], long: string, short?: string])[] = [
+  [["sum"], "(?:grand |sub-?)?totals?|sum|(?:zwischen|gesamt)?summe|gesamt(?:ergebnis)?|totale|totaal|somme", "all|Σ"],
+  [["mean"], "means?|average|mittelwert|durchschnitt|moyenne|gemiddelde", "avg|ave|mw|media"],
+  [["sd", "populationSd"], SPREAD, "s\\.?d\\.?|std"],
+  [["variance"], "variance|varianz", "var"],
+  [["error"], "st(?:andar)?d\\.? ?err(?:or)?", "sem?"],
+  [["least"], "minimum", "min"],
+  [["greatest"], "maximum", "max"],
+  [["count"], "count|anzahl", "n"],
+  [[], "median", "%? ?(?:cv|rsd) ?%?|range|iqr|mode|q[13]|(?:25|50|75)%"],
+  [[], DESCRIPTION],
+];
+
+/** Perhaps with a colon, or a remark in brackets. */
+const whole = (words: string): RegExp => new RegExp(`^(?:${words})\\.?(?: ?[([][^)\\]]*[)\\]])?:?$`, "i");
+const among = (words: string): RegExp => new RegExp(`^(?:${words})[ _:]|[ _](?:${words})$`, "i");
+const PATTERNS = WORDS.map(([statistics, long, short]) => ({
+  statistics,
+  long: whole(long),
+  short: short === undefined ? undefined : whole(short),
+  partly: among(long),
+}));
+const LONG_WORDS = WORDS.map(([, long]) => long).join("|");
+/** Every row's label is tested, so most must be turned away by one pattern. */
+const ANY = new RegExp(
+  `${whole(WORDS.flatMap(([, ...words]) => words).join("|")).source}|${among(LONG_WORDS).source}`,
+  "i",
+);
+const DESCRIBING = whole(DESCRIPTION);
+
+export const describesColumns = (label: string): boolean => DESCRIBING.test(label);
+
+export function summaryLabel(label: string): SummaryLabel | undefined {
+  if (label === "" || !ANY.test(label)) return undefined;
+  const named = PATTERNS.find(({ long, short }) => long.test(label) || short?.test(label));
+  if (named) return { statistics: named.statistics, exact: true, short: !named.long.test(label) };
+  const statistics = PATTERNS.filter(({ partly }) => partly.test(label)).flatMap((pattern) => pattern.statistics);
+  return { statistics, exact: false, short: false };
+}

@@ -1,0 +1,147 @@
+import { excerpt } from "../faults.ts";
+import { RowList } from "../notices.ts";
+import type { Row } from "./grid.ts";
+import { type SummaryLabel, summaryLabel } from "./summary-labels.ts";
+import { type Statistic, Tally } from "./tally.ts";
+
+/** The same for every pass, whatever columns it reads, so that every job gets the same rows. */
+export interface SummaryPlan {
+  /** The positions of the columns in which a row must add up. */
+  readonly witnesses: readonly number[];
+  /** The number in a cell that is not plainly one, or NaN. */
+  numberIn(row: Row, position: number): number;
+  /** Rows that sum up the rows below them too. Only a look ahead can tell. */
+  readonly known?: ReadonlySet<number>;
+  /** Labels that recur without adding up, as the grade "average" does. */
+  readonly categories?: ReadonlySet<string>;
+}
+
+/** A row that is labelled as a summary, and that the rows above it do not bear out. */
+export interface Doubt extends SummaryLabel {
+  readonly label: string;
+  readonly row: number;
+  /** Its place among the rows of data, from 1. */
+  readonly place: number;
+  readonly values: readonly number[];
+}
+
+/** Beyond so many rows fewer columns are added up, so that a tall file is read at full speed. */
+const SHORT_TABLE = 2000;
+const WITNESSES_IF_TALL = 3;
+const UNLABELLED: SummaryLabel = { statistics: ["sum", "mean"], exact: false, short: true };
+
+/** Finds the rows that are a mean, a total or the like of other rows, by doing the sums. */
+export class SummaryWatch {
+  readonly leftOut = new RowList();
+  readonly categories: Set<string>;
+  /** By label. */
+  readonly doubts = new Map<string, Doubt>();
+  /** The rows seen so far, those left out too. */
+  count = 0;
+  private readonly plan: SummaryPlan;
+  private readonly values: Float64Array;
+  /** The rows since the last summary, and those before it. */
+  private group: Tally[];
+  private earlier: Tally[];
+  private width: number;
+  private lastSummary = -1;
+  private lastLabelled = -1;
+  private readonly places = new Set<number>();
+
+  constructor(plan: SummaryPlan) {
+    this.plan = plan;
+    this.categories = new Set(plan.categories);
+    this.width = plan.witnesses.length;
+    this.values = new Float64Array(this.width);
+    this.group = plan.witnesses.map(() => new Tally());
+    this.earlier = plan.witnesses.map(() => new Tally());
+  }
+
+  isSummary(row: Row, label: string): boolean {
+    if (++this.count === SHORT_TABLE) this.width = Math.min(this.width, WITNESSES_IF_TALL);
+    const { values, group, width, plan } = this;
+    let towering = 0;
+    for (let index = 0; index < width; index++) {
+      const position = plan.witnesses[index];
+      const plain = position < row.length ? row.values[position] : Number.NaN;
+      const value = Number.isNaN(plain) ? plan.numberIn(row, position) : plain;
+      values[index] = value;
+      if (value > 2 * group[index].greatest && group[index].count > 2 && value > 0) towering++;
+    }
+    const lostLabel = label === "" && this.lastLabelled === this.count - 1;
+    if (label !== "" && (this.count === 1 || this.lastLabelled === this.count - 1)) this.lastLabelled = this.count;
+    const named = lostLabel ? UNLABELLED : summaryLabel(label);
+    if ((named || towering > 1) && this.judge(row, label, named, towering > 1)) return true;
+    if (named?.exact && this.doubt(row, label, named)) return false;
+    for (let index = 0; index < width; index++) group[index].add(values[index]);
+    return false;
+  }
+
+  /** Once the last row is in: the doubted rows that sum up the whole table, and their like beside them. */
+  hindsight(): Set<number> {
+    const doubts = [...this.doubts.values()];
+    const whole = this.group.map((tally, index) => tally.plus(this.earlier[index]));
+    const places = new Set(this.places);
+    for (const doubt of doubts) if (this.bearsOut(whole, doubt, doubt.values)) places.add(doubt.place);
+    for (const { place } of [...doubts, ...doubts.toReversed()]) {
+      if (places.has(place - 1) || places.has(place + 1)) places.add(place);
+    }
+    return new Set(doubts.filter(({ place }) => places.has(place)).map(({ row }) => row));
+  }
+
+  private judge(row: Row, label: string, named: SummaryLabel | undefined, towers: boolean): boolean {
+    if (this.categories.has(label)) return false;
+    const whole = this.group.map((tally, index) => tally.plus(this.earlier[index]));
+    const withDoubts = whole.map((tally, index) =>
+      [...this.doubts.values()].reduce((sum, { values }) => sum.plus(new Tally().add(values[index])), tally),
+    );
+    const spans = [this.group, whole, withDoubts];
+    const isSummary =
+      this.plan.known?.has(row.number) ||
+      (named?.exact && this.lastSummary === this.count - 1) ||
+      (named && spans.some((span) => this.bearsOut(span, named, this.values))) ||
+      // Whatever it is called: no sample is the sum of all before it, in every column.
+      (towers && spans.some((span) => this.agreement(span, ["sum"], this.values).share === 1));
+    if (!isSummary) return false;
+    this.leftOut.add(row.number, label && excerpt(label));
+    [this.earlier, this.group] = [whole, whole.map(() => new Tally())];
+    if (this.lastLabelled === this.count - 1) this.lastLabelled = this.count;
+    this.lastSummary = this.count;
+    if (this.places.size < SHORT_TABLE) this.places.add(this.count);
+    return true;
+  }
+
+  /** False when the label turns out to be a category, whose rows count like any other. */
+  private doubt(row: Row, label: string, named: SummaryLabel): boolean {
+    if (this.categories.has(label)) return false;
+    const first = this.doubts.get(label);
+    if (first) {
+      for (const [index, tally] of this.group.entries()) tally.add(first.values[index]);
+      this.doubts.delete(label);
+      this.categories.add(label);
+    } else this.doubts.set(label, { ...named, label, row: row.number, place: this.count, values: [...this.values] });
+    return !first;
+  }
+
+  /** A column of shares or of years need not add up with the others. */
+  private bearsOut(span: readonly Tally[], named: SummaryLabel, values: ArrayLike<number>): boolean {
+    const { count, share } = this.agreement(span, named.statistics, values);
+    return named.exact && !named.short ? share > 0.6 : count > 1 && share > 0.8;
+  }
+
+  private agreement(
+    span: readonly Tally[],
+    statistics: readonly Statistic[],
+    values: ArrayLike<number>,
+  ): { count: number; share: number } {
+    const filled = [...Array(this.width).keys()].filter((index) => !Number.isNaN(values[index]));
+    // A constant column is its own mean, least and greatest in every row.
+    const telling = filled.filter(
+      (index) => values[index] !== span[index].least || values[index] !== span[index].greatest,
+    );
+    const agreeing = (statistic: Statistic): number =>
+      telling.filter((index) => span[index].gives(statistic, values[index])).length;
+    const count = Math.max(0, ...statistics.map(agreeing));
+    return { count, share: count / telling.length };
+  }
+}
