@@ -2,9 +2,10 @@ import { type Matrix, multiply, range, seededRandom, sum, symmetricPower, topInd
 import { quadraticForm } from "../covariance/covariance.ts";
 import type { Eigenpairs } from "../covariance/eigenpairs.ts";
 import type { Method } from "../method.ts";
-import { bestIndex } from "../toolkit/counts.ts";
+import { bestIndex, bestStart } from "../toolkit/counts.ts";
 import { libraryMethod, type Task } from "../toolkit/library-method.ts";
 import { refit } from "../toolkit/refit.ts";
+import { searchedLoadings } from "../toolkit/searched-loadings.ts";
 import { checkSharedCount, rowSquares, sharedCount, sharedSolution } from "../toolkit/shared-support.ts";
 
 /** Maximises trace(W'S W) over orthonormal W with few non-zero rows: Go, then IPU (Tian, Nie, Wang and Li, 2020). */
@@ -17,13 +18,17 @@ export const featureSparse: Method<"feature-sparse"> = libraryMethod({
   async solve(task) {
     const { job, covariance } = task;
     const { randomStarts = 0 } = job;
-    const choice = sharedCount(task);
+    const choice = await sharedCount(task);
     const random = seededRandom(job.seed);
     // From the principal components, IPU's first step is Go.
     let best = await improve(task, task.pca.vectors, choice.count);
     for (const _ of range(randomStarts)) {
       const other = await improve(task, random.normalMatrix(covariance.size, job.components), choice.count);
       if (bestIndex([sum(best.values), sum(other.values)]) === 1) best = other;
+    }
+    if (job.nonzeros !== undefined) {
+      const other = await improve(task, await searchedLoadings(task, choice.count), choice.count);
+      if (bestStart([sum(best.values), sum(other.values)]) === 1) best = other;
     }
     const solution = sharedSolution(best, choice);
     const figures = { guarantee: guarantee(task, sum(best.values), choice.count) };
