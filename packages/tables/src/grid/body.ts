@@ -3,6 +3,7 @@ import type { Mark, Row } from "./grid.ts";
 import type { Body } from "./layout.ts";
 import { isEmpty, NoteWatch, rowLabel } from "./notes.ts";
 import { rowFitter } from "./ragged.ts";
+import { ownLabel } from "./summary-labels.ts";
 import type { SummaryWatch } from "./summary-rows.ts";
 import { summaryNotices } from "./totals.ts";
 
@@ -27,8 +28,9 @@ export async function* bodyRows(
       if (ended) return;
       if (row.number < layout.firstRow) continue;
       if (!grid.names) {
-        const label = rowLabel(row, layout);
-        if ((label === "" && isEmpty(row)) || notes.isNote(row, label) || summaries?.isSummary(row, label)) continue;
+        const label = rowLabel(row);
+        if ((label === "" && isEmpty(row)) || notes.isNote(row, label)) continue;
+        if (summaries?.isSummary(row, ownLabel(row, label, layout.labelColumn))) continue;
       }
       const fit = fitted(row);
       if (fit) yield fit;

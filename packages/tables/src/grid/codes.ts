@@ -4,7 +4,7 @@ import { isAmbiguous } from "./cells.ts";
 
 const lengths = [2, 3, 4, 5, 6, 7, 8, 9, 10];
 const repeated = (digit: string, length: number): number => Number(digit.repeat(length));
-const NINES = new Set(lengths.map((length) => repeated("9", length)));
+const NINES = new Set([1, ...lengths].map((length) => repeated("9", length)));
 /** 99, 998, 9999.9, 888 and their like. */
 const SIGNLESS = lengths.flatMap((length) => [
   ...["", ".9", ".99", ".999", ".9999"].map((fraction) => Number("9".repeat(length) + fraction)),
@@ -22,7 +22,7 @@ const CODES = new Set([
 /** Fill values such as 1e20, 1e30 and netCDF's 9.97e36. */
 const HUGE = 1e20;
 const MOST_CODES = 20;
-/** Among more columns than this, some count is a far 99 by chance. */
+/** Counts have long tails: among more columns than this, one of them is a far 999 by chance. */
 const MANY_COLUMNS = 200;
 
 interface Sighting {
@@ -62,7 +62,8 @@ export class CodeWatch {
       // Several round numbers are the steps of a scale.
       const isScale = [...seen.keys()].filter((code) => ROUND.has(code)).length > 1;
       const far = [...seen].filter(([code, { count }]) => {
-        const byChance = count === 1 && code > 0 && code < greatest && names.length > MANY_COLUMNS;
+        const isCount = code < 100 && low === 0 && high > 2 && greatest > 10;
+        const byChance = count === 1 && code > 0 && (isCount || (code < greatest && names.length > MANY_COLUMNS));
         return !byChance && !(isScale && ROUND.has(code)) && standsFar(code, count, low, high);
       });
       // With 99 for "unknown", a lone 98 is "refused".
@@ -97,10 +98,11 @@ function standsFar(code: number, count: number, low: number, high: number): bool
   const [gap, range] = [Math.max(low - code, code - high), high - low];
   if (gap <= 0 || code === -high) return false;
   if (size >= HUGE) return size > 1e6 * Math.max(high, -low);
-  if (code < 0 && size > 70) return low >= 0 || gap > range;
-  if (code < 0) return gap >= 5 && (low >= 0 ? gap > range / (count > 1 ? 5 : 1) : count > 1 && gap > 3 * range);
+  if (code === -99 || code <= -100) return low >= 0 || gap > range;
+  if (code < 0 && count > 1) return gap >= 5 && gap > range * (low >= 0 ? 0.2 : size > 70 ? 1 : 3);
+  if (code < 0) return gap >= 5 && gap > range * (low >= 0 && NINES.has(Math.floor(size)) ? 1 : size > 70 ? 3 : 10);
   if (code < 1.5 * high) return false;
   if (count > 1) return gap > (size > 100 ? range / 2 : 2 * range);
   if (size > 1000 || (size > 100 && !Number.isInteger(code))) return gap > range;
-  return NINES.has(Math.floor(code)) && gap > (size > 100 ? 3 : 10) * range;
+  return NINES.has(Math.floor(code)) && gap > range * (size > 100 ? 3 : 8);
 }

@@ -3,12 +3,12 @@ import { excerpt } from "../faults.ts";
 import { noticeAt, RowList } from "../notices.ts";
 import { isNumber } from "./cells.ts";
 import type { Row } from "./grid.ts";
-import type { Body, Layout } from "./layout.ts";
+import type { Body } from "./layout.ts";
 import { holdsNumber } from "./measures.ts";
 import { shapeOf, wordCount } from "./sample.ts";
 
 const COMMENT = /^(#+($|\D)|\/\/|(notes?|sources?|comments?|remarks?|legend|anmerkung(en)?|hinweis|quelle) ?:)/i;
-const FOOTNOTE = /^([*†‡¹²³!©]|\(\d+ rows?\b|[-=_]{3}|(notes?|end|eof|\[end\]|\p{Cc})$)/iu;
+const FOOTNOTE = /^([*†‡¹²³!©]|\(\d+ rows?\b|[-=_`]{3}|(notes?|end|eof|\[end\]|\p{Cc})$)/iu;
 
 export function isEmpty(row: Row): boolean {
   for (let column = 0; column < row.length; column++) {
@@ -17,10 +17,10 @@ export function isEmpty(row: Row): boolean {
   return true;
 }
 
-/** The row's first cell that is filled, if that is text; or the text that follows a row number. */
-export function rowLabel(row: Row, { labelsSecond }: Layout): string {
+/** The row's first cell that is filled, if that is text. */
+export function rowLabel(row: Row): string {
   for (let column = 0; column < row.length; column++) {
-    if (!Number.isNaN(row.values[column])) return labelsSecond && column === 0 ? row.text(1) : "";
+    if (!Number.isNaN(row.values[column])) return "";
     const text = row.text(column);
     if (text !== "") return text;
   }

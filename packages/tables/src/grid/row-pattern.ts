@@ -4,8 +4,8 @@ import { type SampleRow, shapeOf, wordCount } from "./sample.ts";
 export interface RowPattern {
   /** The positions of numeric columns, among the first of a wide table. */
   readonly numeric: readonly number[];
-  /** A row's label follows its number. */
-  readonly labelsSecond: boolean;
+  /** The first column of text that differs from row to row; -1 if there is none. */
+  readonly labelColumn: number;
   /** The most words in a sample's label. */
   readonly labelWords: number;
   readonly labelShapes: ReadonlySet<string>;
@@ -17,9 +17,12 @@ export function rowPattern(rows: readonly SampleRow[], numeric: readonly number[
     const first = cells.findIndex((cell) => cell !== "");
     return kinds[first] === "text" ? [cells[first]] : [];
   });
+  const isDistinct = (column: number): boolean =>
+    new Set(samples.flatMap(({ cells, kinds }) => (kinds[column] === "text" ? [cells[column]] : []))).size >
+    0.7 * samples.length;
   return {
     numeric,
-    labelsSecond: numeric[0] === 0 && numeric[1] > 1,
+    labelColumn: samples[0]?.cells.findIndex((_, column) => isDistinct(column)) ?? -1,
     labelWords: Math.max(0, ...labels.map(wordCount)),
     labelShapes: new Set(labels.map(shapeOf)),
   };

@@ -76,7 +76,7 @@ function longFinding(all: readonly SurveyedColumn[]): Finding | undefined {
   if (!value) return undefined;
   const keys = columns.filter((column) => column !== value);
   const texts = keys.filter((column) => column.kind === "text" && repeats(column) && distinct(column.sample) > 1);
-  for (const test of tests.length > 0 ? tests : texts.slice(-2)) {
+  for (const test of tests.length > 0 ? tests : texts.slice(-2).reverse()) {
     const others = keys.filter((column) => column !== test && distinct(column.sample) > 1);
     // A file that is sorted by test shows one test in its first rows, and each sample once.
     const ids = distinct(test.sample) === 1 ? others : others.filter(repeats);

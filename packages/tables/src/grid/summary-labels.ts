@@ -1,3 +1,4 @@
+import type { Row } from "./grid.ts";
 import type { Statistic } from "./tally.ts";
 
 export interface SummaryLabel {
@@ -47,6 +48,11 @@ const ANY = new RegExp(
 const DESCRIBING = whole(DESCRIPTION);
 
 export const describesColumns = (label: string): boolean => DESCRIBING.test(label);
+
+/** Where a row would call itself a summary: in its first text, or else in the column of the samples' labels. */
+export function ownLabel(row: Row, firstText: string, labelColumn: number): string {
+  return labelColumn <= 0 || (firstText !== "" && ANY.test(firstText)) ? firstText : row.text(labelColumn);
+}
 
 export function summaryLabel(label: string): SummaryLabel | undefined {
   if (label === "" || !ANY.test(label)) return undefined;

@@ -1,8 +1,9 @@
 import { excerpt } from "../faults.ts";
 import { RowList } from "../notices.ts";
 import type { Row } from "./grid.ts";
+import { LastRows } from "./last-rows.ts";
 import { type SummaryLabel, summaryLabel } from "./summary-labels.ts";
-import { type Statistic, Tally } from "./tally.ts";
+import { agreement, Tally } from "./tally.ts";
 
 /** The same for every pass, whatever columns it reads, so that every job gets the same rows. */
 export interface SummaryPlan {
@@ -38,28 +39,31 @@ export class SummaryWatch {
   readonly doubts = new Map<string, Doubt>();
   /** The rows seen so far, those left out too. */
   count = 0;
+  lastRow = 0;
   private readonly plan: SummaryPlan;
-  private readonly values: Float64Array;
+  private readonly last: LastRows;
   /** The rows since the last summary, and those before it. */
   private group: Tally[];
   private earlier: Tally[];
-  private width: number;
   private lastSummary = -1;
+  private lastLabel = "";
   private lastLabelled = -1;
   private readonly places = new Set<number>();
 
   constructor(plan: SummaryPlan) {
     this.plan = plan;
     this.categories = new Set(plan.categories);
-    this.width = plan.witnesses.length;
-    this.values = new Float64Array(this.width);
+    this.last = new LastRows(plan.witnesses.length);
     this.group = plan.witnesses.map(() => new Tally());
     this.earlier = plan.witnesses.map(() => new Tally());
   }
 
   isSummary(row: Row, label: string): boolean {
-    if (++this.count === SHORT_TABLE) this.width = Math.min(this.width, WITNESSES_IF_TALL);
-    const { values, group, width, plan } = this;
+    this.lastRow = row.number;
+    if (++this.count === SHORT_TABLE) this.group = this.group.slice(0, WITNESSES_IF_TALL);
+    const { group, plan } = this;
+    const values = this.last.current;
+    const width = group.length;
     let towering = 0;
     for (let index = 0; index < width; index++) {
       const position = plan.witnesses[index];
@@ -74,15 +78,21 @@ export class SummaryWatch {
     if ((named || towering > 1) && this.judge(row, label, named, towering > 1)) return true;
     if (named?.exact && this.doubt(row, label, named)) return false;
     for (let index = 0; index < width; index++) group[index].add(values[index]);
+    this.last.keepCurrent(row.number);
     return false;
+  }
+
+  /** Once the last row is in: one near the end that was read as a sample, and holds the means of those before it. */
+  hiddenMean(): number | undefined {
+    return this.last.meanRow(this.whole());
   }
 
   /** Once the last row is in: the doubted rows that sum up the whole table, and their like beside them. */
   hindsight(): Set<number> {
     const doubts = [...this.doubts.values()];
-    const whole = this.group.map((tally, index) => tally.plus(this.earlier[index]));
+    const whole = this.whole();
     const places = new Set(this.places);
-    for (const doubt of doubts) if (this.bearsOut(whole, doubt, doubt.values)) places.add(doubt.place);
+    for (const doubt of doubts) if (bearsOut(whole, doubt, doubt.values)) places.add(doubt.place);
     for (const { place } of [...doubts, ...doubts.toReversed()]) {
       if (places.has(place - 1) || places.has(place + 1)) places.add(place);
     }
@@ -91,22 +101,22 @@ export class SummaryWatch {
 
   private judge(row: Row, label: string, named: SummaryLabel | undefined, towers: boolean): boolean {
     if (this.categories.has(label)) return false;
-    const whole = this.group.map((tally, index) => tally.plus(this.earlier[index]));
+    const whole = this.whole();
     const withDoubts = whole.map((tally, index) =>
       [...this.doubts.values()].reduce((sum, { values }) => sum.plus(new Tally().add(values[index])), tally),
     );
     const spans = [this.group, whole, withDoubts];
     const isSummary =
       this.plan.known?.has(row.number) ||
-      (named?.exact && this.lastSummary === this.count - 1) ||
-      (named && spans.some((span) => this.bearsOut(span, named, this.values))) ||
+      (named?.exact && this.lastSummary === this.count - 1 && label !== this.lastLabel) ||
+      (named && spans.some((span) => bearsOut(span, named, this.last.current))) ||
       // Whatever it is called: no sample is the sum of all before it, in every column.
-      (towers && spans.some((span) => this.agreement(span, ["sum"], this.values).share === 1));
+      (towers && spans.some((span) => agreement(span, ["sum"], this.last.current).share === 1));
     if (!isSummary) return false;
     this.leftOut.add(row.number, label && excerpt(label));
     [this.earlier, this.group] = [whole, whole.map(() => new Tally())];
     if (this.lastLabelled === this.count - 1) this.lastLabelled = this.count;
-    this.lastSummary = this.count;
+    [this.lastSummary, this.lastLabel] = [this.count, label];
     if (this.places.size < SHORT_TABLE) this.places.add(this.count);
     return true;
   }
@@ -115,33 +125,24 @@ export class SummaryWatch {
   private doubt(row: Row, label: string, named: SummaryLabel): boolean {
     if (this.categories.has(label)) return false;
     const first = this.doubts.get(label);
-    if (first) {
-      for (const [index, tally] of this.group.entries()) tally.add(first.values[index]);
-      this.doubts.delete(label);
-      this.categories.add(label);
-    } else this.doubts.set(label, { ...named, label, row: row.number, place: this.count, values: [...this.values] });
-    return !first;
+    // A grade or an abbreviation that added up once, and does not now, did so by chance.
+    if (!first && !(label === this.lastLabel && (named.short || label === "average"))) {
+      this.doubts.set(label, { ...named, label, row: row.number, place: this.count, values: [...this.last.current] });
+      return true;
+    }
+    if (first) for (const [index, tally] of this.group.entries()) tally.add(first.values[index]);
+    this.doubts.delete(label);
+    this.categories.add(label);
+    return false;
   }
 
-  /** A column of shares or of years need not add up with the others. */
-  private bearsOut(span: readonly Tally[], named: SummaryLabel, values: ArrayLike<number>): boolean {
-    const { count, share } = this.agreement(span, named.statistics, values);
-    return named.exact && !named.short ? share > 0.6 : count > 1 && share > 0.8;
+  private whole(): Tally[] {
+    return this.group.map((tally, index) => tally.plus(this.earlier[index]));
   }
+}
 
-  private agreement(
-    span: readonly Tally[],
-    statistics: readonly Statistic[],
-    values: ArrayLike<number>,
-  ): { count: number; share: number } {
-    const filled = [...Array(this.width).keys()].filter((index) => !Number.isNaN(values[index]));
-    // A constant column is its own mean, least and greatest in every row.
-    const telling = filled.filter(
-      (index) => values[index] !== span[index].least || values[index] !== span[index].greatest,
-    );
-    const agreeing = (statistic: Statistic): number =>
-      telling.filter((index) => span[index].gives(statistic, values[index])).length;
-    const count = Math.max(0, ...statistics.map(agreeing));
-    return { count, share: count / telling.length };
-  }
+/** A column of shares or of years need not add up with the others. */
+function bearsOut(span: readonly Tally[], named: SummaryLabel, values: ArrayLike<number>): boolean {
+  const { count, share } = agreement(span, named.statistics, values);
+  return named.exact && !named.short ? share > 0.6 : count > 1 && share > 0.8;
 }

@@ -8,7 +8,7 @@ import type { Body } from "./layout.ts";
 import { MarkEvidence } from "./marks.ts";
 import { holdsNumber } from "./measures.ts";
 import { rowLabel } from "./notes.ts";
-import { summaryLabel } from "./summary-labels.ts";
+import { ownLabel, summaryLabel } from "./summary-labels.ts";
 
 export interface SurveyedColumn extends ColumnKind {
   readonly position: number;
@@ -50,7 +50,7 @@ export async function survey(body: Body): Promise<Survey> {
 
   reading: for await (const rows of bodyRows(body, undefined, () => {})) {
     for (const row of rows) {
-      const label = grid.names || count >= SAMPLE_ROWS ? "" : rowLabel(row, layout);
+      const label = grid.names || count >= SAMPLE_ROWS ? "" : ownLabel(row, rowLabel(row), layout.labelColumn);
       if (options.matrixRows === undefined && !summaries.has(label) && summaryLabel(label)?.exact) {
         summaries.add(label);
         continue;

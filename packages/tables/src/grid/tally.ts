@@ -1,5 +1,7 @@
 export type Statistic = "sum" | "mean" | "sd" | "populationSd" | "variance" | "error" | "least" | "greatest" | "count";
 
+export const decimalsOf = (value: number): number => /\.(\d+)$/.exec(String(value))?.[1].length ?? 0;
+
 /** What one column's cells come to so far. */
 export class Tally {
   count = 0;
@@ -32,7 +34,7 @@ export class Tally {
   gives(statistic: Statistic, value: number): boolean {
     if (this.count < 2) return false;
     const expected = this.statistic(statistic);
-    const decimals = /\.(\d+)$/.exec(String(value))?.[1].length ?? 0;
+    const decimals = decimalsOf(value);
     // A whole number is no rounded 1.4, though it may be a rounded 134.5.
     const rounding = decimals > 0 ? 0.5 * 10 ** -decimals : Math.min(0.5, 0.02 * Math.abs(value));
     // A sheet adds its cells before it rounds them for print.
@@ -47,4 +49,20 @@ export class Tally {
     const spreads = { sd: variance ** 0.5, populationSd: (scatter / count) ** 0.5, error: (variance / count) ** 0.5 };
     return { count, sum, least, greatest, variance, mean: sum / count, ...spreads }[statistic];
   }
+}
+
+/** In how many columns the values are one of these statistics, and what share that is of the columns that can tell. */
+export function agreement(
+  span: readonly Tally[],
+  statistics: readonly Statistic[],
+  values: ArrayLike<number>,
+): { count: number; share: number } {
+  // A constant column is its own mean, least and greatest in every row.
+  const telling = [...span.entries()].filter(
+    ([index, { least, greatest }]) => !Number.isNaN(values[index]) && (values[index] !== least || least !== greatest),
+  );
+  const agreeing = (statistic: Statistic): number =>
+    telling.filter(([index, tally]) => tally.gives(statistic, values[index])).length;
+  const count = Math.max(0, ...statistics.map(agreeing));
+  return { count, share: count / telling.length };
 }

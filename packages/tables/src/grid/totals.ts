@@ -28,7 +28,7 @@ export function summaryNotices(watch: SummaryWatch, { grid, options }: Body, onF
     if (atFoot && !doubt.short && (doubt.statistics.includes("sum") || doubt.statistics.includes("mean"))) {
       const kind = "a row at the end looks like a total of the others, and does not add up";
       const detail = `${kind} (${excerpt(doubt.label)})`;
-      const advice = `${cutOff}, or with --last-row ${last.row + FOOTER_ROWS} if the row is a sample.`;
+      const advice = `${cutOff}, or with --last-row ${watch.lastRow} if the row is a sample.`;
       onFault(readFault(place, { kind, detail, wayOut: "Say where the data ends with --last-row.", advice }));
       return [];
     }
@@ -43,6 +43,13 @@ export function summaryNotices(watch: SummaryWatch, { grid, options }: Body, onF
     const wayOut = "If it is none, leave it out with --first-row or --last-row.";
     return [noticeAt(place, { level: "warning", kind, detail, wayOut, advice })];
   });
+  const hidden = options.lastRow === undefined ? watch.hiddenMean() : undefined;
+  if (hidden !== undefined) {
+    const kind = "a row at the end holds the means of the rows above it, and is read as a sample";
+    const wayOut = "If it is none, end the data with --last-row.";
+    const advice = `If it is none, give --last-row ${hidden - 1}.`;
+    warnings.unshift(noticeAt({ table, row: hidden }, { level: "warning", kind, wayOut, advice }));
+  }
   if (watch.leftOut.count === 0) return warnings;
   const kind = "rows that sum up other rows are left out";
   const detail = `left out as summaries of other rows: ${watch.leftOut}`;

@@ -100,6 +100,7 @@ export async function folderGrid(folder: string, options: ReadOptions): Promise<
         const cells = keys.map((key) => part.keys.get(key) ?? "");
         const placed = function* (rows: Iterable<Row>): Iterable<Row> {
           for (const row of rows) {
+            if (!first.names && row.length === 1 && row.text(0) === "") continue;
             const isNames = hasHeader && number === before;
             number = before + row.number;
             if (isFirst || !isNames) yield rearranged(row, number, isNames ? keys : cells, order);

@@ -45,7 +45,7 @@ export async function contentOf(file: DataFile, options: ReadOptions): Promise<G
   }
   if (isStatisticsFile(file)) return statisticsGrid(file);
   if (holdsJsonLines(file)) return jsonLinesGrid(file, options);
-  return /\.json(\.gz)?$/i.test(file.name) ? readJson(file) : textGrid(file, options);
+  return /\.(jsonl?|ndjson)(\.gz)?$/i.test(file.name) ? readJson(file) : textGrid(file, options);
 }
 
 async function onlyMember({ path, name: table, packing }: DataFile, members: readonly Member[]): Promise<DataFile> {

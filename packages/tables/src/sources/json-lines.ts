@@ -14,6 +14,7 @@ interface Line {
 
 /** Spark calls such files .json, and one of its parts may hold a single record. */
 export function holdsJsonLines({ name, head }: DataFile): boolean {
+  if (/^\ufeff?\s*\[/.test(head.toString("utf8", 0, 100))) return false;
   if (/\.(jsonl|ndjson)(\.gz)?$|\bpart-\d+.*\.json(\.gz)?$/i.test(name)) return true;
   return /^\ufeff?\s*\{\s*"[^\n]*\}\s*\n\s*\{/.test(head.toString("utf8"));
 }
@@ -51,7 +52,7 @@ async function* linesOf(file: DataFile, encoding: string): AsyncIterable<Line[]>
   const parsed = (texts: readonly string[]): Line[] =>
     texts.flatMap((text) => (++count && text.trim() !== "" ? [lineOf(text, count, file.name)] : []));
   for await (const chunk of asUtf8(file.chunks(), encoding)) {
-    const texts = decoder.decode(chunk, { stream: true }).split("\n");
+    const texts = decoder.decode(chunk, { stream: true }).split(/\n|\r(?=[^\n])/);
     texts[0] = rest + texts[0];
     rest = texts.pop() ?? "";
     yield parsed(texts);

@@ -1,15 +1,13 @@
-import { execFile, spawn } from "node:child_process";
-import { mkdtemp, readFile, rm } from "node:fs/promises";
-import { tmpdir } from "node:os";
-import { extname, join } from "node:path";
+import { spawn } from "node:child_process";
+import { extname } from "node:path";
 import { text as wholeText } from "node:stream/consumers";
-import { promisify } from "node:util";
 import type { Notice } from "@fedspca/core";
 import { libraryFault, readFault } from "../faults.ts";
 import type { Grid, Row } from "../grid/grid.ts";
 import { cellsOfRow } from "../grid/sample.ts";
-import { noticeAt } from "../notices.ts";
+import { type Finding, noticeAt } from "../notices.ts";
 import { textGrid } from "../text/text-grid.ts";
+import { spssDeclarations, stataDeclarations } from "./declarations.ts";
 import { type DataFile, dataFile } from "./file.ts";
 
 /** Each format by its first bytes, with the extensions by which `readstat` knows it. */
@@ -20,13 +18,6 @@ const FORMATS = [
   { format: "SAS", start: /^\0{12}\xc2\xea\x81\x60/, extensions: [".sas7bdat"] },
   { format: "SAS transport", start: /^HEADER RECORD\*{7}/, extensions: [".xpt"] },
 ];
-
-/** What a file declares of one of its variables. */
-interface Declared {
-  /** Text, dates and times. */
-  readonly isLabel: boolean;
-  readonly isMissing?: (value: number) => boolean;
-}
 
 const formatOf = ({ head }: DataFile): (typeof FORMATS)[number] | undefined =>
   FORMATS.find(({ start }) => start.test(head.toString("latin1", 0, 100)));
@@ -44,8 +35,8 @@ export async function statisticsGrid(file: DataFile): Promise<Grid> {
   const csv = await dataFile({ path: file.path, name: table }, () => asCsv(file, format));
   const text = await textGrid(csv, { delimiter: "comma", encoding: "utf-8" });
   const names = await cellsOfRow(text, 1);
-  // Stata and SAS have missing values of their own, which arrive as empty cells.
-  const declared = /^SPSS$|Stata/.test(format) ? await declarations(file.path, names.length) : [];
+  const declared =
+    format === "SPSS" ? await spssDeclarations(file.path, names.length) : stataDeclarations(file, names.length);
   const coded = [...(declared ?? []).entries()].flatMap(([position, { isMissing }]) =>
     isMissing ? [{ position, isMissing }] : [],
   );
@@ -75,7 +66,7 @@ export async function statisticsGrid(file: DataFile): Promise<Grid> {
     labels: new Set([...names.keys()].filter((position) => declared?.[position]?.isLabel)),
     notices: [
       ...coded.map(({ position }) => noticeAt({ table, column: names[position] }, { level: "notice", kind })),
-      ...(declared === undefined || format === "SPSS portable" ? [undeclared(table)] : []),
+      ...(declared === undefined ? [undeclared(table, format)] : []),
     ],
     points: "decimal",
     async *rows() {
@@ -106,37 +97,14 @@ async function* asCsv({ path, name }: DataFile, format: string): AsyncIterable<B
   }
 }
 
-/** Undefined when `extract_metadata` fails. Its JSON is not always valid (it writes `-inf`), so patterns read it. */
-async function declarations(path: string, count: number): Promise<Declared[] | undefined> {
-  const folder = await mkdtemp(join(tmpdir(), "fedspca-"));
-  try {
-    const out = join(folder, "variables.json");
-    await promisify(execFile)("extract_metadata", [path, out], { maxBuffer: 1e8 });
-    const variables = (await readFile(out, "utf8")).split(/^(?=\{"type": "(?:NUMERIC|STRING)")/m).slice(1);
-    return variables.length === count ? variables.map(declaration) : undefined;
-  } catch {
-    return undefined;
-  } finally {
-    await rm(folder, { recursive: true });
-  }
-}
-
-function declaration(variable: string): Declared {
-  const isLabel = /^\{"type": "STRING"|"format": "(DATE|TIME|DATE_TIME)"/.test(variable);
-  const missing = /"missing": \{([^}]*)\}/.exec(variable)?.[1];
-  if (isLabel || missing === undefined) return { isLabel };
-  const field = (key: string): number =>
-    Number(new RegExp(`"${key}": ([^\\s,]+)`).exec(missing)?.[1].replace("inf", "Infinity"));
-  const [low, high] = [field("low"), field("high")];
-  const listed = /"values": \[(.+)\]/.exec(missing)?.[1].split(",").map(Number) ?? [];
-  const codes = [...listed, field("discrete-value")];
-  // A listed code is written to six digits only.
-  const isCode = (value: number): boolean =>
-    codes.includes(value) || (Math.abs(value) > 1e5 && listed.includes(Number(value.toPrecision(6))));
-  return { isLabel, isMissing: (value) => (value >= low && value <= high) || isCode(value) };
-}
-
-function undeclared(table: string): Notice {
-  const kind = "the missing codes and the dates that the file declares could not be read";
-  return noticeAt({ table }, { level: "warning", kind, wayOut: "List any codes in --missing-values." });
+/** Stata and SAS have missing values of their own, which arrive as empty cells. */
+function undeclared(table: string, format: string): Notice {
+  const finding: Finding = format.startsWith("SPSS")
+    ? { level: "warning", kind: "the file's missing codes could not be read", wayOut: "List any in --missing-values." }
+    : {
+        level: "notice",
+        kind: "readstat gives this format's dates as numbers",
+        wayOut: "Leave any out with --exclude.",
+      };
+  return noticeAt({ table }, finding);
 }

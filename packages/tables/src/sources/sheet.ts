@@ -1,4 +1,4 @@
-import { type CellObject, utils, type WorkSheet } from "@e965/xlsx";
+import { type CellObject, SSF, utils, type WorkSheet } from "@e965/xlsx";
 import { isNumber } from "../grid/cells.ts";
 import { cellText, type Grid, type Row, typedRow } from "../grid/grid.ts";
 import { noticeAt } from "../notices.ts";
@@ -13,11 +13,8 @@ const DAY_MILLISECONDS = 86_400_000;
 /** From each of Excel's two epochs to 1970. */
 const DAYS_TO_1970 = { from1900: 25_569, from1904: 24_107 };
 
-/** The format has a sign for a day, a month, a year or a time, outside its quotes, escapes and brackets. */
-export function isDateFormat(format: string): boolean {
-  const bare = format.replace(/"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general|standard|e[+-]/gi, "");
-  return /[dmyhs]/i.test(bare) && !/[0#?]/.test(bare.replace(/s\]?[.,]0+/gi, "s"));
-}
+/** Release 0.1.0 knew these formats for dates, and read the others as numbers. */
+const COMMON_DATE_FORMAT = /^(\[\$-\w+\])?((d{1,2}|m{1,4}|yy|yyyy|hh?|ss|am|pm)([^\w"]+|$))+$/i;
 
 /** A worksheet, of which only the filled cells are held. A chart's sheet has none. */
 export class Sheet {
@@ -27,8 +24,8 @@ export class Sheet {
   private readonly daysTo1970: number;
   private readonly dateFormats = new Map<string, boolean>();
 
-  constructor(name: string, sheet: WorkSheet | undefined, from1904: boolean) {
-    const data: readonly Cells[] = (sheet?.["!type"] !== "chart" && sheet?.["!data"]) || [];
+  constructor(name: string, sheet: WorkSheet, from1904: boolean) {
+    const data: readonly Cells[] = (sheet["!type"] !== "chart" && sheet["!data"]) || [];
     this.name = name;
     this.rows = Object.entries(data).flatMap(([row, cells]) => (cells?.some(isFilled) ? [[Number(row), cells]] : []));
     this.daysTo1970 = DAYS_TO_1970[from1904 ? "from1904" : "from1900"];
@@ -42,24 +39,25 @@ export class Sheet {
   content(table: string): Pick<Grid, "rows" | "notices"> {
     const byColumn: number[] = [];
     const byRow: number[] = [];
-    let hasDates = false;
+    let hasRareDates = false;
     for (const [row, cells] of this.rows) {
       cells.forEach((cell, column) => {
         if (!isFilled(cell)) return;
         byColumn[column] = (byColumn[column] ?? 0) + 1;
         byRow[row] = (byRow[row] ?? 0) + 1;
-        hasDates ||= this.isDate(cell);
+        hasRareDates ||= this.isDate(cell) && !COMMON_DATE_FORMAT.test(String(cell.z));
       });
     }
     const [width, height] = [extent(byColumn), extent(byRow)];
     const within = this.rows.filter(([row]) => row < height);
     const stray = this.rows.find(([row, cells]) => row >= height || cells.findLastIndex(isFilled) >= width);
-    const all = function* (this: Sheet): Iterable<Row> {
+    const read = this.read.bind(this);
+    function* all(): Iterable<Row> {
       for (const [row, cells] of within) {
-        const typed = Array.from({ length: width }, (_, column) => this.read(cells[column]));
+        const typed = Array.from({ length: width }, (_, column) => read(cells[column]));
         yield typedRow(row + 1, typed);
       }
-    }.bind(this);
+    }
 
     const address = stray && utils.encode_cell({ r: stray[0], c: stray[1].findLastIndex(isFilled) });
     const far = "a stray cell far from the table is left out";
@@ -67,7 +65,7 @@ export class Sheet {
     return {
       notices: [
         ...(stray ? [noticeAt({ table }, { level: "notice", kind: far, detail: `${far} (${address})` })] : []),
-        ...(hasDates ? [noticeAt({ table }, { level: "notice", kind: dates, changesReading: true })] : []),
+        ...(hasRareDates ? [noticeAt({ table }, { level: "notice", kind: dates, changesReading: true })] : []),
       ],
       async *rows() {
         yield all();
@@ -75,9 +73,15 @@ export class Sheet {
     };
   }
 
-  private isDate({ t: type, z: format }: CellObject): boolean {
-    if (type !== "n" || typeof format !== "string") return false;
-    if (!this.dateFormats.has(format)) this.dateFormats.set(format, isDateFormat(format));
+  /** Excel has built-in formats for some countries, such as Japan's dates, that the library knows only when it prints. */
+  hasUnnamedFormats(): boolean {
+    return this.rows.some(([, cells]) => cells.some((cell) => cell?.t === "n" && "z" in cell && cell.z === undefined));
+  }
+
+  private isDate({ t: type, z: format, w: printed = "" }: CellObject): boolean {
+    if (type !== "n") return false;
+    if (typeof format !== "string") return /\d[/:]\d/.test(printed);
+    if (!this.dateFormats.has(format)) this.dateFormats.set(format, SSF.is_date(format));
     return this.dateFormats.get(format) === true;
   }
 

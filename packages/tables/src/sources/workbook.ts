@@ -1,5 +1,5 @@
 import { buffer } from "node:stream/consumers";
-import { read, type WorkBook } from "@e965/xlsx";
+import { read } from "@e965/xlsx";
 import { quoted, quotedList } from "@fedspca/core";
 import { zipSync } from "fflate";
 import { libraryFault, readFault } from "../faults.ts";
@@ -15,16 +15,15 @@ const NO_CELLS = /^xl\/(media|embeddings|pivotCache|printerSettings)\/|vbaProjec
 
 /** `members` are the files in an .xlsx or .xlsb workbook. An .xls workbook has none. */
 export async function workbookGrid(file: DataFile, wanted?: string, members?: readonly Member[]): Promise<Grid> {
-  let book: WorkBook;
+  let sheets: Sheet[];
   try {
     const bytes = members ? await unpacked(file, members) : await wholeFile(file, "a workbook", MOST_MEGABYTES);
-    book = read(bytes, { dense: true, cellNF: true, cellText: false, cellHTML: false, cellFormula: false });
+    sheets = sheetsOf(bytes, false);
+    if (sheets.some((sheet) => sheet.hasUnnamedFormats())) sheets = sheetsOf(bytes, true);
   } catch (error) {
     const wayOut = "Save it again as .xlsx, without a password, or as CSV.";
     throw libraryFault(file.name, error, "the file is not a workbook that can be read", wayOut);
   }
-  const from1904 = Boolean(book.Workbook?.WBProps?.date1904);
-  const sheets = book.SheetNames.map((name) => new Sheet(name, book.Sheets[name], from1904));
   const sheet = wanted === undefined ? onlyTable(sheets, file.name) : namedSheet(sheets, wanted, file.name);
   const name = sheets.length > 1 ? `${file.name}, sheet ${quoted(sheet.name)}` : file.name;
   return {
@@ -36,6 +35,16 @@ export async function workbookGrid(file: DataFile, wanted?: string, members?: re
     points: "probably decimal",
     ...sheet.content(name),
   };
+}
+
+/** `printed` also gives each cell as Excel would show it, which takes longer. */
+function sheetsOf(bytes: Buffer, printed: boolean): Sheet[] {
+  const book = read(bytes, { dense: true, cellNF: true, cellText: printed, cellHTML: false, cellFormula: false });
+  return book.SheetNames.map((name) => {
+    // The library passes over a sheet that it fails on, and another would then be taken for the table.
+    if (!book.Sheets[name]) throw new Error(`sheet ${quoted(name)} is damaged`);
+    return new Sheet(name, book.Sheets[name], Boolean(book.Workbook?.WBProps?.date1904));
+  });
 }
 
 /** The library would unpack whatever it is given, so it gets an archive whose files are checked and stored unpacked. */

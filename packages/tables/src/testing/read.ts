@@ -37,6 +37,15 @@ export async function contentOf(table: Table, labelColumns: string[] = []) {
 export const read = async (input: DataInput, options?: ReadOptions, labels?: string[]) =>
   contentOf(await open(input, options), labels);
 
+/** A whole reading, with what was said of it. */
+export async function readWithNotices(input: DataInput, options?: ReadOptions, labels?: string[]) {
+  const table = await open(input, options);
+  const content = await contentOf(table, labels);
+  const notices = table.notices();
+  const at = (level: string) => notices.filter((notice) => notice.level === level).map(({ message }) => message);
+  return { content, notices, told: at("notice").join("\n"), warnings: at("warning") };
+}
+
 export async function faultOf(reading: Promise<unknown>): Promise<SiteError> {
   const outcome = await reading.catch((error) => error);
   if (outcome instanceof SiteError) return outcome;

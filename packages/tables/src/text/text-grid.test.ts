@@ -46,6 +46,8 @@ describe("a file as people save it gives the clean file's numbers", () => {
     "padded cells": CLEAN.replaceAll(",", " , "),
     "quotes everywhere": CLEAN.replace(/[^,\n]+/g, '"$&"'),
     "other spellings of numbers": CLEAN.replace("1.5", "+1.5").replace("-2", "−2").replace("0.003", "3E-03"),
+    "full-width digits": CLEAN.replace("1234.25", "１２３４．２５"),
+    "a Markdown fence": `\`\`\`csv\n${CLEAN}\`\`\``,
     titles: `Study 7, second visit, all wards, by date\nExported 2024-01-01\n\n${CLEAN}`,
     "padded titles": `Study 7;;\n;;\n${GERMAN}`,
     comments: `# made by a, b, c\n${CLEAN}`,
@@ -164,7 +166,7 @@ describe("what is ambiguous or broken is refused, and the flag in the message se
 });
 
 test("missing cells, in their usual spellings and as a stated code", async () => {
-  const gaps = ["", "NA", "n/a", "NaN", "NULL", "None", "#N/A", ".", "-", "?", "\\N", "-999", "-999.0"];
+  const gaps = ["", "NA", "n/a", "NaN", "NULL", "None", "#N/A", "#DIV/0!", ".", "-", "?", "\\N", "-999", "-999.0"];
   const { rows } = await read(saved(`a,b\n${gaps.map((gap) => `${gap},1\n`).join("")}5,1`), {
     missingValues: ["-999"],
   });
