@@ -1,6 +1,5 @@
 import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { range } from "@fedspca/numerics";
 import { strToU8, unzipSync, Zip, ZipDeflate, zipSync } from "fflate";
 import { scratch } from "../test/support/command.ts";
@@ -15,16 +14,21 @@ interface Cost {
 }
 type Run = readonly [release: Release, ...words: string[]];
 
-const TELL_USAGE = `process.on("exit", () => console.error(JSON.stringify(process.resourceUsage())))`;
+/** Linux only. The peak that `resourceUsage` gives would count the memory of the parent. */
+const TELL_USAGE = `import { readFileSync } from "node:fs";
+process.on("exit", () => {
+  const peak = /VmHWM:\\s*(\\d+)/.exec(readFileSync("/proc/self/status", "utf8"))[1];
+  console.error(JSON.stringify({ ...process.cpuUsage(), peak }));
+});`;
 
 function costOf([{ program }, ...words]: Run): Cost {
   const node = ["--import", `data:text/javascript,${encodeURIComponent(TELL_USAGE)}`];
-  const { stderr } = spawnSync(program[0], [...node, program[1], ...words], { encoding: "utf8" });
-  const { userCPUTime, systemCPUTime, maxRSS } = JSON.parse(stderr.trim().split("\n").at(-1) ?? "");
-  return { seconds: (userCPUTime + systemCPUTime) / 1e6, megabytes: (maxRSS * 1024) / 1e6 };
+  const { stderr } = spawnSync(program[0], [...node, program[1], "check", ...words], { encoding: "utf8" });
+  const { user, system, peak } = JSON.parse(stderr.trim().split("\n").at(-1) ?? "");
+  return { seconds: (user + system) / 1e6, megabytes: (peak * 1024) / 1e6 };
 }
 
-/** The least CPU time and memory of each of two commands, which take turns. */
+/** The least CPU time and memory of `fedspca check` on each of two files, which take turns. */
 function compared(what: string, run: Run, peer: Run, turns = 5): object {
   const costs = range(turns).map(() => [costOf(run), costOf(peer)]);
   const [own, other] = [0, 1].map((side) => ({
@@ -54,12 +58,8 @@ function hugeZip(): Buffer {
 export async function reading(): Promise<void> {
   const files = scratch();
   const old = builtRelease("0.1.0");
-  const fit = (release: Release, ...words: string[]): Run => {
-    const job = ["--method", "pca", "--in-process", "--out", join(files.root, "out")];
-    return [release, "simulate", ...words, ...job];
-  };
   const againstOld = (what: string, path: string): object =>
-    compared(`${what}, against 0.1.0`, fit(currentBuild, path), fit(old, path));
+    compared(`${what}, against 0.1.0`, [currentBuild, path], [old, path]);
   try {
     const labelled = plantedTable(10_000, 10)
       .toArrays()
@@ -74,14 +74,14 @@ export async function reading(): Promise<void> {
     const stray = '<row r="1048576"><c r="XFD1048576"><v>1</v></c></row></sheetData>';
     const sheet = Buffer.from(book["xl/worksheets/sheet2.xml"]).toString().replace("</sheetData>", stray);
     const far = files.write("far.xlsx", zipSync({ ...book, "xl/worksheets/sheet2.xml": strToU8(sheet) }));
-    const small: Run = [currentBuild, "check", projectFile("examples/data/penguins.csv")];
+    const small: Run = [currentBuild, projectFile("examples/data/penguins.csv")];
     console.table([
       againstOld("CSV of 100,000 x 200", writeCsv(files.path("tall.csv"), plantedTable(10_000, 200), 10)),
       againstOld("CSV of 1,000,000 x 10 with labels", narrow),
       againstOld("CSV of 200 x 20,000", plain),
-      compared("the same transposed, against it", fit(currentBuild, inRows, "--transpose"), fit(currentBuild, plain)),
-      compared("a stray far cell, against a small CSV", [currentBuild, "check", far, "--sheet", "Main"], small),
-      compared("a zip of 1.1 GB, against a small CSV", [currentBuild, "check", files.write("a.zip", hugeZip())], small),
+      compared("the same transposed, against it", [currentBuild, inRows, "--transpose"], [currentBuild, plain]),
+      compared("a stray far cell, against a small CSV", [currentBuild, far, "--sheet", "Main"], small),
+      compared("a zip of 1.1 GB, against a small CSV", [currentBuild, files.write("a.zip", hugeZip())], small),
     ]);
   } finally {
     files.remove();

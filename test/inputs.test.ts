@@ -5,7 +5,7 @@ import { parseModel } from "@fedspca/core";
 import { sum } from "@fedspca/numerics";
 import iconv from "iconv-lite";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { commandSync as fedspca, scratch } from "./support/command.ts";
+import { commandSync as fedspca, modelIn, scratch } from "./support/command.ts";
 import { covarianceOf, projectFile, toCsv, wdbc } from "./support/data.ts";
 
 const files = scratch();
@@ -114,5 +114,51 @@ describe("fedspca check", () => {
     const { status, stderr } = fedspca("check", saved("labs.csv", content));
     expect(stderr).toMatch(message);
     expect(status).toBe(2);
+  });
+});
+
+describe("layouts, through the command", () => {
+  const lab = (name: string) => fixture(`cases/${name}`);
+  function centres(...words: string[]) {
+    const out = mkdtempSync(join(files.root, "out-"));
+    const { status, stderr } = fedspca("simulate", ...words, "--method", "pca", "--out", out);
+    expect(status, stderr).toBe(0);
+    const { variables, center } = modelIn(out);
+    return Object.fromEntries(variables.map((name, index) => [name, Number(center[index].toFixed(3))]));
+  }
+
+  test.each([
+    ["sentinel.csv", { Cu: 41.067, Pb: 5.857, Zn: 134.5 }],
+    ["long.csv", { hb: 12.467, ferritin: 74.333, creatinine: 0.877 }],
+  ])("the flag in the warning on %s gives the right model", (name, expected) => {
+    const { status, stdout } = fedspca("check", lab(name));
+    const flag = /^Warning: .* give (--\S+) (\S+)\.$/m.exec(stdout)?.slice(1) ?? [];
+    expect(status).toBe(0);
+    expect(centres(lab(name), ...flag, "--missing", "mean", "--in-process")).toEqual(expected);
+  });
+
+  test("one dictionary serves a file and a folder, in worker processes", () => {
+    const graz = saved("kupfer.csv", "Kupfer,Pb,Zn\n0.0412,5.1,130\n0.0387,6.4,142\n0.0433,6.25,131.5\n");
+    const dictionary = saved("names.yaml", "Kupfer: { name: Cu, multiply: 1000 }\n");
+    expect(centres(graz, lab("folder.parquet"), "--dictionary", dictionary)).toEqual({ Cu: 41.067, Pb: 5.917, Zn: 134.5 });
+  });
+
+  describe("names stay as typed", () => {
+    const data = saved("odd.csv", "id,1.1,1.10,007,1e3,true,null\nA,1,10,2,5,1,4\nB,2,30,1,6,5,9\nC,6,20,9,1,3,2\n");
+    const typed = "[1.10, 007, 1e3, true, null]";
+    const expected = { "1.10": 20, "007": 4, "1e3": 4, true: 3, null: 5 };
+    const policy = saved("policy.yaml", `minRows: 0\nminSites: 1\nallowWideSources: true\ncolumns: ${typed}\n`);
+
+    test("in a flag, a job and a policy", () => {
+      expect(centres(data, "--columns", typed, "--in-process")).toEqual(expected);
+      const job = saved("job.yaml", `columns: ${typed}\nseed: 007\n`);
+      expect(centres(data, "--job", job, "--policy", policy, "--in-process")).toEqual(expected);
+    });
+
+    test("so that a policy which lists 1.10 does not allow 1.1", () => {
+      const { status, stderr } = fedspca("simulate", data, "--columns", "1.1,007", "--policy", policy, "--in-process");
+      expect(stderr).toMatch(/"1\.1"/);
+      expect(status).not.toBe(0);
+    });
   });
 });

@@ -1,4 +1,4 @@
-import { type ColumnInfo, type Notice, SiteError } from "@fedspca/core";
+import { type ColumnInfo, type Notice, type RowBlock, SiteError } from "@fedspca/core";
 import { readFault } from "./faults.ts";
 import type { Fact } from "./grid/grid.ts";
 import type { GridTable, OpenTable } from "./grid/table.ts";
@@ -49,7 +49,7 @@ async function inspectRows(table: GridTable): Promise<Pick<Inspection, "rows" | 
   };
   try {
     for await (const { values } of table.blocks({ numbers, leftOut: named("text") }, { onFault: note })) {
-      for (let row = 0; row < values.rows; row++) tally.add(values.row(row));
+      tally.add(values);
     }
   } catch (error) {
     if (!(error instanceof SiteError)) throw error;
@@ -82,13 +82,16 @@ class Tally {
     this.greatest = new Float64Array(width).fill(Number.NEGATIVE_INFINITY);
   }
 
-  add(row: Float64Array): void {
-    this.rows++;
-    for (let column = 0; column < row.length; column++) {
-      const value = row[column];
-      if (Number.isNaN(value)) this.unread[column]++;
-      if (value < this.least[column]) this.least[column] = value;
-      if (value > this.greatest[column]) this.greatest[column] = value;
+  add({ rows, columns, data }: RowBlock["values"]): void {
+    const { unread, least, greatest } = this;
+    this.rows += rows;
+    for (let start = 0; start < rows * columns; start += columns) {
+      for (let column = 0; column < columns; column++) {
+        const value = data[start + column];
+        if (Number.isNaN(value)) unread[column]++;
+        if (value < least[column]) least[column] = value;
+        if (value > greatest[column]) greatest[column] = value;
+      }
     }
   }
 }

@@ -44,6 +44,10 @@ export class CellReader {
       .filter(Number.isFinite);
   }
 
+  isCode(value: number): boolean {
+    return this.codes.length > 0 && this.codes.includes(value);
+  }
+
   /** The cell's number, NaN for a gap, or what is wrong with it. `unit` is that of the whole column. */
   read(text: string, unit: string = ""): number | Problem {
     if (this.isMissing(text)) return Number.NaN;

@@ -25,6 +25,13 @@ const MOST_CODES = 20;
 /** Counts have long tails: among more columns than this, one of them is a far 999 by chance. */
 const MANY_COLUMNS = 200;
 
+function isCodeShaped(value: number): boolean {
+  const size = Math.abs(value);
+  // Most values are turned away without the slower look-up.
+  if (size < 7 || (size % 1 > 0.25 && size % 1 < 0.89)) return value === -1;
+  return CODES.has(value) || size >= HUGE;
+}
+
 interface Sighting {
   count: number;
   readonly row: number;
@@ -37,13 +44,14 @@ export class CodeWatch {
   private readonly sightings = new Map<number, Map<number, Sighting>>();
 
   constructor(columns: number) {
-    this.ranges = Float64Array.from({ length: 2 * columns }, (_, index) => (index % 2 === 0 ? 1 : -1) / 0);
+    this.ranges = new Float64Array(2 * columns).fill(Number.POSITIVE_INFINITY);
+    for (let index = 1; index < this.ranges.length; index += 2) this.ranges[index] = Number.NEGATIVE_INFINITY;
   }
 
   add(column: number, value: number, row: number): void {
     const { ranges } = this;
     const nextOnScale = value > -10 && value < 0 && value >= ranges[2 * column] - 1;
-    if ((CODES.has(value) || Math.abs(value) >= HUGE) && !nextOnScale) {
+    if (isCodeShaped(value) && !nextOnScale) {
       const seen = this.sightings.get(column) ?? new Map<number, Sighting>();
       const sighting = seen.get(value) ?? { count: 0, row };
       sighting.count++;

@@ -1,8 +1,10 @@
 import type { ReadOptions } from "../options.ts";
 import type { NumberStyle } from "./cell-reader.ts";
-import { fittingMarks, isAmbiguous, isNumber, statedMark } from "./cells.ts";
+import { fittingMarks, isAmbiguous, statedMark } from "./cells.ts";
 import type { Grid, Mark, Row } from "./grid.ts";
 import { measureOf } from "./measures.ts";
+
+const PLAIN = /^-?[\d.,]*$/;
 
 /** What the cells say of the decimal mark. One file has one mark: 0.5 anywhere makes 1,234 a thousand. */
 export class MarkEvidence {
@@ -26,7 +28,7 @@ export class MarkEvidence {
       return;
     }
     const cell = row.text(column);
-    const text = isNumber(cell) ? cell : (measureOf(cell)?.number ?? cell);
+    const text = PLAIN.test(cell) ? cell : (measureOf(cell)?.number ?? cell);
     if (isAmbiguous(text)) {
       (this.groups ? this.doubts : this.proofs)[text.includes(",") ? "," : "."]++;
       this.withDoubts.add(column);

@@ -100,11 +100,12 @@ export class RowReader {
   }
 
   private readUnusual(row: Row, index: number): number {
-    const [plain, unit] = [row.values[this.numbers[index]], this.units[index]];
-    if (this.cells.codes.includes(plain)) return Number.NaN;
+    const plain = row.values[this.numbers[index]];
+    const unit = this.units[index];
+    if (this.cells.isCode(plain)) return Number.NaN;
     const value = Number.isNaN(plain) || unit !== undefined ? this.readCell(row, index) : plain;
     // A column with a unit keeps an empty range, so that a number without the unit is never taken as it stands.
-    if (unit === undefined && !Number.isNaN(value) && !this.cells.codes.includes(value)) {
+    if (unit === undefined && !Number.isNaN(value) && !this.cells.isCode(value)) {
       this.codes.add(index, value, row.number);
     }
     return value;

@@ -17,6 +17,7 @@ const VALUE_COLUMN =
   /^((lab|test|numeric)[^a-z]?)?(value|result|wert|messwert|ergebnis)([^a-z]?num(eric)?)?$|^(aval|(lb|vs)stresn)$/;
 const AMOUNT_COLUMN = /^(conc(entration)?|abundance|intensity|expression|amount|level|measurement|count|score)$/;
 const FEW_COLUMNS = 40;
+const COLUMNS_COMPARED = 10;
 
 const distinct = (cells: readonly string[]): number => new Set(cells).size;
 const mostly = (cells: readonly string[], pattern: RegExp): boolean =>
@@ -39,7 +40,7 @@ function looksTransposed(columns: readonly SurveyedColumn[]): boolean {
   const [first, ...others] = columns;
   const numeric = others.filter(({ kind }) => kind === "number");
   if (numeric.length < 2) return false;
-  const names = numeric.map(({ name }) => name);
+  const names = numeric.slice(0, FEW_COLUMNS).map(({ name }) => name);
   if (mostly(names, SAMPLE_NAME)) return true;
   if (first.sample.length < 2 || distinct(first.sample) < 0.8 * first.sample.length) return false;
   const name = wordsOf(first.name).replace(/^#/, "");
@@ -52,7 +53,7 @@ function looksTransposed(columns: readonly SurveyedColumn[]): boolean {
 
 function rowsHaveOwnScales(columns: readonly SurveyedColumn[]): boolean {
   const rows = columns[columns.length - 1].sample
-    .map((_, row) => columns.slice(-FEW_COLUMNS).map(({ sample }) => roughNumber(sample[row] ?? "")))
+    .map((_, row) => columns.slice(-COLUMNS_COMPARED).map(({ sample }) => roughNumber(sample[row] ?? "")))
     .map((values) => values.filter((value) => value > 0))
     .filter((values) => values.length > 2);
   const spread = (values: readonly number[]): number => Math.max(...values) / Math.min(...values);

@@ -45,17 +45,20 @@ const ANY = new RegExp(
   `${whole(WORDS.flatMap(([, ...words]) => words).join("|")).source}|${among(LONG_WORDS).source}`,
   "i",
 );
+/** One word that ends in a digit, as most samples' labels do, and no quartile. */
+const NUMBERED = /^(?![Qq][13]$)[^\s:]*\d$/;
+const maySumUp = (label: string): boolean => label !== "" && !NUMBERED.test(label) && ANY.test(label);
 const DESCRIBING = whole(DESCRIPTION);
 
 export const describesColumns = (label: string): boolean => DESCRIBING.test(label);
 
 /** Where a row would call itself a summary: in its first text, or else in the column of the samples' labels. */
 export function ownLabel(row: Row, firstText: string, labelColumn: number): string {
-  return labelColumn <= 0 || (firstText !== "" && ANY.test(firstText)) ? firstText : row.text(labelColumn);
+  return labelColumn <= 0 || maySumUp(firstText) ? firstText : row.text(labelColumn);
 }
 
 export function summaryLabel(label: string): SummaryLabel | undefined {
-  if (label === "" || !ANY.test(label)) return undefined;
+  if (!maySumUp(label)) return undefined;
   const named = PATTERNS.find(({ long, short }) => long.test(label) || short?.test(label));
   if (named) return { statistics: named.statistics, exact: true, short: !named.long.test(label) };
   const statistics = PATTERNS.filter(({ partly }) => partly.test(label)).flatMap((pattern) => pattern.statistics);

@@ -28,7 +28,7 @@ export interface Doubt extends SummaryLabel {
 
 /** Beyond so many rows fewer columns are added up, so that a tall file is read at full speed. */
 const SHORT_TABLE = 2000;
-const WITNESSES_IF_TALL = 3;
+const WITNESSES_IF_TALL = 2;
 const UNLABELLED: SummaryLabel = { statistics: ["sum", "mean"], exact: false, short: true };
 
 /** Finds the rows that are a mean, a total or the like of other rows, by doing the sums. */

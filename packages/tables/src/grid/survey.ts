@@ -29,6 +29,8 @@ const SAMPLE_ROWS = 200;
 const SAMPLE_CELLS = 20_000;
 /** Labels stand on the left, and take more cells to tell than a wide table's sample has. */
 const LEADING_COLUMNS = 8;
+const EDGE_COLUMNS = 20;
+const FRACTION = /^-?\d*[.,]\d*[1-9]\d*$/;
 
 /**
  * Finds each column's kind and the decimal mark. It reads a sample, and goes on for as long as either is open: at worst
@@ -46,7 +48,11 @@ export async function survey(body: Body): Promise<Survey> {
   const marks = new MarkEvidence(grid.points, options);
   const summaries = new Set<string>();
   let open = positions.filter((column) => !layout.index.has(column));
+  let sampled = positions;
   let count = 0;
+  // Deep inside a wide table, a column that begins with a fraction holds measurements, and there is no more to learn.
+  const measured = new Uint8Array(names.length);
+  const isDeep = (column: number): boolean => column >= EDGE_COLUMNS && column < names.length - EDGE_COLUMNS;
 
   reading: for await (const rows of bodyRows(body, undefined, () => {})) {
     for (const row of rows) {
@@ -57,8 +63,13 @@ export async function survey(body: Body): Promise<Survey> {
       }
       count++;
       const smallSample = count < SAMPLE_ROWS && (count - 1) * positions.length < SAMPLE_CELLS;
-      const sampled = smallSample ? positions : count <= SAMPLE_ROWS ? leading : [];
+      if (!smallSample) sampled = count <= SAMPLE_ROWS ? leading : [];
       for (const column of sampled) samples[column].push(row.text(column));
+      if (count === 1) {
+        for (const column of open) measured[column] = Number(isDeep(column) && FRACTION.test(samples[column][0]));
+        numeric.set(measured);
+        [open, sampled] = [open, sampled].map((columns) => columns.filter((column) => !measured[column]));
+      }
       open = open.filter((column) => {
         const text = row.text(column);
         if (isMissing(text)) return true;
@@ -77,6 +88,9 @@ export async function survey(body: Body): Promise<Survey> {
   const besideYear = leading.some((column) => isNamedAsYear(names[column]));
   const columns = positions.map((position): SurveyedColumn => {
     const [name, sample] = [names[position], samples[position]];
+    if (measured[position] && !grid.labels?.has(position)) {
+      return { position, name, sample, looksLikeId: false, kind: "number" };
+    }
     const cells = sample.filter((cell) => !isMissing(cell));
     const kind: ColumnKind = layout.index.has(position)
       ? { kind: "index" }

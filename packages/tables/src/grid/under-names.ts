@@ -10,6 +10,7 @@ const UNIT_LIKE =
   /^([([].*[)\]]|1|deg ?[CF]?|degrees|volts?|percent|counts?|ratio|unitless|a\.?u\.?|TS|RN|Smp|Avg|Tot|Std|Min|Max)$/i;
 const UNIT_LABEL = /^(units?|einheit(en)?|unités?):?$/i;
 const FEWEST_ROWS = 5;
+const COLUMNS_COMPARED = 10;
 
 export function holdsUnits({ cells, kinds }: SampleRow, numeric: readonly number[]): boolean {
   if (!numeric.some((column) => kinds[column] === "text")) return cells.every((cell) => /^[-–]*$/.test(cell));
@@ -79,7 +80,7 @@ function standsApart(first: SampleRow, rest: readonly SampleRow[], numeric: read
   if (others.length < FEWEST_ROWS - 1 || !first.kinds.includes("number")) return false;
   const labels = others.map(({ cells, kinds }) => (kinds[0] === "text" ? cells[0] : ""));
   if (first.cells[0] === "" && !labels.includes("") && new Set(labels).size === labels.length) return true;
-  const filled = numeric.filter((column) => first.kinds[column] === "number");
+  const filled = numeric.filter((column) => first.kinds[column] === "number").slice(0, COLUMNS_COMPARED);
   const far = filled.filter((column) => {
     const values = others.map(({ cells }) => roughNumber(cells[column] ?? "")).filter(Number.isFinite);
     const [value, low, high] = [roughNumber(first.cells[column]), Math.min(...values), Math.max(...values)];

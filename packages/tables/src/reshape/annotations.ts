@@ -95,7 +95,7 @@ function differsInValues(column: SurveyedColumn, family: readonly SurveyedColumn
   const valuesOf = ({ sample }: SurveyedColumn): number[] => sample.map(roughNumber).filter(Number.isFinite);
   const isWhole = (other: SurveyedColumn): boolean => valuesOf(other).every(Number.isInteger);
   const size = (other: SurveyedColumn): number => median(valuesOf(other).map(Math.abs).filter(Boolean));
-  const some = family.slice(0, 50);
+  const some = family.slice(-15);
   const sizes = some.map(size);
   if (column.sample.length > 2 && some.every((other) => isWhole(other) !== isWhole(column))) return true;
   return size(column) > 5 * Math.max(...sizes) || 5 * size(column) < Math.min(...sizes);

@@ -1,4 +1,5 @@
 import { isNumber } from "../grid/cells.ts";
+import type { Row } from "../grid/grid.ts";
 import { holdsNumber } from "../grid/measures.ts";
 import { Splitter } from "./splitter.ts";
 
@@ -26,70 +27,71 @@ export function declaredDelimiter(head: Buffer): string | undefined {
   return /^"?sep=([\t -~])"?[\t,;]*[\r\n]/i.exec(head.toString("latin1", 0, 4096))?.[1];
 }
 
-interface TrialRow {
-  readonly length: number;
-  /** The length without the empty cells at the end. */
-  readonly extent: number;
-  readonly filled: number;
-  readonly numeric: boolean;
-  /** A cell holds several numbers. */
-  readonly glued: boolean;
-}
-
-/** How a delimiter would split the first rows that are not empty. */
+/** Of the first rows that are not empty: how many a delimiter splits, and which then hold a number. */
 interface Trial {
   readonly delimiter: string;
-  readonly rows: readonly TrialRow[];
+  readonly split: number;
+  readonly numeric: readonly boolean[];
 }
 
 export function detectDelimiter(head: Buffer): string {
   // A GEO series matrix may have no number in all of its head.
   if (/^!series_\w+\t/i.test(head.toString("latin1", 0, 100))) return "\t";
   const text = Buffer.concat([head, Buffer.from("\n")]);
-  const trials = [...DELIMITERS.values()].map((delimiter) => trial(text, delimiter));
+  const trials = [...DELIMITERS.values()].filter((sign) => text.includes(sign)).map((sign) => trial(text, sign));
   const found = likeliest(trials);
-  if (found === "\t" && mixesSpacesAndTabs(trials[0], trials[trials.length - 1])) return " ";
+  if (found === "\t" && mixesSpacesAndTabs(text)) return " ";
   if (found !== " ") return found;
   // Metadata such as "Runs: 12" may outnumber the rows of the table below it.
-  const ends = trials.map(({ delimiter, rows }) => ({ delimiter, rows: rows.slice(-LAST_ROWS) }));
-  return (
-    ends.find(({ rows }) => rows.filter(({ numeric, filled }) => numeric && filled > 2).length > 1)?.delimiter ?? " "
+  return likeliest(
+    trials.map((whole) => ({ ...whole, numeric: whole.numeric.slice(-LAST_ROWS) })),
+    " ",
   );
 }
 
 /** The most trusted delimiter that sets numbers apart in about as many rows as any other does. */
-function likeliest(trials: readonly Trial[]): string {
-  const numeric = ({ rows }: Trial): number => rows.filter((row) => row.numeric).length;
-  const splitsMost = ({ rows }: Trial): boolean => 2 * rows.filter(({ length }) => length > 1).length > rows.length;
-  const most = Math.max(...trials.map(numeric));
-  return trials.find((other) => (most > 0 ? 2 * numeric(other) > most : splitsMost(other)))?.delimiter ?? ",";
+function likeliest(trials: readonly Trial[], otherwise?: string): string {
+  const count = ({ numeric }: Trial): number => numeric.filter(Boolean).length;
+  const most = Math.max(0, ...trials.map(count));
+  if (most > 0) return trials.find((other) => 2 * count(other) > most)?.delimiter ?? ",";
+  return otherwise ?? trials.find(({ split, numeric }) => 2 * split > numeric.length)?.delimiter ?? ",";
 }
 
-/** Tabs alone leave the numbers uneven or glued together, and runs of spaces and tabs make every row even. */
-function mixesSpacesAndTabs(tabs: Trial, spaces: Trial): boolean {
-  // The head may end within a row.
-  const whole = ({ rows }: Trial): readonly TrialRow[] => (rows.length > LAST_ROWS ? rows.slice(0, -1) : rows);
-  const extents = new Set(whole(tabs).flatMap(({ numeric, extent }) => (numeric ? [extent] : [])));
-  const isUneven = extents.size > 1 || tabs.rows.some(({ glued }) => glued);
-  return isUneven && new Set(whole(spaces).map(({ filled }) => filled)).size === 1;
+function* firstRows(text: Buffer, delimiter: string): Iterable<Row> {
+  let count = 0;
+  for (const row of new Splitter(delimiter, ".").rows(text)) {
+    if (row.length === 1 && row.text(0) === "") continue;
+    if (++count > SAMPLE_ROWS) return;
+    yield row;
+  }
 }
 
 function trial(text: Buffer, delimiter: string): Trial {
-  const rows: TrialRow[] = [];
+  const found = { delimiter, split: 0, numeric: [] as boolean[] };
   // Between spaces, a unit is a cell of its own.
   const isNumeric = delimiter === " " ? isNumber : holdsNumber;
-  for (const row of new Splitter(delimiter, ".").rows(text)) {
-    if (row.length === 1 && row.text(0) === "") continue;
-    const found = { length: row.length, extent: 0, filled: 0, numeric: false, glued: false };
-    for (let column = 0; column < row.length; column++) {
-      const cell = Number.isNaN(row.values[column]) ? row.text(column) : undefined;
-      if (cell === "") continue;
-      found.filled++;
-      found.extent = column + 1;
-      found.numeric ||= row.length > 1 && (cell === undefined || isNumeric(cell));
-      found.glued ||= delimiter === "\t" && cell !== undefined && !isNumber(cell) && cell.split(/ +/).every(isNumber);
-    }
-    if (rows.push(found) === SAMPLE_ROWS) break;
+  for (const row of firstRows(text, delimiter)) {
+    let column = row.length > 1 ? 0 : 1;
+    while (column < row.length && !isNumeric(row.text(column))) column++;
+    found.numeric.push(column < row.length);
+    if (row.length > 1) found.split++;
   }
-  return { delimiter, rows };
+  return found;
+}
+
+/** Tabs alone leave the numbers uneven or glued together, and runs of spaces and tabs make every row even. */
+function mixesSpacesAndTabs(text: Buffer): boolean {
+  if (!text.includes(" ") && !text.includes("\t\t")) return false;
+  const cellsBy = (delimiter: string): string[][] => {
+    const rows = Array.from(firstRows(text, delimiter), (row) =>
+      Array.from({ length: row.length }, (_, column) => (Number.isNaN(row.values[column]) ? row.text(column) : "0")),
+    );
+    // The head may end within a row.
+    return rows.length > LAST_ROWS ? rows.slice(0, -1) : rows;
+  };
+  const isGlued = (cell: string): boolean => cell.includes(" ") && !isNumber(cell) && cell.split(/ +/).every(isNumber);
+  const rows = cellsBy("\t");
+  const extents = new Set(rows.filter((cells) => cells.some(isNumber)).map((cells) => cells.findLastIndex(Boolean)));
+  const isUneven = extents.size > 1 || rows.some((cells) => cells.some(isGlued));
+  return isUneven && new Set(cellsBy(" ").map((cells) => cells.filter(Boolean).length)).size === 1;
 }

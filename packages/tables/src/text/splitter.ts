@@ -35,8 +35,20 @@ export class Splitter implements Row {
   }
 
   /** The rows that this chunk completes. The last chunk must end with a line feed. */
-  *rows(chunk: Uint8Array): Iterable<Row> {
-    const bytes = Buffer.concat([this.bytes.subarray(this.next), chunk]);
+  *rows(chunk: Buffer): Iterable<Row> {
+    // Only the row that straddles two chunks is copied.
+    const cut = this.pending > 0 ? chunk.indexOf(LF) + 1 : 0;
+    for (const piece of [chunk.subarray(0, cut), chunk.subarray(cut)]) {
+      if (piece.length === 0) continue;
+      const limit = this.take(piece);
+      while (this.next < limit && this.splitRow(limit)) yield this;
+    }
+  }
+
+  /** Goes on with these bytes, and returns where their last whole line ends. */
+  private take(piece: Buffer): number {
+    const asItIs = this.pending === 0 && this.delimiter !== SPACE;
+    const bytes = asItIs ? piece : Buffer.concat([this.bytes.subarray(this.next), piece]);
     // Where spaces delimit, so do tabs.
     if (this.delimiter === SPACE) for (let at = 0; at < bytes.length; at++) if (bytes[at] === TAB) bytes[at] = SPACE;
     this.bytes = bytes;
@@ -44,7 +56,7 @@ export class Splitter implements Row {
     // A carriage return in the last byte may be half of a line end.
     let limit = bytes.length - (bytes.at(-1) === CR ? 1 : 0);
     while (limit > 0 && bytes[limit - 1] !== LF && bytes[limit - 1] !== CR) limit--;
-    while (this.next < limit && this.splitRow(limit)) yield this;
+    return limit;
   }
 
   text(column: number): string {
