@@ -1,5 +1,5 @@
 import { randomInt } from "node:crypto";
-import { FedspcaError, type Job, quoted, quotedList } from "@fedspca/core";
+import { FedspcaError, quoted } from "@fedspca/core";
 import { FIRST_RELEASE, needsUpgrade } from "@fedspca/methods";
 import {
   type Channel,
@@ -8,12 +8,14 @@ import {
   helloSchema,
   type Log,
   openChannel,
+  type Status,
   type Tag,
   type ToWorker,
   toWorker,
 } from "@fedspca/protocol";
 import type { Socket } from "socket.io";
 import { dismiss, takenCause } from "./enrolment/gate.ts";
+import { describeWaits, isAwaited, obstacleOf, overdue, type Timeouts, type Wait } from "./patience.ts";
 
 const PROBE_MS = 3000;
 
@@ -33,14 +35,9 @@ export interface Answers {
   readonly bytes: number;
 }
 
-export type Timeouts = Pick<Job, "siteTimeout" | "stepTimeout">;
-
-interface Asked extends Pick<Request, "newer"> {
+interface Asked extends Wait, Pick<Request, "newer"> {
   readonly bytes: Uint8Array;
-  /** Seconds spent on this request so far, disconnected and connected. A site that flaps runs out of both. */
-  away: number;
-  silent: number;
-  awaitsApproval: boolean;
+  readonly isOffer: boolean;
 }
 
 interface Exchange {
@@ -56,6 +53,8 @@ interface Exchange {
 
 /** The sites' connections. A request outlives them: it is sent again to each site that returns without having answered. */
 export class Sites {
+  /** Of the exchanges that have been completed. */
+  readonly traffic = { exchanges: 0, bytes: 0 };
   private readonly connections = new Map<string, { socket: Socket; channel: Channel; release: string }>();
   private readonly changed = new Map<string, string>();
   /** At most one for each job. */
@@ -75,9 +74,17 @@ export class Sites {
     return this.connections.get(site)?.release;
   }
 
-  /** When the site last connected or disconnected. */
-  since(site: string): string | undefined {
-    return this.changed.get(site);
+  /** By default, of the sites that have connected since the start. */
+  statusOf(names: readonly string[] = [...this.changed.keys()]): Status["sites"] {
+    const pending = [...this.exchanges.values()].flatMap((exchange) => [...exchange.pending]);
+    const awaited = new Set(pending.filter(([, asked]) => isAwaited(asked)).map(([site]) => site));
+    return names.map((name) => ({
+      name,
+      online: this.isOnline(name),
+      since: this.changed.get(name),
+      release: this.releaseOf(name),
+      awaited: (this.isOnline(name) && awaited.has(name)) || undefined,
+    }));
   }
 
   /** Whether a live worker holds the name. A connection that a crash left behind does not answer. */
@@ -96,7 +103,7 @@ export class Sites {
     });
   }
 
-  attach(site: string, socket: Socket): void {
+  attach(site: string, socket: Socket, address: string): void {
     const stale = this.connections.get(site)?.socket;
     if (stale) dismiss(stale, takenCause(site));
     const drop = (cause: string): void => this.log.warn({ site }, `dropped a message: ${cause}`);
@@ -109,7 +116,7 @@ export class Sites {
     const release = helloSchema.parse(socket.handshake.auth).release ?? FIRST_RELEASE;
     this.connections.set(site, { socket, channel, release });
     this.changed.set(site, new Date().toISOString());
-    this.log.info({ site, siteRelease: release, address: socket.handshake.address }, "site connected");
+    this.log.info({ site, siteRelease: release, address }, "site connected");
     socket.on("disconnect", (cause) => {
       this.connections.delete(site);
       this.changed.set(site, new Date().toISOString());
@@ -143,7 +150,14 @@ export class Sites {
       for (const { sites, message, newer } of requests) {
         const bytes = toWorker.encode({ ...message, job, ticket });
         for (const site of sites) {
-          exchange.pending.set(site, { bytes, newer, away: 0, silent: 0, awaitsApproval: false });
+          exchange.pending.set(site, {
+            bytes,
+            newer,
+            away: 0,
+            silent: 0,
+            isOffer: message.kind === "offer",
+            awaitsApproval: false,
+          });
           this.send(site, exchange);
         }
       }
@@ -154,32 +168,19 @@ export class Sites {
     this.exchanges.delete(job);
   }
 
-  /** What the job waits for, in words, unless that is only the sites' arithmetic. */
   waitingOf(job: string): string | undefined {
-    const pending = [...(this.exchanges.get(job)?.pending ?? [])];
-    const away = pending.filter(([site]) => !this.isOnline(site)).map(([site]) => site);
-    const approving = pending.filter(([, asked]) => asked.awaitsApproval).map(([site]) => site);
-    if (away.length > 0) return `site ${quotedList(away)} to connect`;
-    return approving.length > 0 ? `approval at site ${quotedList(approving)}` : undefined;
+    return describeWaits([...(this.exchanges.get(job)?.pending ?? [])], (site) => this.isOnline(site));
   }
 
-  /** Called as time passes: fails the jobs whose sites are overdue, and asks again where approval is awaited. */
+  /** Called as time passes: fails the jobs whose sites are overdue, and repeats the offers that were put off. */
   tick(seconds: number): void {
     for (const [job, exchange] of this.exchanges) {
-      const { siteTimeout, stepTimeout } = exchange.timeouts;
       for (const [site, asked] of exchange.pending) {
-        if (this.isOnline(site)) asked.silent += seconds;
+        if (this.isOnline(site) && !obstacleOf(asked)) asked.silent += seconds;
         else asked.away += seconds;
-        if (asked.awaitsApproval) this.send(site, exchange);
-        const overdue = (cause: string): void =>
-          this.fail(job, new FedspcaError("failed", `site ${quoted(site)} ${cause}`));
-        if (asked.away > siteTimeout) {
-          overdue(
-            `stayed away for more than ${siteTimeout} s. Start its worker, or raise --site-timeout, and submit the job again.`,
-          );
-        } else if (asked.silent > stepTimeout) {
-          overdue(`did not answer within ${stepTimeout} s. Look at its worker's log, or raise --step-timeout.`);
-        }
+        if (asked.isOffer && (asked.awaitsApproval || asked.obstacle)) this.send(site, exchange);
+        const failure = overdue(site, asked, exchange.timeouts);
+        if (failure) this.fail(job, new FedspcaError("failed", failure));
       }
     }
   }
@@ -204,12 +205,15 @@ export class Sites {
     exchange.bytes += bytes;
     if (answer.kind === "fault")
       this.fail(answer.job, new FedspcaError(answer.fault, `site ${quoted(site)}: ${answer.message}`));
+    else if (answer.kind === "waiting" && answer.cause) asked.obstacle = { cause: answer.cause, heard: Date.now() };
     else if (answer.kind === "waiting") Object.assign(asked, { awaitsApproval: true, silent: 0, away: 0 });
     else {
       exchange.pending.delete(site);
       exchange.bySite.set(site, answer);
       if (exchange.pending.size > 0) return;
       this.exchanges.delete(answer.job);
+      this.traffic.exchanges += 1;
+      this.traffic.bytes += exchange.bytes;
       exchange.resolve({ bySite: exchange.bySite, bytes: exchange.bytes });
     }
   }

@@ -1,6 +1,7 @@
 import type { Fault, HistoryPoint } from "@fedspca/core";
 import type { Terms } from "@fedspca/protocol";
-import type { Answers, Request, Timeouts } from "../sites.ts";
+import type { Timeouts } from "../patience.ts";
+import type { Answers, Request } from "../sites.ts";
 
 export interface Assignment {
   readonly terms: Terms;
@@ -28,4 +29,7 @@ export interface Question {
   readonly timeouts: Timeouts;
 }
 
-export type FromJobThread = { readonly news: News } & (Outcome | Question);
+export type FromJobThread =
+  | ({ readonly news: News } & (Outcome | Question))
+  /** The journal cannot be written, and the thread waits until it can. */
+  | { readonly kind: "stalled"; readonly trouble: string };
