@@ -140,7 +140,11 @@ describe("layouts, through the command", () => {
   test("one dictionary serves a file and a folder, in worker processes", () => {
     const graz = saved("kupfer.csv", "Kupfer,Pb,Zn\n0.0412,5.1,130\n0.0387,6.4,142\n0.0433,6.25,131.5\n");
     const dictionary = saved("names.yaml", "Kupfer: { name: Cu, multiply: 1000 }\n");
-    expect(centres(graz, lab("folder.parquet"), "--dictionary", dictionary)).toEqual({ Cu: 41.067, Pb: 5.917, Zn: 134.5 });
+    expect(centres(graz, lab("folder.parquet"), "--dictionary", dictionary)).toEqual({
+      Cu: 41.067,
+      Pb: 5.917,
+      Zn: 134.5,
+    });
   });
 
   describe("names stay as typed", () => {

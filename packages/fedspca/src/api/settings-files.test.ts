@@ -11,7 +11,10 @@ test.each([
   ["columns:\n  - 1.10\n  - ~\n  - 0x1F\nlambda: [1.10]", { columns: ["1.10", "~", "0x1F"], lambda: [1.1] }],
   ["sourceColumn: null\nexclude:", { sourceColumn: "null", exclude: null }],
   ["weights: { coordinates: [1.0, 2.0], band: [1.0] }", { weights: { coordinates: ["1.0", "2.0"], band: [1] } }],
-  ["publicScaling: { 1.10: { center: 1.10 }, columns: { scale: 2 } }", { publicScaling: { "1.10": { center: 1.1 }, columns: { scale: 2 } } }],
+  [
+    "publicScaling: { 1.10: { center: 1.10 }, columns: { scale: 2 } }",
+    { publicScaling: { "1.10": { center: 1.1 }, columns: { scale: 2 } } },
+  ],
   ["columns: &all [1.10]\nexclude: *all", { columns: ["1.10"], exclude: ["1.10"] }],
   ['{ "columns": [1.10, "a"], "secureSums": false }', { columns: ["1.10", "a"], secureSums: false }],
 ])("names stay as typed in %j", (text, expected) => {

@@ -96,7 +96,11 @@ export function translate(dictionary: Dictionary | undefined, given: readonly st
 }
 
 /** The blocks in the agreed units, each with its cells as they were. */
-export function converted(blocks: AsyncIterable<RowBlock>, request: RowRequest, translation: Translation): AsyncIterable<RowBlock> {
+export function converted(
+  blocks: AsyncIterable<RowBlock>,
+  request: RowRequest,
+  translation: Translation,
+): AsyncIterable<RowBlock> {
   return translation.conversions.size === 0 ? blocks : convertedBlocks(blocks, request, translation);
 }
 

@@ -21,7 +21,7 @@ export function isBookkeeping(name: string, cells: readonly string[], besideYear
   if (KEY.test(words)) return !within(0, 1);
   if (YEAR.test(words) && within(1800, 2200)) return true;
   if (DATE.test(words) && within(1000, Number.POSITIVE_INFINITY)) return true;
-  if (besideYear && /^(month|monat|day|tag)$/.test(words)) return within(1, 31);
+  if (besideYear && /^(month|mo|monat|day|dy|tag)$/.test(words)) return within(1, 31);
   // A spreadsheet's count of days, from 2000 to 2035, within ten years.
   if (values.length > 4 && within(36_526, 49_674) && Math.max(...values) - Math.min(...values) < 3653) return true;
   // A day as YYYYMMDD, or as the seconds since an epoch at its midnight.

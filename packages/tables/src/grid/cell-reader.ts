@@ -12,7 +12,7 @@ import {
 } from "./cells.ts";
 import { censoredValue } from "./censored.ts";
 import type { Mark } from "./grid.ts";
-import { measureOf } from "./measures.ts";
+import { isBounded, measureOf } from "./measures.ts";
 
 export interface NumberStyle {
   /** Undefined when the data does not tell. */
@@ -51,12 +51,12 @@ export class CellReader {
   /** The cell's number, NaN for a gap, or what is wrong with it. `unit` is that of the whole column. */
   read(text: string, unit: string = ""): number | Problem {
     if (this.isMissing(text)) return Number.NaN;
-    const isBound = /^[<>≤≥]/.test(text);
+    const isBound = isBounded(text);
     if (unit === "" && !isBound) return this.readNumber(text);
     const measure = measureOf(text);
     // Such as <LOD, which gives no limit to take.
     if (!measure) return isBound && this.censored === "missing" ? Number.NaN : this.readNumber(text);
-    if (measure.unit !== unit)
+    if (measure.unit !== unit && !(isBound && measure.unit === ""))
       return cellProblem(text, "has another unit than the rest of its column", CORRECT_THE_CELL);
     const value = this.readNumber(measure.number);
     return typeof value === "number" && isBound ? censoredValue(text, measure, value, this.censored) : value;

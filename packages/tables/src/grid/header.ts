@@ -52,7 +52,11 @@ export class HeaderFinder {
       (column, index) => index === 0 || isAbove(first, column, this.numeric[index - 1]),
     );
     const [likelier, other] = rising && this.numeric.length > 3 ? [asNames, asData] : [asData, asNames];
-    throw readFault({ table: this.table, row: first.number }, { kind, wayOut: `Use ${likelier}, or ${other}.` });
+    const wayOut = "Use --no-header if they are data, or --header-row if they are names.";
+    throw readFault(
+      { table: this.table, row: first.number },
+      { kind, wayOut, advice: `Use ${likelier}, or ${other}.` },
+    );
   }
 
   private count(row: SampleRow, kind: "number" | "text"): number {
@@ -64,7 +68,7 @@ export class HeaderFinder {
   }
 
   /** The first row of a triangular matrix has one number only. */
-  private isData(row: SampleRow): boolean {
+  isData(row: SampleRow): boolean {
     const full = this.isWide(row) || this.options.matrixRows !== undefined;
     return full && this.count(row, "number") >= Math.max(1, this.count(row, "text"));
   }

@@ -4,7 +4,7 @@ import type { Finding } from "../notices.ts";
 import type { ReadOptions } from "../options.ts";
 import { isMeantAsNumber, isNumber } from "./cells.ts";
 import { isNamedAsLabel } from "./ids.ts";
-import { holdsNumber, measureOf, sharedUnit } from "./measures.ts";
+import { holdsNumber, isBounded, measureOf, sharedUnit } from "./measures.ts";
 
 export interface ColumnKind {
   readonly kind: ColumnInfo["kind"];
@@ -17,7 +17,7 @@ export interface ColumnKind {
 
 const MANY_LABELS = 10;
 
-export const isLimit = (text: string): boolean => /^[<>≤≥]/.test(text) && measureOf(text) !== undefined;
+export const isLimit = (text: string): boolean => isBounded(text) && measureOf(text) !== undefined;
 const mostlyDistinct = (cells: readonly string[]): boolean => new Set(cells).size > 0.7 * cells.length;
 
 /** What a column holds, by its name and its first cells that are not missing. */
@@ -25,7 +25,8 @@ export function kindOf(name: string, isFirst: boolean, cells: readonly string[],
   if (cells.length === 0) return { kind: "empty" };
   if (cells.every(isNumber)) return { kind: "number" };
   const unit = sharedUnit(cells);
-  const first = cells.find((cell) => !isLimit(cell));
+  const first = cells.find((cell) => !isBounded(cell));
+  if (first === undefined && !cells.some(isLimit)) return { kind: "text" };
   if (first === undefined && options.censored === undefined) return { kind: "text", finding: ONLY_LIMITS };
   if (unit !== undefined) return { kind: "number", unit, finding: unitFinding(unit) };
   if (holdsLabels(name, isFirst, cells)) {
@@ -43,15 +44,18 @@ export function kindOf(name: string, isFirst: boolean, cells: readonly string[],
 /** Labels differ from row to row. The remarks in a column of measurements, such as `n.d.`, are few and recur. */
 function holdsLabels(name: string, isFirst: boolean, cells: readonly string[]): boolean {
   const numbers = cells.filter(isNumber);
-  const texts = cells.filter((cell) => !isMeantAsNumber(cell) && !/^[<>≤≥]/.test(cell));
+  const texts = cells.filter((cell) => !isMeantAsNumber(cell) && !isBounded(cell));
   if (texts.length === 0) return false;
   const whole = numbers.every((cell) => /^\d+$/.test(cell));
   if (isNamedAsLabel(name)) return whole || texts.length >= numbers.length;
   const distinct = new Set(texts).size;
   if (distinct >= MANY_LABELS && texts.length > 4 * numbers.length) return true;
-  if (!whole || !mostlyDistinct(cells) || distinct < (isFirst ? 2 : 3)) return false;
+  if (!whole || !mostlyDistinct(cells)) return false;
   const codes = texts.every((cell) => /\d/.test(cell) && !holdsNumber(cell));
-  return isFirst ? codes || texts.length >= numbers.length : codes && texts.length >= numbers.length;
+  const many = distinct > 1 && texts.length >= numbers.length;
+  const rising =
+    numbers.length > 2 && numbers.every((cell, row) => row === 0 || Number(cell) > Number(numbers[row - 1]));
+  return isFirst ? many || (codes && (distinct > 1 || rising)) : many && codes;
 }
 
 const ONLY_LIMITS: Finding = {

@@ -5,7 +5,7 @@ const FEWEST_ROWS = 4;
 /** How rarely a sample would lie this near the means by chance. */
 const CHANCE = 1e-4;
 
-/** The last rows that were read as samples, among which may be a mean that has no label, or one in another language. */
+/** The last rows that were read as samples, among which may be a summary that has no label, or one in another language. */
 export class LastRows {
   private readonly values: readonly Float64Array[];
   private readonly numbers: number[] = [];
@@ -24,24 +24,29 @@ export class LastRows {
     this.numbers[this.count++ % this.values.length] = row;
   }
 
-  /** The row that holds the means of all before it. `whole` has every row, these too. */
-  meanRow(whole: readonly Tally[]): number | undefined {
+  /** The row that holds the means or the sums of all before it. `whole` has every row, these too. */
+  summaryRow(whole: readonly Tally[]): number | undefined {
     const rest = whole.map(({ sum, count, least, greatest }) => ({ sum, count, range: greatest - least }));
     for (let back = 1; back <= Math.min(KEPT, this.count - FEWEST_ROWS); back++) {
       const slot = (this.count - back) % this.values.length;
-      let chance = 1;
+      let [asMean, asSum] = [1, 1];
       for (const [index, column] of rest.entries()) {
         const value = this.values[slot][index];
         if (Number.isNaN(value)) continue;
         column.sum -= value;
         column.count--;
-        const rounding = 0.5 * 10 ** -decimalsOf(value) + 1e-9 * Math.abs(value);
-        const isMean = Math.abs(value - column.sum / column.count) <= rounding;
-        // Values crowd around their mean.
-        chance *= isMean ? Math.min(1, (10 * rounding) / column.range) : Number.NaN;
+        asMean *= chanceOf(value, column.sum / column.count, column.range);
+        asSum *= chanceOf(value, column.sum, column.range);
       }
-      if (chance < CHANCE) return this.numbers[slot];
+      if (asMean < CHANCE || asSum < CHANCE) return this.numbers[slot];
     }
     return undefined;
   }
+}
+
+/** That a value would round to what is expected, in a column of this range. NaN if this one does not. */
+function chanceOf(value: number, expected: number, range: number): number {
+  const rounding = 0.5 * 10 ** -decimalsOf(value) + 1e-9 * Math.abs(value);
+  // Values crowd around their mean.
+  return Math.abs(value - expected) <= rounding ? Math.min(1, (10 * rounding) / range) : Number.NaN;
 }

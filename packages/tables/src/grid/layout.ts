@@ -1,6 +1,6 @@
 import type { Notice } from "@fedspca/core";
 import { readFault } from "../faults.ts";
-import { type Noticeboard, noticeAt } from "../notices.ts";
+import { type Finding, type Noticeboard, noticeAt } from "../notices.ts";
 import type { ReadOptions } from "../options.ts";
 import { encodingProblem, type Fact, type Grid, numberedNames } from "./grid.ts";
 import { HeaderFinder } from "./header.ts";
@@ -88,10 +88,19 @@ export async function findLayout(grid: Grid, options: ReadOptions): Promise<Layo
     header,
     firstRow,
     facts: [["names", `row ${header.number}${top[0] === header ? "" : ", below rows that are skipped"}`]],
-    notices: start ? [metadataNotice(place, start)] : [],
+    notices: [
+      ...(start ? [metadataNotice(place, start)] : []),
+      ...(headerRow === undefined && finder.isData(header) ? [noticeAt(place, NUMERIC_NAMES)] : []),
+    ],
     underNames: between.notices,
   };
 }
+
+const NUMERIC_NAMES: Finding = {
+  level: "notice",
+  kind: "a row of numbers is read as the names",
+  wayOut: "If it is a sample, give --no-header.",
+};
 
 function metadataNotice(place: { table: string; row: number }, { doubtful }: TableStart): Notice {
   return noticeAt(place, {

@@ -40,6 +40,7 @@ describe("what is certain is done, with a notice that shares no cell and no row"
     ["a sum where no row has a label", file(bare([HEAD, ...LINES]), SUM), /row 7/],
     ["a rounded mean and its like", file(HEAD, LINES, "Average,7.1,212,0.59", "Median,7.1,210,0.58"), /"Median"/],
     ["a count first", file(HEAD, LINES, "n,5,5,5", "Std. Dev.,0.965,21.7,0.106"), /rows 7.*8/],
+    ["means with their spreads", file(HEAD, LINES, "Mean ± SD,7 ± 1,212 ± 22,0.6 ± 0.1"), /row 7/],
     ["a median first", file(HEAD, LINES, "Median,7.1,210,0.58", `Mean,${MEAN}`), /rows 7.*8/],
     ["summaries on top", file(HEAD, "N,5,5,5", `Mean,${MEAN}`, "CV %,13,10,18", LINES), /rows 2.*3.*4/],
     ["a mean of all in the middle", file(HEAD, LINES.slice(0, 2), `Mean,${MEAN}`, LINES.slice(2)), /row 4/],
@@ -150,6 +151,7 @@ describe("what is certain is done, with a notice that shares no cell and no row"
 
   test.each([
     ["years", "Country Name,Code,1990,2000,2005\nAT,A,7.7,8,8.2\nBE,B,9.9,10.2,10.5", ["1990", "2000", "2005"]],
+    ["years after no word", ",2019,2020\nA,17,18\nB,19,12", ["2019", "2020"]],
     ["years after any word", "Firma,2019,2020\nA,17,18\nB,19,12", ["2019", "2020"]],
     ["wavenumbers", "Oil,3999.6,3997.7,3995.8\nA,.1,.2,.3\nB,.2,.3,.1", ["3999.6", "3997.7", "3995.8"]],
     ["wavelengths after a variable", "id,fat,850,852,854\nA,22,.1,.2,.3\nB,9,.2,.3,.1", ["fat", "850", "852", "854"]],
@@ -178,6 +180,7 @@ describe("what is likely draws a warning, whose advice works", () => {
     ["a mean of other rows", file(HEAD, "Mean,7,200,0.7", "SD,9,9,9", LINES), "--first-row 4", { firstRow: 4 }],
     ["a mean in another language", file(HEAD, LINES, `Keskiarvo,${MEAN}`), "--last-row 6", { lastRow: 6 }],
     ["a mean without any label", file(bare([HEAD, ...LINES]), MEAN, "5,5,5"), "--last-row 6", { lastRow: 6 }],
+    ["limits near the data", file(HEAD, "DL,5,150,0.4", LINES), "--first-row 3", { firstRow: 3 }],
     ["a lone median", file(HEAD, LINES, "Median,7.1,210,0.58"), "--last-row 6", { lastRow: 6 }],
     ["a word below the data", file(HEAD, LINES, "confidential,,,"), "--last-row 6", { lastRow: 6 }],
     ["two rows of names", file("Who,White,Platelets,Bilirubin", HEAD, LINES), "--header-row 2", { headerRow: 2 }],
@@ -258,8 +261,14 @@ describe("limits", () => {
     expect(told).toMatch(notice);
   });
 
+  test("one that gives no number can only be missing", async () => {
+    expect((await read(saved("a,b\n<LOD,1\n7,2"), { censored: "missing" })).rows.flat()).toEqual([gap, 1, 7, 2]);
+  });
+
   test("with a unit", async () => {
-    expect((await read(saved("a,b\n<4 mg,1\n7 mg,2"), { censored: "half" })).rows.flat()).toEqual([2, 1, 7, 2]);
+    expect((await read(saved("a,b\n<4 mg,1\n7 mg,2\n<6,3"), { censored: "half" })).rows.flat()).toEqual([
+      2, 1, 7, 2, 3, 3,
+    ]);
   });
 
   test.each<[string, ReadOptions, RegExp]>([

@@ -29,6 +29,8 @@ export function measureOf(text: string): Measure | undefined {
   return { bound, number, unit: currency + suffix, spaced: space !== "" };
 }
 
+/** It begins like a limit, as `<LOD` does too. */
+export const isBounded = (text: string): boolean => /^[<>≤≥]/.test(text);
 export const isUnit = (text: string): boolean => UNIT.test(text);
 
 /** A number, perhaps as a limit or with a unit. */
@@ -39,8 +41,10 @@ export function holdsNumber(text: string): boolean {
 }
 
 /** The unit that all these cells share. `24h` and `12a` may be labels, so one letter needs a space or a fraction. */
-export function sharedUnit(cells: readonly string[]): string | undefined {
-  const unit = measureOf(cells[0])?.unit;
+export function sharedUnit(all: readonly string[]): string | undefined {
+  // A limit may go without it.
+  const cells = all.filter((cell) => !isBounded(cell) || measureOf(cell)?.unit !== "");
+  const unit = measureOf(cells[0] ?? "")?.unit;
   if (!unit) return undefined;
   const measures = cells.flatMap((cell) => measureOf(cell) ?? []).filter((measure) => measure.unit === unit);
   if (measures.length < cells.length) return undefined;

@@ -6,6 +6,7 @@ import type { Row } from "./grid.ts";
 import type { Body } from "./layout.ts";
 import { holdsNumber } from "./measures.ts";
 import { shapeOf, wordCount } from "./sample.ts";
+import { summaryLabel } from "./summary-labels.ts";
 
 const COMMENT = /^(#+($|\D)|\/\/|(notes?|sources?|comments?|remarks?|legend|anmerkung(en)?|hinweis|quelle) ?:)/i;
 const FOOTNOTE = /^([*†‡¹²³!©]|\(\d+ rows?\b|[-=_`]{3}|(notes?|end|eof|\[end\]|\p{Cc})$)/iu;
@@ -72,6 +73,7 @@ export class NoteWatch {
       if (cell !== "") cells.push(cell);
     }
     if (COMMENT.test(label) || FOOTNOTE.test(label)) return true;
+    if (summaryLabel(label) && cells.some((cell) => cell.includes("±"))) return true;
     // Whoever writes NA for a row's values takes it for a sample.
     if (!misfit && cells.length > 1 && numeric.every((position) => row.text(position) !== "")) return false;
     const words = wordCount(misfit ? cells.join(" ") : label);

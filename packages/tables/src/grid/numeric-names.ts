@@ -1,7 +1,8 @@
 import { isNamedAsLabel, wordsOf } from "./ids.ts";
 import { roughNumber, type SampleRow, shapeOf } from "./sample.ts";
 
-const HEADING = /^(country|region|state|city|station|species|site|class|group|time|date|year|spectrum|land|wave\w+)\b/;
+const HEADING =
+  /^(country|region|state|city|station|species|site|class|group|time|date|year|spectrum|land|wave\w+|gene|probe|test|variable|analyte|feature)\b|^$/;
 const isYear = (value: number): boolean => Number.isInteger(value) && value >= 1800 && value <= 2200;
 
 /** Whether a row of numbers after a text is the names (years, wavelengths), and not the first sample. */
@@ -9,13 +10,14 @@ export function hasNumericNames(row: SampleRow, below: readonly SampleRow[], num
   const columns = numeric.filter((column) => row.kinds[column] === "number");
   const [heading] = row.cells;
   const values = columns.map((column) => roughNumber(row.cells[column]));
-  if (below.length === 0 || columns.length === 0 || new Set(values).size < values.length) return false;
-  if (row.kinds[0] === "number" || numeric.some((column) => row.kinds[column] === "gap" && column > 0)) return false;
+  if (below.length === 0 || columns.length === 0 || new Set(row.cells).size < row.cells.length) return false;
+  if (row.kinds[0] === "number" || numeric.some((column) => !row.cells[column] && column > 0)) return false;
   if (below.some(({ cells }) => cells[0] === heading)) return false;
   if (isNamedAsLabel(heading) && !/\d/.test(heading)) return true;
 
   const steps = values.slice(1).map((value, index) => Math.sign(value - values[index]));
   if (new Set(steps).size !== 1) return false;
+  if (heading === "" && numeric[0] === 0) return false;
   if (HEADING.test(wordsOf(heading)) && !/\d/.test(heading)) return true;
   if (/\d/.test(heading) && below.some(({ cells }) => shapeOf(cells[0]) === shapeOf(heading))) return false;
   const under = columns.map((column) => below.map(({ cells }) => roughNumber(cells[column] ?? "")));

@@ -7,6 +7,7 @@ import { censoredFinding, SAY_HOW_TO_READ_LIMITS } from "./censored.ts";
 import { CodeWatch } from "./codes.ts";
 import { encodingProblem, type Row } from "./grid.ts";
 import { isLimit } from "./kinds.ts";
+import { isBounded } from "./measures.ts";
 import type { Reading } from "./reading.ts";
 import type { SurveyedColumn } from "./survey.ts";
 
@@ -118,7 +119,7 @@ export class RowReader {
       if (index < this.strict.length) this.report(row.number, this.numbers[index], result);
       return Number.NaN;
     }
-    if (this.reading.options.censored && /^[<>≤≥]/.test(text) && !this.cells.isMissing(text)) {
+    if (this.reading.options.censored && isBounded(text) && !this.cells.isMissing(text)) {
       const counts = this.limits.get(index) ?? { below: 0, above: 0 };
       counts[/^[<≤]/.test(text) ? "below" : "above"]++;
       this.limits.set(index, counts);

@@ -65,11 +65,16 @@ export function firstRows(sample: readonly SampleRow[]): readonly SampleRow[] {
   return last ? sample.slice(0, sample.indexOf(last) + 1) : sample;
 }
 
-/** Every cell of one row, or of the first row that there is from it on. */
-export async function cellsOfRow(grid: Grid, number: number): Promise<string[]> {
+/** The cells of one row, or of the first row that there is from it on. */
+export async function cellsOfRow(
+  grid: Grid,
+  number: number,
+  most: number = Number.POSITIVE_INFINITY,
+): Promise<string[]> {
   for await (const rows of grid.rows()) {
     for (const row of rows) {
-      if (row.number >= number) return Array.from({ length: row.length }, (_, column) => row.text(column));
+      if (row.number < number) continue;
+      return Array.from({ length: Math.min(row.length, most) }, (_, column) => row.text(column));
     }
   }
   return [];
@@ -89,3 +94,6 @@ export function roughNumber(cell: string): number {
 /** What `S1` and `AB20` have in common. */
 export const shapeOf = (label: string): string => label.replace(/\p{L}+/gu, "a").replace(/\d+/g, "9");
 export const wordCount = (text: string): number => text.match(/\S+/g)?.length ?? 0;
+export const distinct = (cells: readonly string[]): number => new Set(cells).size;
+export const mostly = (cells: readonly string[], pattern: RegExp): boolean =>
+  2 * cells.filter((cell) => pattern.test(cell)).length > cells.length;

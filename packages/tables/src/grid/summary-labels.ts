@@ -13,8 +13,8 @@ export interface SummaryLabel {
 /** Rows of detection limits or wavelengths, which describe the columns. */
 const DESCRIPTION =
   "(?:(?:lower|upper|method) )?(?:detection|reporting|quantitation|quantification) limits?|" +
-  "limits? of (?:detection|quantitation|quantification)|l?lo[dq]|uloq|mdl|nachweisgrenze|bestimmungsgrenze|" +
-  "wave ?(?:length|number)s?|wellenlänge|m/z|retention time|(?:reference|normal) (?:values?|low|high)";
+  "limits? of (?:detection|quantitation|quantification)|l?lo[dq]|uloq|mdl|lld|det\\.? limit|nachweisgrenze|bestimmungsgrenze|" +
+  "wave ?(?:length|number)s?|wellenlänge|lambda|λ|m/z|retention time|(?:reference|normal) (?:values?|low|high)";
 
 const SPREAD = "st(?:andar)?d?\\.? ?dev(?:iation|\\.)?|standardabweichung";
 const WORDS: readonly (readonly [statistics: Statistic[], long: string, short?: string])[] = [

@@ -82,9 +82,9 @@ export class SummaryWatch {
     return false;
   }
 
-  /** Once the last row is in: one near the end that was read as a sample, and holds the means of those before it. */
-  hiddenMean(): number | undefined {
-    return this.last.meanRow(this.whole());
+  /** Once the last row is in: one near the end that was read as a sample, and sums up those before it. */
+  hiddenSummary(): number | undefined {
+    return this.last.summaryRow(this.whole());
   }
 
   /** Once the last row is in: the doubted rows that sum up the whole table, and their like beside them. */

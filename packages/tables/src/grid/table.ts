@@ -38,12 +38,10 @@ export async function gridTable(
   const translation = translate(dictionary, layout.names, table);
   const reading = await readingOf(grid, { ...layout, names: translation.names }, options);
   translation.requireNumbers(reading.columns);
-  const columns = reading.columns.map(
-    ({ name, kind, position, looksLikeId }): ColumnInfo => {
-      const column = looksLikeId ? { name, kind, looksLikeId } : { name, kind };
-      return name === layout.names[position] ? column : { ...column, fileName: layout.names[position] };
-    },
-  );
+  const columns = reading.columns.map(({ name, kind, position, looksLikeId }): ColumnInfo => {
+    const column = looksLikeId ? { name, kind, looksLikeId } : { name, kind };
+    return name === layout.names[position] ? column : { ...column, fileName: layout.names[position] };
+  });
   const known = [
     ...(grid.notices ?? []),
     ...layout.notices,

@@ -43,9 +43,9 @@ export function summaryNotices(watch: SummaryWatch, { grid, options }: Body, onF
     const wayOut = "If it is none, leave it out with --first-row or --last-row.";
     return [noticeAt(place, { level: "warning", kind, detail, wayOut, advice })];
   });
-  const hidden = options.lastRow === undefined ? watch.hiddenMean() : undefined;
+  const hidden = options.lastRow === undefined ? watch.hiddenSummary() : undefined;
   if (hidden !== undefined) {
-    const kind = "a row at the end holds the means of the rows above it, and is read as a sample";
+    const kind = "a row at the end holds the means or the sums of the rows above it, and is read as a sample";
     const wayOut = "If it is none, end the data with --last-row.";
     const advice = `If it is none, give --last-row ${hidden - 1}.`;
     warnings.unshift(noticeAt({ table, row: hidden }, { level: "warning", kind, wayOut, advice }));

@@ -74,17 +74,21 @@ function describe(row: SampleRow, below: readonly SampleRow[], numeric: readonly
   };
 }
 
-/** It lacks the label that all others have, or lies far outside them in nearly every column. */
+/** It lacks the label that all others have, or lies outside them: far, or under a label unlike theirs. */
 function standsApart(first: SampleRow, rest: readonly SampleRow[], numeric: readonly number[]): boolean {
   const others = rest.filter(({ kinds }) => kinds.includes("number"));
   if (others.length < FEWEST_ROWS - 1 || !first.kinds.includes("number")) return false;
   const labels = others.map(({ cells, kinds }) => (kinds[0] === "text" ? cells[0] : ""));
   if (first.cells[0] === "" && !labels.includes("") && new Set(labels).size === labels.length) return true;
   const filled = numeric.filter((column) => first.kinds[column] === "number").slice(0, COLUMNS_COMPARED);
-  const far = filled.filter((column) => {
+  // How far it lies beyond the others, in their ranges: below 0 when it is among them.
+  const distances = filled.map((column) => {
     const values = others.map(({ cells }) => roughNumber(cells[column] ?? "")).filter(Number.isFinite);
     const [value, low, high] = [roughNumber(first.cells[column]), Math.min(...values), Math.max(...values)];
-    return high > low && Math.max(low - value, value - high) > 1.5 * (high - low);
+    return high > low ? Math.max(low - value, value - high) / (high - low) : 0;
   });
-  return far.length > 2 && far.length >= 0.8 * filled.length;
+  if (filled.length < 3) return false;
+  const oddLabel = first.kinds[0] === "text" && !/\d/.test(first.cells[0]) && labels.every((label) => /\d/.test(label));
+  if (oddLabel && distances.every((distance) => distance > 0)) return true;
+  return distances.filter((distance) => distance > 1.5).length >= 0.8 * filled.length;
 }

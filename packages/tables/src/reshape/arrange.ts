@@ -11,7 +11,7 @@ const FEATURE_COUNTS = ["Geneid", "Chr", "Start", "End", "Strand", "Length"];
 
 /** Finds a grid's table, and gives it one row for each sample. Some programs' files are known by their content. */
 export async function arranged(whole: Grid, options: ReadOptions): Promise<LaidOut> {
-  const [opening = ""] = whole.names ? [] : await cellsOfRow(whole, 1);
+  const [opening = ""] = whole.names ? [] : await cellsOfRow(whole, 1, 1);
   const isGeo = /^!(series|sample)_/i.test(opening);
   // A Campbell data logger describes itself in the first row.
   const grid = isGeo ? without(whole, /^!/) : opening === "TOA5" ? without(whole, /^TOA5$/) : whole;

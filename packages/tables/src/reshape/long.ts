@@ -1,13 +1,12 @@
 import { columnFinder, counted, type Notice, quoted } from "@fedspca/core";
 import { excerpt, raise, readFault } from "../faults.ts";
 import { encodingProblem } from "../grid/grid.ts";
+import { UNIT_COLUMN } from "../grid/looks-long.ts";
 import { readingOf } from "../grid/reading.ts";
 import type { SurveyedColumn } from "../grid/survey.ts";
 import type { LaidOut } from "../grid/table.ts";
 import { noticeAt } from "../notices.ts";
 import { type HeldColumn, heldTable, hold, requireRoom } from "./held.ts";
-
-const UNIT_COLUMN = /(^|[^a-z])(units?|uom|einheit)$|^valueuom$|^(lb|vs)stresu$/i;
 
 /**
  * A table with a row for each sample and test, as one with a row for each sample. `wanted` names the columns that

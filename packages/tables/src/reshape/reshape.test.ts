@@ -90,6 +90,7 @@ describe("--transpose", () => {
     PLAIN.replace("gene,s1,s2,s3,s4", "x,GSM1001,GSM1002,GSM1003,GSM1004"),
     PLAIN.replace("gene", "what").replace("MAX", "MYC"),
     "id,a,b\nENSG00000141510,1,2\nENSG00000012048,3,4",
+    "Element,Soil A,Soil B,Loam\nCu,41,38,45\nPb,5,6,4\nCd,0.1,0.2,0.15",
     "Wavelength (nm),a,b\n400,1,2\n402,3,4",
   ])("%j draws a warning without it", async (text) => {
     expect((await readWithNotices(saved(text))).warnings).toEqual([expect.stringContaining("--transpose")]);
