@@ -296,6 +296,8 @@ describe("clean tables are read as they stand, in silence", () => {
     ],
     ["a grade called average", "grade,a,b\ngood,1,1\npoor,3,3\naverage,2,2\naverage,3,1\ngood,1,2", 5],
     ["samples without values", file(HEAD, LINES, "P6,,,", "", "P7,,,", "lost in the post,NA,NA,NA"), 8],
+    ["remarks on samples without values", "hb,remark\n12,ok\n,tube broke in transit\n13,\nNA,", 4],
+    ["a German word for sample", "Probe,Cu,Pb\nA,1,2\nB,3,1", 2],
     ["age groups and times", "age,at,x\n<18,0h,1\n18-65,24h,2\n>65,48h,4", 3],
     ["doubling", "a,b\n1,1\n1,1\n2,2\n4,4\n8,8\n16,16", 6],
     ["scales around zero", "a,b,c\n-200,-1,-3\n-100,1,3\n0,1,-1\n100,-1,0\n200,1,2", 5],

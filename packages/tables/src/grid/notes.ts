@@ -1,7 +1,7 @@
 import type { Notice } from "@fedspca/core";
 import { excerpt } from "../faults.ts";
 import { noticeAt, RowList } from "../notices.ts";
-import { isNumber } from "./cells.ts";
+import { isNumber, missingTest } from "./cells.ts";
 import type { Row } from "./grid.ts";
 import type { Body } from "./layout.ts";
 import { holdsNumber } from "./measures.ts";
@@ -32,6 +32,7 @@ export function rowLabel(row: Row): string {
 export class NoteWatch {
   private readonly body: Body;
   private readonly notes = new RowList();
+  private readonly isMissing: (text: string) => boolean;
   private readonly width: number;
   private readonly firstName: string | undefined;
   /** The first of the rows at the end that hold a label unlike the others, and nothing else. */
@@ -41,6 +42,7 @@ export class NoteWatch {
 
   constructor(body: Body) {
     this.body = body;
+    this.isMissing = missingTest(body.options);
     this.width = body.layout.names.findLastIndex((name) => name !== "") + 1;
     this.firstName = body.layout.header?.cells.find((cell) => cell !== "");
   }
@@ -74,14 +76,23 @@ export class NoteWatch {
     }
     if (COMMENT.test(label) || FOOTNOTE.test(label)) return true;
     if (summaryLabel(label) && cells.some((cell) => cell.includes("±"))) return true;
-    // Whoever writes NA for a row's values takes it for a sample.
-    if (!misfit && cells.length > 1 && numeric.every((position) => row.text(position) !== "")) return false;
+    if (!misfit && this.fillsItsColumns(row, label)) return false;
     const words = wordCount(misfit ? cells.join(" ") : label);
     if (words >= labelWords + 2) return true;
     if (cells.length > 1 || labelShapes.has(shapeOf(label))) return false;
     if (previous === this.lastNote || (previous < row.number - 1 && words > labelWords)) return true;
     this.stray ??= { row: row.number, label };
     return false;
+  }
+
+  /** A sample without values may still say NA, or have a remark in a column of text. */
+  private fillsItsColumns(row: Row, label: string): boolean {
+    const { names, numeric } = this.body.layout;
+    const first = names.findIndex((name) => name !== "");
+    if (this.isMissing(label) || numeric.some((position) => row.text(position) !== "" && this.isMissing(row.text(position)))) return true;
+    // Or remarks such as "n.d." in place of all its numbers.
+    if (numeric.length > 1 && numeric.every((position) => row.text(position) !== "")) return true;
+    return names.some((_, column) => column > first && !numeric.includes(column) && row.text(column) !== "");
   }
 
   notices(): Notice[] {

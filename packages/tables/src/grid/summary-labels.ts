@@ -6,7 +6,7 @@ export interface SummaryLabel {
   readonly statistics: readonly Statistic[];
   /** The label is the statistic's name and no more, unlike `Total protein` or `Mean of plot A`. */
   readonly exact: boolean;
-  /** An abbreviation that names other things too: nitrogen, South Dakota, a man called Max. */
+  /** A word that names other things too: nitrogen, South Dakota, a man called Max, a middling grade. */
   readonly short: boolean;
 }
 
@@ -60,7 +60,7 @@ export function ownLabel(row: Row, firstText: string, labelColumn: number): stri
 export function summaryLabel(label: string): SummaryLabel | undefined {
   if (!maySumUp(label)) return undefined;
   const named = PATTERNS.find(({ long, short }) => long.test(label) || short?.test(label));
-  if (named) return { statistics: named.statistics, exact: true, short: !named.long.test(label) };
+  if (named) return { statistics: named.statistics, exact: true, short: !named.long.test(label) || label === "average" };
   const statistics = PATTERNS.filter(({ partly }) => partly.test(label)).flatMap((pattern) => pattern.statistics);
   return { statistics, exact: false, short: false };
 }

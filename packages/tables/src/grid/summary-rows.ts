@@ -126,7 +126,7 @@ export class SummaryWatch {
     if (this.categories.has(label)) return false;
     const first = this.doubts.get(label);
     // A grade or an abbreviation that added up once, and does not now, did so by chance.
-    if (!first && !(label === this.lastLabel && (named.short || label === "average"))) {
+    if (!first && !(label === this.lastLabel && named.short)) {
       this.doubts.set(label, { ...named, label, row: row.number, place: this.count, values: [...this.last.current] });
       return true;
     }
@@ -143,6 +143,7 @@ export class SummaryWatch {
 
 /** A column of shares or of years need not add up with the others. */
 function bearsOut(span: readonly Tally[], named: SummaryLabel, values: ArrayLike<number>): boolean {
+  if (named.short && span.every(({ count }) => count < 3)) return false;
   const { count, share } = agreement(span, named.statistics, values);
   return named.exact && !named.short ? share > 0.6 : count > 1 && share > 0.8;
 }

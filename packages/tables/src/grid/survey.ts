@@ -47,6 +47,8 @@ export async function survey(body: Body): Promise<Survey> {
   const ids = new IdEvidence(names, positions);
   const marks = new MarkEvidence(grid.points, options);
   const summaries = new Set<string>();
+  // The cells of rows that may be summaries say what a column holds only if no other cell does.
+  const aside: string[] = [];
   let open = positions.filter((column) => !layout.index.has(column));
   let sampled = positions;
   let count = 0;
@@ -59,6 +61,8 @@ export async function survey(body: Body): Promise<Survey> {
       const label = grid.names || count >= SAMPLE_ROWS ? "" : ownLabel(row, rowLabel(row), layout.labelColumn);
       if (options.matrixRows === undefined && !summaries.has(label) && summaryLabel(label)?.exact) {
         summaries.add(label);
+        for (const column of open) if (!isMissing(row.text(column))) aside[column] ??= row.text(column);
+        for (const column of positions) if (holdsNumber(row.text(column))) marks.add(row, column);
         continue;
       }
       count++;
@@ -92,6 +96,7 @@ export async function survey(body: Body): Promise<Survey> {
       return { position, name, sample, looksLikeId: false, kind: "number" };
     }
     const cells = sample.filter((cell) => !isMissing(cell));
+    if (cells.length === 0 && aside[position]) cells.push(aside[position]);
     const kind: ColumnKind = layout.index.has(position)
       ? { kind: "index" }
       : grid.labels?.has(position)

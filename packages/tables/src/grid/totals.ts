@@ -19,13 +19,14 @@ export function summaryNotices(watch: SummaryWatch, { grid, options }: Body, onF
 
   const warnings = all.flatMap((doubt): Notice[] => {
     const [first, last] = [endOfRun(doubt, -1), endOfRun(doubt, 1)];
-    if (doubt.short && first === last) return [];
     const atFoot = doubt.place > 2 && last.place > watch.count - FOOTER_ROWS;
+    const isTotal = doubt.statistics.includes("sum") || doubt.statistics.includes("mean");
+    if (doubt.short && first === last && !(isTotal && doubt.place === watch.count)) return [];
     if (atFoot && options.lastRow !== undefined) return [];
     if (first.place === 1 && options.firstRow !== undefined) return [];
     const place = { table, row: doubt.row };
     const cutOff = `Say where the data ends with --last-row ${first.row - 1}`;
-    if (atFoot && !doubt.short && (doubt.statistics.includes("sum") || doubt.statistics.includes("mean"))) {
+    if (atFoot && !doubt.short && isTotal) {
       const kind = "a row at the end looks like a total of the others, and does not add up";
       const detail = `${kind} (${excerpt(doubt.label)})`;
       const advice = `${cutOff}, or with --last-row ${watch.lastRow} if the row is a sample.`;

@@ -70,7 +70,9 @@ function trial(text: Buffer, delimiter: string): Trial {
   const found = { delimiter, split: 0, numeric: [] as boolean[] };
   // Between spaces, a unit is a cell of its own.
   const isNumeric = delimiter === " " ? isNumber : holdsNumber;
-  for (const row of firstRows(text, delimiter)) {
+  // Spaces must do without the help of tabs here, or they would always split as well as tabs do.
+  const own = delimiter === " " ? Buffer.from(text.toString("latin1").replaceAll("\t", "_"), "latin1") : text;
+  for (const row of firstRows(own, delimiter)) {
     let column = row.length > 1 ? 0 : 1;
     while (column < row.length && !isNumeric(row.text(column))) column++;
     found.numeric.push(column < row.length);
