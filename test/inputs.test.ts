@@ -161,7 +161,7 @@ describe("layouts, through the command", () => {
 
     test("so that a policy which lists 1.10 does not allow 1.1", () => {
       const { status, stderr } = fedspca("simulate", data, "--columns", "1.1,007", "--policy", policy, "--in-process");
-      expect(stderr).toMatch(/"1\.1"/);
+      expect(stderr).toMatch(/a column that is not listed.*"1\.10"/);
       expect(status).not.toBe(0);
     });
   });

@@ -191,6 +191,11 @@ describe("what is likely draws a warning, whose advice works", () => {
     expect(await readWithNotices(saved(text), options)).toMatchObject({ content: EXPECTED, warnings: [] });
   });
 
+  test("means that recur and describe other rows draw one", async () => {
+    const text = file(HEAD, "Mean,1,2,3", LINES.slice(0, 2), "Mean,4,5,6", LINES.slice(2));
+    expect((await readWithNotices(saved(text))).warnings).toContainEqual(expect.stringMatching(/row 2: several rows/));
+  });
+
   test("a total that does not add up is refused, and either advice works", async () => {
     const path = saved(file(HEAD, LINES, "Total,99,2000,7"));
     expect((await faultOf(read(path))).message).toMatch(/row 7.*--last-row 6, or with --last-row 7/s);
@@ -298,6 +303,8 @@ describe("clean tables are read as they stand, in silence", () => {
     ["samples without values", file(HEAD, LINES, "P6,,,", "", "P7,,,", "lost in the post,NA,NA,NA"), 8],
     ["remarks on samples without values", "hb,remark\n12,ok\n,tube broke in transit\n13,\nNA,", 4],
     ["a German word for sample", "Probe,Cu,Pb\nA,1,2\nB,3,1", 2],
+    ["gaps that begin like comments", "a,b,,\n1,2,,\n#N/A,3,,\n#N/A,#N/A,,\n2,1,,", 4],
+    ["operations called total", "op,a,b\nTotal,1,7\nPartial,2,3\nTotal,5,1\nPartial,4,4\nPartial,3,9", 5],
     ["age groups and times", "age,at,x\n<18,0h,1\n18-65,24h,2\n>65,48h,4", 3],
     ["doubling", "a,b\n1,1\n1,1\n2,2\n4,4\n8,8\n16,16", 6],
     ["scales around zero", "a,b,c\n-200,-1,-3\n-100,1,3\n0,1,-1\n100,-1,0\n200,1,2", 5],

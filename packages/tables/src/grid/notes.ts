@@ -53,7 +53,7 @@ export class NoteWatch {
     const { header, numeric } = this.body.layout;
     const repeatsNames = label === this.firstName && header?.cells.every((cell, column) => row.text(column) === cell);
     const usual = numeric.length === 0 || (row.length >= this.width && !Number.isNaN(row.values[numeric[0]]));
-    if (!repeatsNames && (usual || label === "" || !this.readsAsNote(row, label, previous))) {
+    if (!repeatsNames && (usual || this.isMissing(label) || !this.readsAsNote(row, label, previous))) {
       if (usual) this.stray = undefined;
       return false;
     }
@@ -64,7 +64,7 @@ export class NoteWatch {
 
   private readsAsNote(row: Row, label: string, previous: number): boolean {
     const { numeric, labelWords, labelShapes } = this.body.layout;
-    const misfit = row.length !== this.width;
+    const misfit = row.length < this.width || row.text(this.width) !== "";
     const cells: string[] = [];
     for (let column = 0; column < row.length; column++) {
       const cell = row.text(column);
@@ -76,7 +76,7 @@ export class NoteWatch {
     }
     if (COMMENT.test(label) || FOOTNOTE.test(label)) return true;
     if (summaryLabel(label) && cells.some((cell) => cell.includes("±"))) return true;
-    if (!misfit && this.fillsItsColumns(row, label)) return false;
+    if (!misfit && this.fillsItsColumns(row)) return false;
     const words = wordCount(misfit ? cells.join(" ") : label);
     if (words >= labelWords + 2) return true;
     if (cells.length > 1 || labelShapes.has(shapeOf(label))) return false;
@@ -86,10 +86,10 @@ export class NoteWatch {
   }
 
   /** A sample without values may still say NA, or have a remark in a column of text. */
-  private fillsItsColumns(row: Row, label: string): boolean {
+  private fillsItsColumns(row: Row): boolean {
     const { names, numeric } = this.body.layout;
     const first = names.findIndex((name) => name !== "");
-    if (this.isMissing(label) || numeric.some((position) => row.text(position) !== "" && this.isMissing(row.text(position)))) return true;
+    if (numeric.some((position) => row.text(position) !== "" && this.isMissing(row.text(position)))) return true;
     // Or remarks such as "n.d." in place of all its numbers.
     if (numeric.length > 1 && numeric.every((position) => row.text(position) !== "")) return true;
     return names.some((_, column) => column > first && !numeric.includes(column) && row.text(column) !== "");

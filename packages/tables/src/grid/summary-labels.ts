@@ -60,7 +60,8 @@ export function ownLabel(row: Row, firstText: string, labelColumn: number): stri
 export function summaryLabel(label: string): SummaryLabel | undefined {
   if (!maySumUp(label)) return undefined;
   const named = PATTERNS.find(({ long, short }) => long.test(label) || short?.test(label));
-  if (named) return { statistics: named.statistics, exact: true, short: !named.long.test(label) || label === "average" };
+  if (named)
+    return { statistics: named.statistics, exact: true, short: !named.long.test(label) || label === "average" };
   const statistics = PATTERNS.filter(({ partly }) => partly.test(label)).flatMap((pattern) => pattern.statistics);
   return { statistics, exact: false, short: false };
 }

@@ -37,6 +37,8 @@ export class SummaryWatch {
   readonly categories: Set<string>;
   /** By label. */
   readonly doubts = new Map<string, Doubt>();
+  /** Of the categories that are more than an abbreviation: the first row, by label. */
+  readonly recurring = new Map<string, number>();
   /** The rows seen so far, those left out too. */
   count = 0;
   lastRow = 0;
@@ -47,6 +49,7 @@ export class SummaryWatch {
   private earlier: Tally[];
   private lastSummary = -1;
   private lastLabel = "";
+  /** The place up to which every row has had a label. */
   private lastLabelled = -1;
   private readonly places = new Set<number>();
 
@@ -123,8 +126,11 @@ export class SummaryWatch {
 
   /** False when the label turns out to be a category, whose rows count like any other. */
   private doubt(row: Row, label: string, named: SummaryLabel): boolean {
-    if (this.categories.has(label)) return false;
     const first = this.doubts.get(label);
+    if ((first || this.categories.has(label)) && !named.short && !this.recurring.has(label)) {
+      this.recurring.set(label, first?.row ?? row.number);
+    }
+    if (this.categories.has(label)) return false;
     // A grade or an abbreviation that added up once, and does not now, did so by chance.
     if (!first && !(label === this.lastLabel && named.short)) {
       this.doubts.set(label, { ...named, label, row: row.number, place: this.count, values: [...this.last.current] });

@@ -2,12 +2,13 @@ import type { Notice } from "@fedspca/core";
 import { excerpt, type FaultHandler, readFault } from "../faults.ts";
 import { noticeAt } from "../notices.ts";
 import type { Body } from "./layout.ts";
+import { summaryLabel } from "./summary-labels.ts";
 import type { Doubt, SummaryWatch } from "./summary-rows.ts";
 
 const FOOTER_ROWS = 4;
 
 /** What a finished pass has to say of the rows that sum up others, and of those that only seem to. */
-export function summaryNotices(watch: SummaryWatch, { grid, options }: Body, onFault: FaultHandler): Notice[] {
+export function summaryNotices(watch: SummaryWatch, { grid, layout, options }: Body, onFault: FaultHandler): Notice[] {
   const table = grid.name;
   const all = [...watch.doubts.values()];
   const at = (place: number): Doubt | undefined => all.find((doubt) => doubt.place === place);
@@ -44,6 +45,15 @@ export function summaryNotices(watch: SummaryWatch, { grid, options }: Body, onF
     const wayOut = "If it is none, leave it out with --first-row or --last-row.";
     return [noticeAt(place, { level: "warning", kind, detail, wayOut, advice })];
   });
+  for (const [label, row] of watch.recurring) {
+    // "Total" is a kind of operation too, but not among labels that otherwise differ from row to row.
+    if (layout.labelColumn !== 0 && !summaryLabel(label)?.statistics.includes("mean")) continue;
+    const kind = "several rows are labelled like summaries of others, and are read as samples";
+    const detail = `${kind} (${excerpt(label)})`;
+    warnings.push(
+      noticeAt({ table, row }, { level: "warning", kind, detail, wayOut: "If they are none, delete them." }),
+    );
+  }
   const hidden = options.lastRow === undefined ? watch.hiddenSummary() : undefined;
   if (hidden !== undefined) {
     const kind = "a row at the end holds the means or the sums of the rows above it, and is read as a sample";
