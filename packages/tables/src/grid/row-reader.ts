@@ -60,10 +60,11 @@ export class RowReader {
     const { numbers } = this;
     const { ranges } = this.codes;
     const { values } = row;
-    for (let index = 0; index < numbers.length; index++) {
+    const count = numbers.length;
+    for (let index = 0; index < count; index++) {
       const value = values[numbers[index]];
       // Nearly every cell is a plain number within the range that its column has shown so far.
-      if (value >= ranges[2 * index] && value <= ranges[2 * index + 1]) target[offset + index] = value;
+      if (value >= ranges[index << 1] && value <= ranges[(index << 1) | 1]) target[offset + index] = value;
       else target[offset + index] = this.readUnusual(row, index);
     }
     for (const code of this.cells.codes) {

@@ -82,7 +82,8 @@ export async function survey(body: Body): Promise<Survey> {
         return count < SAMPLE_ROWS && isLimit(text);
       });
       if (count <= SAMPLE_ROWS) ids.add(row);
-      if (smallSample || !marks.settled) for (const column of positions) if (numeric[column]) marks.add(row, column);
+      const evidence = count === 1 || !marks.settled ? positions : smallSample ? sampled : [];
+      for (const column of evidence) if (numeric[column]) marks.add(row, column);
       const idsSettled = count >= SAMPLE_ROWS || ids.settled;
       if (!smallSample && idsSettled && marks.settled && open.length === 0) break reading;
     }

@@ -70,26 +70,32 @@ export class Splitter implements Row {
 
   /** False when a quoted cell runs past `limit`. Any other cell stops at the line end that precedes it. */
   private splitRow(limit: number): boolean {
+    // Bundling turns a module's constants into variables, which would be loaded again for every cell.
+    const LINE_FEED = 0x0a;
+    const RETURN = 0x0d;
+    const BLANK = 0x20;
+    const QUOTATION = 0x22;
     const { bytes, delimiter, mark } = this;
+    let { values, ends } = this;
     let at = this.next;
     let count = 0;
     for (; ; at++) {
-      if (count === this.ends.length) this.grow();
-      while (bytes[at] === SPACE) at++;
+      if (count === ends.length) ({ values, ends } = this.grow());
+      while (bytes[at] === BLANK) at++;
       let end: number;
-      if (bytes[at] === QUOTE) {
+      if (bytes[at] === QUOTATION) {
         const close = closingQuote(bytes, at + 1, limit);
         if (close < 0) return false;
-        end = scanNumber(bytes, at + 1, mark, this.values, count) === close ? close + 1 : -1;
+        end = scanNumber(bytes, at + 1, mark, values, count) === close ? close + 1 : -1;
         at = close + 1;
       } else {
-        end = scanNumber(bytes, at, mark, this.values, count);
+        end = scanNumber(bytes, at, mark, values, count);
         at = end;
       }
       let byte = bytes[at];
-      while (byte !== delimiter && byte !== LF && byte !== CR) byte = bytes[++at];
-      if (at !== end) this.values[count] = Number.NaN;
-      this.ends[count++] = at;
+      while (byte !== delimiter && byte !== LINE_FEED && byte !== RETURN) byte = bytes[++at];
+      if (at !== end) values[count] = Number.NaN;
+      ends[count++] = at;
       if (byte !== delimiter) break;
     }
     this.rowStart = this.next;
@@ -99,11 +105,12 @@ export class Splitter implements Row {
     return true;
   }
 
-  private grow(): void {
+  private grow(): { values: Float64Array<ArrayBuffer>; ends: Int32Array<ArrayBuffer> } {
     const [values, ends] = [new Float64Array(2 * this.ends.length), new Int32Array(2 * this.ends.length)];
     values.set(this.values);
     ends.set(this.ends);
     [this.values, this.ends] = [values, ends];
+    return { values, ends };
   }
 }
 
