@@ -1,4 +1,4 @@
-import { type ColumnInfo, SiteError } from "@fedspca/core";
+import { type ColumnInfo, type Notice, type RowBlock, SiteError } from "@fedspca/core";
 import { readFault } from "./faults.ts";
 import type { Fact } from "./grid/grid.ts";
 import type { GridTable, OpenTable } from "./grid/table.ts";
@@ -20,6 +20,7 @@ export interface Inspection {
   readonly columns: readonly InspectedColumn[];
   /** What would stop a job on all columns: the first fault of each column, and the first faults of whole rows. */
   readonly faults: readonly string[];
+  readonly notices: readonly Notice[];
 }
 
 const MOST_ROW_FAULTS = 3;
@@ -27,10 +28,10 @@ const MOST_ROW_FAULTS = 3;
 /** Reads the whole table once, and keeps none of it. */
 export async function inspect(table: OpenTable): Promise<Inspection> {
   const { name, facts } = table;
-  if (table.kind === "rows") return { name, facts, ...(await inspectRows(table)) };
+  if (table.kind === "rows") return { name, facts, ...(await inspectRows(table)), notices: table.notices() };
   const { rows, columns } = await table.read();
   const described = columns.map((column) => ({ name: column, kind: "number" as const, gaps: 0, faults: 0 }));
-  return { name, facts, rows, columns: described, faults: [] };
+  return { name, facts, rows, columns: described, faults: [], notices: table.notices() };
 }
 
 async function inspectRows(table: GridTable): Promise<Pick<Inspection, "rows" | "columns" | "faults">> {
@@ -48,7 +49,7 @@ async function inspectRows(table: GridTable): Promise<Pick<Inspection, "rows" | 
   };
   try {
     for await (const { values } of table.blocks({ numbers, leftOut: named("text") }, { onFault: note })) {
-      for (let row = 0; row < values.rows; row++) tally.add(values.row(row));
+      tally.add(values);
     }
   } catch (error) {
     if (!(error instanceof SiteError)) throw error;
@@ -81,13 +82,16 @@ class Tally {
     this.greatest = new Float64Array(width).fill(Number.NEGATIVE_INFINITY);
   }
 
-  add(row: Float64Array): void {
-    this.rows++;
-    for (let column = 0; column < row.length; column++) {
-      const value = row[column];
-      if (Number.isNaN(value)) this.unread[column]++;
-      if (value < this.least[column]) this.least[column] = value;
-      if (value > this.greatest[column]) this.greatest[column] = value;
+  add({ rows, columns, data }: RowBlock["values"]): void {
+    const { unread, least, greatest } = this;
+    this.rows += rows;
+    for (let start = 0; start < rows * columns; start += columns) {
+      for (let column = 0; column < columns; column++) {
+        const value = data[start + column];
+        if (Number.isNaN(value)) unread[column]++;
+        if (value < least[column]) least[column] = value;
+        if (value > greatest[column]) greatest[column] = value;
+      }
     }
   }
 }

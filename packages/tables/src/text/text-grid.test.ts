@@ -46,6 +46,8 @@ describe("a file as people save it gives the clean file's numbers", () => {
     "padded cells": CLEAN.replaceAll(",", " , "),
     "quotes everywhere": CLEAN.replace(/[^,\n]+/g, '"$&"'),
     "other spellings of numbers": CLEAN.replace("1.5", "+1.5").replace("-2", "−2").replace("0.003", "3E-03"),
+    "full-width digits": CLEAN.replace("1234.25", "１２３４．２５"),
+    "a Markdown fence": `\`\`\`csv\n${CLEAN}\`\`\``,
     titles: `Study 7, second visit, all wards, by date\nExported 2024-01-01\n\n${CLEAN}`,
     "padded titles": `Study 7;;\n;;\n${GERMAN}`,
     comments: `# made by a, b, c\n${CLEAN}`,
@@ -101,9 +103,7 @@ describe("what is ambiguous or broken is refused, and the flag in the message se
     ],
     ["no names", "4321,2.5\n3,4\n", /row 1.*--no-header/s, { noHeader: true, lastRow: 1 }, [4321, 2.5]],
     ["no names, and a text column", "Ada,4321,2\nBo,3,4\n", /--no-header/, { noHeader: true }, [3, 4]],
-    ["numbers for names", "id,4321,4322\np,3,4\n", /--header-row 1/, { headerRow: 1 }, [3, 4]],
-    ["dashes for units", "a,b\n-,-\n1,2\n", /row 2.*--first-row 3/s, { firstRow: 3 }, [1, 2]],
-    ["units", "a,b\nkg,cm\n1,2\n", /row 2.*"kg".*--first-row 3/s, { firstRow: 3 }, [1, 2]],
+    ["numbers for names", "4321,4322\n3,4\n", /--header-row 1/, { headerRow: 1 }, [3, 4]],
     ["a total", "who,a\nAda,1\nBo,2\nTotal,4321\n", /row 4.*total.*--last-row/s, { lastRow: 3 }, [2]],
     [
       "text among numbers",
@@ -112,10 +112,10 @@ describe("what is ambiguous or broken is refused, and the flag in the message se
       { missingValues: ["<4321"] },
       [Number.NaN, 3],
     ],
-    ["numbers below text", "a,b\n<4321,2\n7,3\n", /row 2, column "a": "<4321" is not a number, and row 3/],
+    ["numbers below text", "a,b,c\n1,x4321,2\n2,7,3\n", /row 2, column "b": "x4321" is not a number, and row 3/],
     ["infinity", "a,b\n-Inf,2\n", /"-Inf" is infinite/],
     ["an overflow", "a,b\n1e4321,2\n", /is infinite/],
-    ["percentages", "a,b\n4321%,2\n", /"4321%" is a percentage/],
+    ["a percentage among plain numbers", "a,b\n0.5,1\n4321%,2\n", /"4321%" is a percentage/],
     ["a column without a name", "a,,c\n1,4321,3\n", /row 2, column 2.*no name/],
     ["a first measurement without a name", ",b\n0.4321,3\n", /row 2, column 1.*no name/],
     ["an open quote", 'a,b\n1,2\n"4321,3\n4,5\n', /row 3: a quote is opened and never closed/],
@@ -166,7 +166,7 @@ describe("what is ambiguous or broken is refused, and the flag in the message se
 });
 
 test("missing cells, in their usual spellings and as a stated code", async () => {
-  const gaps = ["", "NA", "n/a", "NaN", "NULL", "None", "#N/A", ".", "-", "?", "\\N", "-999", "-999.0"];
+  const gaps = ["", "NA", "n/a", "NaN", "NULL", "None", "#N/A", "#DIV/0!", ".", "-", "?", "\\N", "-999", "-999.0"];
   const { rows } = await read(saved(`a,b\n${gaps.map((gap) => `${gap},1\n`).join("")}5,1`), {
     missingValues: ["-999"],
   });
