@@ -11,6 +11,7 @@ import { multisourceVienna } from "./multisource-vienna.ts";
 import { latency, manySites, roundCost, secureSumCost } from "./network.ts";
 import { paperExperiments } from "./paper.ts";
 import { privateRelease } from "./private.ts";
+import { reading } from "./reading.ts";
 import { scikitLearn } from "./scikit-learn.ts";
 import { soak } from "./soak.ts";
 import { plantedFactors, pureNoise } from "./trust.ts";
@@ -24,6 +25,7 @@ const PARTS: Record<string, () => Promise<void>> = {
   noise: pureNoise,
   private: privateRelease,
   kernel,
+  reading,
   "scikit-learn": scikitLearn,
   vienna: multisourceVienna,
   sources: multisourceScaling,

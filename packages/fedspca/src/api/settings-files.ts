@@ -18,6 +18,9 @@ const NAME_KEYS = new Set([
   "weightSuffix",
 ]);
 
+/** The keys whose value is a model, which a file or a flag gives by its path. */
+export const MODEL_KEYS = ["extend", "reuse"];
+
 /** YAML, and so JSON too. */
 function readYaml(path: string): unknown {
   const text = readText(path);
@@ -35,7 +38,7 @@ export function readPolicy(path: string): Policy {
   return parsePolicy(readYaml(path), path);
 }
 
-/** A job file's keys, unchecked. A model named by `extend` is looked for beside the file. */
+/** A job file's keys, unchecked. A model named by `extend` or `reuse` is looked for beside the file. */
 export function readJobFile(path: string): Record<string, unknown> {
   const parsed = z.record(z.string(), z.unknown()).safeParse(readYaml(path) ?? {});
   if (!parsed.success)
@@ -43,6 +46,9 @@ export function readJobFile(path: string): Record<string, unknown> {
   const { format = 1, ...settings } = parsed.data;
   if (format !== 1)
     throw new FedspcaError("input", `${path} has format ${format}, and this release reads jobs of format 1.`);
-  const { extend } = settings;
-  return typeof extend === "string" ? { ...settings, extend: readModel(resolve(dirname(path), extend)) } : settings;
+  for (const key of MODEL_KEYS) {
+    const given = settings[key];
+    if (typeof given === "string") settings[key] = readModel(resolve(dirname(path), given));
+  }
+  return settings;
 }

@@ -94,7 +94,9 @@ export async function agreeOnColumns(run: Run, union: boolean): Promise<string[]
   const text = fromAll((reply) => reply.leftOut);
   if (text.length > 0) run.warn(`Left out ${counted(text.length, "text column")}: ${quotedList(text)}.`);
   for (const name of fromAll((reply) => reply.likelyIds)) {
-    run.warn(`Column ${quoted(name)} looks like an id, and is analysed as a variable. Leave it out with --exclude.`);
+    run.warn(
+      `Column ${quoted(name)} looks like an id, a date or a form's status, and is analysed as a variable. Leave it out with --exclude.`,
+    );
   }
   requireComparableMeans(run, replies);
   const unitless = sites.names.filter((_, index) => !replies[index].hasUnits);

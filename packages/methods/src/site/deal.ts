@@ -10,8 +10,12 @@ async function tableKey(table: RowTable): Promise<string> {
   const named = (numeric: boolean): string[] =>
     columns.filter(({ kind }) => (kind === "number") === numeric).map(({ name }) => name);
   const [numbers, text] = [createHash("sha256"), createHash("sha256")];
-  for await (const { values, labels } of table.blocks({ numbers: [], loose: named(true), labels: named(false) })) {
-    numbers.update(values.data);
+  for await (const { values, raw = values, labels } of table.blocks({
+    numbers: [],
+    loose: named(true),
+    labels: named(false),
+  })) {
+    numbers.update(raw.data);
     if (labels.length === 0) continue;
     text.update(
       range(values.rows)

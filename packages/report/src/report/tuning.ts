@@ -54,6 +54,7 @@ export function tuningFigure(tuning: readonly TuningCurve[]): Html | undefined {
   return figure(
     panels(curves.slice(0, MOST_CHARTED).map(curvePanel)),
     html`Each curve is the criterion at the values that were tried, and the orange line marks the choice. Where the
-curve is flat there, nearby values would serve about as well.${cut}`,
+curve is flat there, nearby values would serve about as well. A higher point is passed over if it has more variables
+than the noise floor allows.${cut}`,
   );
 }

@@ -5,7 +5,7 @@ import { type ReadOptions, readOptionsSchema } from "@fedspca/tables";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import * as z from "zod";
 import { readModel } from "../../api/model.ts";
-import { readJobFile } from "../../api/settings-files.ts";
+import { MODEL_KEYS, readJobFile } from "../../api/settings-files.ts";
 import type { SimulationOptions } from "../../simulation/options.ts";
 import { addFlags, flagValues, listOf } from "./flags.ts";
 
@@ -57,7 +57,7 @@ export function jobFrom(flags: Flags): Record<string, unknown> {
   const { lambda, nonzeros, ...stored } =
     typeof flags.job === "string" ? readJobFile(flags.job) : ({} as Record<string, unknown>);
   const given = flagValues(jobSchema.shape, flags);
-  for (const key of ["extend", "reuse"]) if (Array.isArray(flags[key])) given[key] = readModel(flags[key].at(-1));
+  for (const key of MODEL_KEYS) if (Array.isArray(flags[key])) given[key] = readModel(flags[key].at(-1));
   // The two are one choice, so a flag for either overrides the file's.
   const sparsity = "lambda" in given || "nonzeros" in given ? {} : { lambda, nonzeros };
   return { ...stored, ...sparsity, ...given };
