@@ -20,8 +20,8 @@ export interface Run<Own extends Keys = NoKeys> {
   /** How many rounds the job has used. */
   rounds(): number;
   warn(message: string): void;
-  /** Whether every site serves this one of the method's `checks`. If not, it warns with `consequence`. */
-  mayCheck(step: Step, consequence: string): boolean;
+  /** Whether every site serves this one of the method's `optionalSteps`. If not, it warns of any `consequence`. */
+  isServed(step: Step, consequence?: string): boolean;
   /** Adds to the convergence history. */
   record(point: Omit<HistoryPoint, "round">): void;
 }
@@ -46,8 +46,8 @@ export interface Method<Name extends string = string, Own extends Keys = NoKeys>
   readonly keys?: Own;
   /** Every step that this job may send. A worker refuses any other. */
   steps(job: Job<Own>): readonly Step[];
-  /** Further steps that run by default, and that the job does without if a site declines them. */
-  checks?(job: Job<Own>): readonly Step[];
+  /** Further steps that run by default, and that the job does without if a site declines or lacks them. */
+  optionalSteps?(job: Job<Own>): readonly Step[];
   fit(run: Run<Own>): Promise<Fit<Own>>;
   /** Refuses settings that do not go together, before any site is asked. */
   check?(job: Job<Own>): void;

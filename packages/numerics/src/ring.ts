@@ -2,8 +2,11 @@ import { kernels, workspace } from "./kernels.ts";
 
 /** Fixed-point numbers modulo 2^(64 words). Adding them is exact, so neither order nor masks change a total. */
 export interface Ring {
+  /** Half a word holds a whole number. Its terms may wrap around, so only their total must fit. */
   readonly words: number;
   readonly fractionBits: number;
+  /** For terms whose total is known to be no larger than each may be. */
+  readonly isBounded?: boolean;
 }
 
 /** Each term leaves this many bits free, so that a total of up to 2^HEADROOM_BITS terms cannot wrap around. */
@@ -12,8 +15,11 @@ const CHUNK = 4096;
 /** A multiple of every ring's element size. */
 export const PIECE_BYTES = 1 << 15;
 
-const limitBits = (ring: Ring): number => 64 * ring.words - ring.fractionBits - 1 - HEADROOM_BITS;
-const bytesOf = (array: Float64Array): Uint8Array => new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
+const limitBits = ({ words, fractionBits, isBounded }: Ring): number =>
+  64 * words - fractionBits - 1 - (isBounded ? 0 : HEADROOM_BITS);
+const bytesOf = (array: Float64Array | Int32Array): Uint8Array =>
+  new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
+const halfWords = (bytes: Uint8Array): Int32Array => new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length / 4);
 
 /** The magnitude that every term must stay below. */
 export function ringLimit(ring: Ring): number {
@@ -26,6 +32,8 @@ export function ringBytes(ring: Ring, count: number): number {
 
 /** The values as ring elements, or undefined when one is not finite or not below `ringLimit`. */
 export function ringEncode(ring: Ring, values: Float64Array): Uint8Array | undefined {
+  if (ring.words < 1)
+    return values.every(Number.isFinite) ? bytesOf(new Int32Array(values.map(Math.round))) : undefined;
   const encoded = new Uint8Array(ringBytes(ring, values.length));
   const [source, target] = workspace(CHUNK, CHUNK * ring.words);
   for (let first = 0; first < values.length; first += CHUNK) {
@@ -53,10 +61,16 @@ export function ringAddAll(ring: Ring, total: Uint8Array, terms: readonly RingTe
     left.set(total.subarray(from, to));
     for (const { sign, piece } of terms) {
       right.set(piece(from, to));
-      kernels.ringAdd(left.byteOffset, right.byteOffset, (to - from) / ringBytes(ring, 1), ring.words, sign < 0);
+      const count = (to - from) / ringBytes(ring, 1);
+      if (ring.words < 1) addHalfWords(halfWords(left), halfWords(right), count, sign);
+      else kernels.ringAdd(left.byteOffset, right.byteOffset, count, ring.words, sign < 0);
     }
     total.set(left.subarray(0, to - from), from);
   }
+}
+
+function addHalfWords(total: Int32Array, term: Int32Array, count: number, sign: 1 | -1): void {
+  for (let index = 0; index < count; index++) total[index] += sign * term[index];
 }
 
 export function ringAdd(ring: Ring, total: Uint8Array, term: Uint8Array, sign: 1 | -1 = 1): void {
@@ -65,6 +79,7 @@ export function ringAdd(ring: Ring, total: Uint8Array, term: Uint8Array, sign: 1
 }
 
 export function ringDecode(ring: Ring, encoded: Uint8Array): Float64Array {
+  if (ring.words < 1) return new Float64Array(halfWords(new Uint8Array(encoded)));
   const values = new Float64Array(encoded.length / ringBytes(ring, 1));
   const [source, target] = workspace(CHUNK * ring.words, CHUNK);
   for (let first = 0; first < values.length; first += CHUNK) {

@@ -1,5 +1,15 @@
 import { createHash } from "node:crypto";
-import { flatten, quoted, ringFor, type Site, SiteError, type Step, type Totals, toRing } from "@fedspca/core";
+import {
+  flatten,
+  quoted,
+  ringFor,
+  type Site,
+  SiteError,
+  type Step,
+  type Totals,
+  toRing,
+  travelsEncoded,
+} from "@fedspca/core";
 import { ringBytes } from "@fedspca/numerics";
 import {
   bytesOfDoubles,
@@ -56,7 +66,8 @@ export class RoundRunner {
       requireSendable(ringBytes(ring, values.length));
       // Encoded in any case, so that NaN and overflow are caught at the site that has them.
       const encoded = toRing(ring, values);
-      payload = mask ? Buffer.concat([encoded, toRing(ring, Float64Array.of(CHECK_VALUE))]) : bytesOfDoubles(values);
+      if (mask) payload = Buffer.concat([encoded, toRing(ring, Float64Array.of(CHECK_VALUE))]);
+      else payload = travelsEncoded(ring) ? encoded : bytesOfDoubles(values);
       mask?.(ring, payload, round.index, this.transcript);
     }
     requireSendable(payload.length);

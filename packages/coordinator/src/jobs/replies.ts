@@ -1,4 +1,4 @@
-import { allFinite, type EachStep, FedspcaError, quoted, ringTotal } from "@fedspca/core";
+import { allFinite, type EachStep, FedspcaError, quoted, ringTotal, travelsEncoded } from "@fedspca/core";
 import { type Ring, ringBytes, ringEncode } from "@fedspca/numerics";
 import { CHECK_VALUE, decodeValue, doublesOfBytes } from "@fedspca/protocol";
 
@@ -30,10 +30,11 @@ export function checkedTotal(
   sites: readonly string[],
   payloads: readonly Uint8Array[],
 ): Float64Array {
+  const isEncoded = masked || travelsEncoded(ring);
   const terms = payloads.map((payload, index) => {
-    if (payload.length !== (masked ? ringBytes(ring, count + 1) : 8 * count))
+    if (payload.length !== (isEncoded ? ringBytes(ring, count + Number(masked)) : 8 * count))
       throw badReply(sites[index], step, WRONG_SHAPE);
-    if (masked) return payload;
+    if (isEncoded) return payload;
     const values = doublesOfBytes(payload);
     const encoded = ringEncode(ring, values);
     if (!encoded)

@@ -33,8 +33,11 @@ interface StepBase<In, Out> {
 
 export interface SumStep<In, Out extends Totals> extends StepBase<In, Out> {
   readonly kind: "sum";
-  /** Whole `counts`; values in the job's `scaled` units; or `raw` ones, whose size nobody knows yet. */
-  readonly units: "counts" | "scaled" | "raw";
+  /**
+   * Whole `counts`; values in the job's `scaled` units; `raw` ones, whose size nobody knows yet; `relative` ones, which
+   * have no unit; or values that are rounded to whole numbers, with a total that fits in so many bits.
+   */
+  readonly units: "counts" | "scaled" | "raw" | "relative" | "64 bits" | "32 bits";
   /** Whether each site writes in a place of its own, so that the total hides nothing of that part. */
   readonly hasOwnPlaces?: boolean;
   /** A reply of zeros, which fixes the shape of every site's. */

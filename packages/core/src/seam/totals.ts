@@ -3,15 +3,26 @@ import { SiteError } from "../errors.ts";
 import type { Job } from "../job/job.ts";
 import { allFinite, type SumStep, type Totals } from "./step.ts";
 
+const RINGS = {
+  counts: { words: 1, fractionBits: 0 },
+  relative: { words: 2, fractionBits: 68 },
+  raw: { words: 8, fractionBits: 256 },
+  "64 bits": { words: 1, fractionBits: 0, isBounded: true },
+  "32 bits": { words: 0.5, fractionBits: 0, isBounded: true },
+} satisfies Record<string, Ring>;
+
 /**
  * Every federation adds replies in this ring, with masks or without, so that all give the same bits. Standardised
  * columns bound every value by rows x columns; any other scaling bounds nothing, and gets the wide ring.
  */
 export function ringFor(step: Pick<SumStep<unknown, Totals>, "units">, job: Job): Ring {
-  if (step.units === "counts") return { words: 1, fractionBits: 0 };
-  return step.units === "scaled" && job.scale === "sd"
-    ? { words: 2, fractionBits: 68 }
-    : { words: 8, fractionBits: 256 };
+  if (step.units === "scaled") return job.scale === "sd" ? RINGS.relative : RINGS.raw;
+  return RINGS[step.units];
+}
+
+/** Without masks a reply travels as doubles, unless the ring's elements are shorter. */
+export function travelsEncoded(ring: Ring): boolean {
+  return ring.words < 1;
 }
 
 function valuesOf(part: Totals[string]): ArrayLike<number> {

@@ -31,7 +31,7 @@ export function declaredSteps(job: Job): Step[] {
 }
 
 export function defaultChecks(job: Job): readonly Step[] {
-  return isPrivate(job) ? [] : (methodOf(job).checks?.(job) ?? []);
+  return isPrivate(job) ? [] : (methodOf(job).optionalSteps?.(job) ?? []);
 }
 
 export function needsOf(job: Job): Needs {

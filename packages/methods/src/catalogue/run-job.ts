@@ -62,9 +62,9 @@ export async function runJob(
     },
     rounds: () => round,
     warn,
-    mayCheck(step, consequence) {
+    isServed(step, consequence) {
       const obstacle = obstacleTo(step, federation.names, accepted);
-      if (obstacle) warn(`Since ${obstacle}, ${consequence}.`);
+      if (obstacle && consequence) warn(`Since ${obstacle}, ${consequence}.`);
       return !obstacle;
     },
     record(point) {

@@ -3,7 +3,7 @@ import type { Matrix } from "@fedspca/numerics";
 import { paperObjective, totalLocalPenalty } from "./objective.ts";
 import { emptied, type Remainder, type Setup } from "./setup.ts";
 import { type Sparsity, shrinkColumns } from "./sparsity.ts";
-import { beginRegressedStep, beginStep, type UpdateStep } from "./steps.ts";
+import { beginRegressedStep, beginStep, relativeUpdate, scaledUpdate, type UpdateStep } from "./steps.ts";
 
 export interface AdmmStart {
   readonly loadings: Matrix;
@@ -32,13 +32,17 @@ export async function reachConsensus(
   let { rho } = await (regressed
     ? sites.sum(beginRegressedStep, { ...begin, ...regressed })
     : sites.sum(beginStep, begin));
+  const relative = relativeUpdate(update);
+  const isRelative = job.scale !== "sd" && setup.isServed(relative);
   const stiffeningAfter = stallWatch();
   let consensus = loadings;
   let stiffening = 1;
 
   for (let round = 0; round < maxRounds; round++) {
     const input = { consensus, stiffening, ...(round === 0 && { normal: normal.scaled(1 / rho) }) };
-    const { pull, distance, alignment, captured } = await sites.sum(update, input);
+    const { pull, distance, alignment, captured } = isRelative
+      ? scaledUpdate(await sites.sum(relative, { ...input, unit: rho }), rho)
+      : await sites.sum(update, input);
     rho *= stiffening;
     const next = shrinkColumns(pull.scaled(1 / rho), sparsities, 1 / rho, earlier);
     requireNoneEmpty(setup, next, sparsities, before);

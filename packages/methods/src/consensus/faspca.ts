@@ -6,7 +6,7 @@ import { type ComponentStart, startComponent, startsPooled } from "./component-s
 import { admmKeys } from "./keys.ts";
 import { type Remainder, remainderAfter, setUp } from "./setup.ts";
 import { solutionOf } from "./solution.ts";
-import { beginRegressedStep, beginStep, faspcaStep } from "./steps.ts";
+import { beginRegressedStep, beginStep, faspcaStep, relativeUpdate } from "./steps.ts";
 
 /** FASPCA: one component at a time, each orthogonal to the earlier ones unless their scores are regressed out. */
 export const faspca: Method<"faspca", typeof admmKeys> = sharedLoadings({
@@ -15,6 +15,7 @@ export const faspca: Method<"faspca", typeof admmKeys> = sharedLoadings({
   settings: ["lambda", "nonzeros", "deflation", "extend"],
   keys: admmKeys,
   steps: (job) => [beginStep, ...(job.deflation === "regression" ? [beginRegressedStep] : []), faspcaStep],
+  optionalSteps: (job) => (job.scale === "sd" ? [] : [relativeUpdate(faspcaStep)]),
   async solve(problem) {
     const setup = await setUp(problem);
     const loadings = [...setup.kept];

@@ -9,7 +9,7 @@ import { consensusKeys } from "./keys.ts";
 import { SMOOTHING_WIDTH, totalLocalPenalty } from "./objective.ts";
 import { emptied, type Remainder, remainderAfter, type Setup, searches, setUp } from "./setup.ts";
 import { solutionOf } from "./solution.ts";
-import { beginStep, fsspcaStep } from "./steps.ts";
+import { beginStep, fsspcaStep, relativeUpdate } from "./steps.ts";
 
 /** FSSPCA: all components together, on the Stiefel manifold. */
 export const fsspca: Method<"fsspca", typeof consensusKeys> = sharedLoadings({
@@ -18,6 +18,7 @@ export const fsspca: Method<"fsspca", typeof consensusKeys> = sharedLoadings({
   settings: ["lambda", "nonzeros", "extend"],
   keys: consensusKeys,
   steps: () => [beginStep, fsspcaStep],
+  optionalSteps: (job) => (job.scale === "sd" ? [] : [relativeUpdate(fsspcaStep)]),
   async solve(problem) {
     const setup = await setUp(problem);
     const { job, kept } = setup;

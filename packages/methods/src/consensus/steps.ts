@@ -101,6 +101,7 @@ const updateInput = z.strictObject({
   /** First round only: the duals' part along the consensus, for each unit of rho. */
   normal: matrixSchema().optional(),
 });
+const relativeInput = updateInput.extend({ unit: z.number().positive() });
 type Update = { pull: Matrix; distance: number; alignment: number; captured: number };
 export type UpdateStep = SumStep<z.infer<typeof updateInput>, Update>;
 
@@ -159,3 +160,19 @@ export const fsspcaStep = updateStep("fsspca-update", (state, consensus) =>
     firstLength: 1 / state.rho,
   }),
 );
+
+/** The same update in units of rho. Unscaled columns would otherwise need the wide ring, at four times the bytes. */
+export function relativeUpdate(step: UpdateStep): SumStep<z.infer<typeof relativeInput>, Update> {
+  return sumStep<z.infer<typeof relativeInput>, Update>({
+    ...step,
+    name: `${step.name}-relative`,
+    sends: `the same as ${step.name}, over a unit that the coordinator gives`,
+    units: "relative",
+    input: relativeInput,
+    run: async (site, { unit, ...input }) => scaledUpdate(await step.run(site, input), 1 / unit),
+  });
+}
+
+export function scaledUpdate({ pull, captured, ...others }: Update, factor: number): Update {
+  return { ...others, pull: pull.scaled(factor), captured: captured * factor };
+}

@@ -10,7 +10,8 @@ import {
 } from "@fedspca/numerics";
 import * as z from "zod";
 import { standardised } from "../preparation/standardise.ts";
-import { learnProduct, type Product } from "./known.ts";
+import { learnProduct, type Product, plainAsker } from "./known.ts";
+import { packedAsker } from "./packed.ts";
 
 /** The pooled covariance S of the scaled variables, with divisor n - 1. */
 export interface Covariance {
@@ -54,19 +55,28 @@ export const covarianceStep = sumStep({
   },
 });
 
-/** `rank` is a bound: the number of rows will do. */
-export function federatedCovariance(sites: Federation, diagonal: Float64Array, rank: number): PooledCovariance {
+/** `rank` is a bound: the number of rows will do. `isPacked` needs sites that serve `packedSteps`. */
+export function federatedCovariance(
+  sites: Federation,
+  diagonal: Float64Array,
+  rank: number,
+  isPacked: boolean = false,
+): PooledCovariance {
   const size = diagonal.length;
+  const deviations = diagonal.map(Math.sqrt);
+  const asker = isPacked
+    ? packedAsker(sites, deviations)
+    : plainAsker(async (directions) => (await sites.sum(productStep, { directions })).product, deviations);
   let whole: Matrix | undefined;
   let known: Product | undefined;
-  const times = async (directions: Matrix): Promise<Matrix> =>
-    known ? known(directions) : (await sites.sum(productStep, { directions })).product;
+  let hasTried = false;
   return {
     size,
     diagonal: () => diagonal,
-    times,
+    times: async (directions) => (known ?? asker.times)(directions),
     async learnAll() {
-      known ??= await learnProduct(times, diagonal, rank);
+      if (!hasTried) known ??= await learnProduct(asker, diagonal, rank);
+      hasTried = true;
       return known !== undefined;
     },
     async full() {

@@ -1,7 +1,8 @@
-import { Matrix, multiply, range, seededRandom, symmetricPower, transposeMultiply } from "@fedspca/numerics";
+import { dot, Matrix, multiply, range, seededRandom, symmetricPower, transposeMultiply } from "@fedspca/numerics";
+import { usedRows } from "./sparse.ts";
 
 /** A default job would ask about as many directions anyway, a few at a time. */
-const MOST_DIRECTIONS = 320;
+export const MOST_DIRECTIONS = 320;
 /** In doubles: for all of them, and for one round. */
 const MEMORY = 4_500_000;
 const MESSAGE = 1_000_000;
@@ -10,33 +11,51 @@ const SPARE = 10;
 
 export type Product = (directions: Matrix) => Matrix;
 
-/**
- * S V without any further round, if the columns or the rank are few. The Nyström approximation Y (X'Y)^+ Y' with Y = S X
- * is exact once the random X has as many columns as S has rank.
- */
-export async function learnProduct(
-  times: (directions: Matrix) => Promise<Matrix>,
-  diagonal: Float64Array,
-  rank: number,
-): Promise<Product | undefined> {
+/** A way to ask the sites about S. */
+export interface Asker {
+  times(directions: Matrix): Promise<Matrix>;
+  /** F with S = F F', from so many random directions. It is exact once they are as many as S has rank. */
+  factor(count: number): Promise<Matrix>;
+}
+
+/** Over each column's deviation, so that a small column is learnt as exactly as a large one. */
+export function randomProbes(deviations: Float64Array, count: number): Matrix {
+  const { uniform } = seededRandom(0);
+  const units = deviations.map((deviation) => (deviation > 0 ? 1 / deviation : 0));
+  return Matrix.from(units.length, count, (row) => (uniform() - 0.5) * units[row]);
+}
+
+/** By products alone: the Nyström approximation Y (X'Y)^+ Y', with Y = S X. */
+export function plainAsker(times: Asker["times"], deviations: Float64Array): Asker {
+  return {
+    times,
+    async factor(count) {
+      const probes = randomProbes(deviations, count);
+      const products: Float64Array[] = [];
+      while (products.length < count) {
+        const batch = range(count).slice(products.length, products.length + Math.floor(MESSAGE / probes.rows));
+        products.push(...(await times(probes.selectColumns(batch))).allColumns());
+      }
+      const images = Matrix.fromColumns(products);
+      return multiply(images, symmetricPower(transposeMultiply(probes, images), -0.5));
+    },
+  };
+}
+
+/** S V without any further round, if the columns or the rank are few. */
+export async function learnProduct(asker: Asker, diagonal: Float64Array, rank: number): Promise<Product | undefined> {
   const size = diagonal.length;
   const count = Math.min(size, rank + SPARE);
   if (count > MOST_DIRECTIONS || count * size > MEMORY) return undefined;
   if (count === size) {
-    const whole = await times(Matrix.identity(size));
+    const whole = await asker.times(Matrix.identity(size));
     return (directions) => multiply(whole, directions);
   }
-  const { uniform } = seededRandom(0);
-  // Over each column's deviation, so that a small column is learnt as exactly as a large one.
-  const units = diagonal.map((variance) => (variance > 0 ? variance ** -0.5 : 0));
-  const probes = Matrix.from(size, count, (row) => (uniform() - 0.5) * Math.fround(units[row]));
-  const products: Float64Array[] = [];
-  while (products.length < count) {
-    const batch = range(count).slice(products.length, products.length + Math.floor(MESSAGE / size));
-    products.push(...(await times(probes.selectColumns(batch))).allColumns());
-  }
-  const images = Matrix.fromColumns(products);
-  const factor = multiply(images, symmetricPower(transposeMultiply(probes, images), -0.5)).transpose();
+  const tall = await asker.factor(count);
+  // A summary that was written with few digits has more rank than rows.
+  if (diagonal.some((variance, j) => Math.abs(dot(tall.row(j), tall.row(j)) - variance) > 1e-6 * variance))
+    return undefined;
+  const factor = tall.transpose();
   return (directions) => {
     const used = usedRows(directions);
     const isSparse = 4 * used.length < size;
@@ -45,15 +64,4 @@ export async function learnProduct(
       : multiply(factor, directions);
     return transposeMultiply(factor, scores);
   };
-}
-
-/** The rows that are not all zero. */
-export function usedRows({ rows, columns, data }: Matrix): number[] {
-  const used: number[] = [];
-  for (let row = 0; row < rows; row++) {
-    let at = row * columns;
-    while (at < (row + 1) * columns && data[at] === 0) at++;
-    if (at < (row + 1) * columns) used.push(row);
-  }
-  return used;
 }

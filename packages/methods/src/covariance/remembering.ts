@@ -1,7 +1,7 @@
-import { addScaled, Matrix, support } from "@fedspca/numerics";
+import { Matrix } from "@fedspca/numerics";
 import type { PooledCovariance, Products } from "./covariance.ts";
-import { usedRows } from "./known.ts";
 import type { Sketch } from "./sketch.ts";
+import { onRows, sparseProduct, usedRows } from "./sparse.ts";
 
 const MOST_COLUMNS_AT_ONCE = 128;
 /** In doubles. */
@@ -39,21 +39,4 @@ function fromColumns(covariance: Products): Products["times"] {
     }
     return sparseProduct((index) => known.get(index) ?? [], directions);
   };
-}
-
-/** S V from those columns of S that meet a non-zero entry of V. */
-export function sparseProduct(columnOf: (index: number) => ArrayLike<number>, directions: Matrix): Matrix {
-  const products = directions.allColumns().map((direction) => {
-    const product = new Float64Array(direction.length);
-    for (const index of support(direction)) addScaled(product, columnOf(index), direction[index]);
-    return product;
-  });
-  return Matrix.fromColumns(products);
-}
-
-/** A matrix of `size` rows, with those of `part` at `indices` and zeros elsewhere. */
-export function onRows(part: Matrix, indices: readonly number[], size: number): Matrix {
-  const whole = new Matrix(size, part.columns);
-  for (const [position, index] of indices.entries()) whole.row(index).set(part.row(position));
-  return whole;
 }

@@ -9,7 +9,7 @@ import {
   symmetricEigen,
   topIndices,
 } from "@fedspca/numerics";
-import { onRows } from "../covariance/remembering.ts";
+import { onRows } from "../covariance/sparse.ts";
 import type { Method } from "../method.ts";
 import { fantopeProjection } from "../toolkit/fantope.ts";
 import { libraryMethod, type Task } from "../toolkit/library-method.ts";

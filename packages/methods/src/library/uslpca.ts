@@ -1,5 +1,5 @@
 import { type Matrix, multiply, norm } from "@fedspca/numerics";
-import { sparseProduct } from "../covariance/remembering.ts";
+import { sparseProduct } from "../covariance/sparse.ts";
 import type { Method } from "../method.ts";
 import { bestIndex, bic, type CountChoice, countGrid } from "../toolkit/counts.ts";
 import {

@@ -43,7 +43,7 @@ export const multisource: Method<"multisource", typeof multisourceKeys> = {
     measureStep,
     distanceCountsStep,
   ],
-  checks: () => [siteCheckStep],
+  optionalSteps: () => [siteCheckStep],
   check(job) {
     checkWeights(job.weights);
     checkTarget(job.target);

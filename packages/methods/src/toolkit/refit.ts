@@ -1,7 +1,7 @@
 import { type Matrix, orthonormalBasis } from "@fedspca/numerics";
 import type { Products } from "../covariance/covariance.ts";
 import { type Eigenpairs, EigenSolver } from "../covariance/eigenpairs.ts";
-import { onRows } from "../covariance/remembering.ts";
+import { onRows } from "../covariance/sparse.ts";
 import type { Task } from "./library-method.ts";
 
 /** The best `count` orthonormal loadings on the variables J: the leading eigenpairs of S[J,J], with zeros elsewhere. */

@@ -2,6 +2,7 @@ import type { Job, Keys, NoKeys, Step } from "@fedspca/core";
 import { CORRECTION_KEYS, PRIVACY_KEYS } from "@fedspca/core";
 import { Matrix, RANK_TOLERANCE, sum } from "@fedspca/numerics";
 import { federatedCovariance, productStep } from "../covariance/covariance.ts";
+import { packedSteps } from "../covariance/packed.ts";
 import type { Fit, Method, Run } from "../method.ts";
 import { preparedFields } from "../preparation/model-fields.ts";
 import { preparationSteps, prepare } from "../preparation/prepare.ts";
@@ -47,7 +48,7 @@ export function sharedLoadings<const Name extends string, Own extends Keys = NoK
   return {
     ...traits,
     settings: [...settings, "validate", ...CORRECTION_KEYS, "mostVariable", ...(traits.keepsGaps ? [] : PRIVACY_KEYS)],
-    checks: () => [siteCheckStep],
+    optionalSteps: (job) => [siteCheckStep, ...packedSteps, ...(method.optionalSteps?.(job) ?? [])],
     takesAuto: true,
     steps: (job) => [
       ...preparationSteps(job),
@@ -72,7 +73,12 @@ async function pool<Own extends Keys>(
   const prepared = await prepare(run, { keepsGaps });
   const { rows, squares, scale, divisor, degrees } = prepared;
   const diagonal = squares.map((total, index) => total / divisor / scale[index] ** 2);
-  const covariance = federatedCovariance(run.sites, diagonal, rows);
+  const covariance = federatedCovariance(
+    run.sites,
+    diagonal,
+    rows,
+    packedSteps.every((step) => run.isServed(step)),
+  );
   return { ...run, prepared, covariance, totalVariance: sum(diagonal), degrees, pooledOnly: false };
 }
 

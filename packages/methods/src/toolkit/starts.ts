@@ -1,6 +1,6 @@
 import { dot, Matrix, normalized, range, selectInPlace, support, topIndices } from "@fedspca/numerics";
 import type { Covariance } from "../covariance/covariance.ts";
-import { onRows } from "../covariance/remembering.ts";
+import { onRows } from "../covariance/sparse.ts";
 import { inLockstep } from "./lockstep.ts";
 import type { PooledData } from "./problem.ts";
 

@@ -1,7 +1,7 @@
 import { valueFor } from "@fedspca/core";
 import { Matrix, multiply, norm, normalized, range, sum, support } from "@fedspca/numerics";
 import * as z from "zod";
-import { onRows } from "../../covariance/remembering.ts";
+import { onRows } from "../../covariance/sparse.ts";
 import type { Method } from "../../method.ts";
 import { componentCount, sizedLoadings } from "../../toolkit/counts.ts";
 import { emptied, libraryMethod, meanVariance, type Task } from "../../toolkit/library-method.ts";

@@ -21,7 +21,7 @@ export interface Scores {
 /** Has each site compare itself with the others, and warns. Gives each component's share between sites, unless skipped. */
 export async function checkSites(run: Run, prepared: Prepared, scores?: Scores): Promise<Float64Array | undefined> {
   const { job, sites, warn } = run;
-  if (!run.mayCheck(siteCheckStep, "the sites were not checked for differences")) return undefined;
+  if (!run.isServed(siteCheckStep, "the sites were not checked for differences")) return undefined;
   const { variables, observed, mean, squares, rows } = prepared.measured;
   const { sums, between, heavyTailed, skewedCounts, flags } = await sites.sum(siteCheckStep, {
     sites: [...sites.names],
