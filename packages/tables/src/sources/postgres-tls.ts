@@ -106,12 +106,17 @@ function modeOf(parameters: Map<string, string>, setting: (name: keyof typeof VA
   if (mode !== "" && !MODES.includes(mode))
     throw refusal(`sslmode ${quoted(mode)} is unknown`, `Use one of ${MODES.join(", ")}.`);
   if (parameters.get("sslmode")) {
-    const isAsLibpq = setting("uselibpqcompat") === "true" && mode !== "allow";
-    if (isAsLibpq) return mode === "prefer" ? "require" : mode;
+    if (setting("uselibpqcompat") === "true") {
+      // libpq has no "no-verify", and takes the system's authorities only together with the name.
+      if (mode === "disable") return mode;
+      if (mode === "allow" || mode === "no-verify" || setting("sslrootcert") === "system") return "verify-full";
+      return mode === "prefer" ? "require" : mode;
+    }
     return mode === "disable" || mode === "no-verify" ? mode : "verify-full";
   }
   if (["sslrootcert", "sslcert", "sslkey"].some((name) => parameters.get(name))) return "verify-full";
   if (ssl !== "") return ssl === "0" || ssl === "false" ? "disable" : ssl === "no-verify" ? ssl : "verify-full";
+  if (parameters.get("sslnegotiation") === "direct") return "verify-full";
   if (mode === "disable" || mode === "no-verify" || mode === "allow") return mode;
   if (mode !== "" || setting("sslrootcert") === "system" || setting("sslnegotiation") === "direct")
     return "verify-full";
