@@ -71,6 +71,25 @@ describe.concurrent("renewal", () => {
     expect((await deployment.get("/health")).status).toBe(200);
   });
 
+  test.for(["pin", "authority"])("a start with a certificate that the %s refuses says so", async (kind, context) => {
+    const by = await newAuthority();
+    const [first, isPinned] = [await issue(HOST, { by }), kind === "pin"];
+    const deployment = await Deployment.create(first, { authority: isPinned ? undefined : by.cert });
+    context.onTestFinished(() => deployment.close());
+    const invite = (name: string) => command(["invite", deployment.folder, name, "--out", deployment.files.path(name)]);
+    deployment.invite("a");
+    expect((await invite("b")).stderr).toBe("");
+    install(deployment.folder, await issue(HOST, { by: await newAuthority() }));
+    const port = await freePort();
+    const health = async () => (await fetch(`http://${HOST}:${port}/health`)).status;
+    await deployment.startCoordinator("--metrics", `${HOST}:${port}`);
+    await deployment.coordinator.says(isPinned ? /invites of .*a.*b.* pin another key/ : /was not issued for/);
+    expect(await health()).toBe(503);
+    if (isPinned) expect((await invite("c")).stderr).toMatch(/warning: .*"a".*"b" pin another/);
+    else install(deployment.folder, first);
+    await until(async () => (await health()) === 200);
+  });
+
   test.skipIf(!NGINX && !process.env.CI)(
     "a job runs through nginx, set up as in the guide, and renewed",
     async ({ onTestFinished }) => {

@@ -53,6 +53,7 @@ export async function startCoordinator(options: CoordinatorOptions): Promise<Coo
   try {
     onClose(await lockFolder(folder, "coordinator"));
     await requireNoEarlierRelease(folder);
+    await served?.judgeAtStart();
     const https = served && createServer({ ...served.credentials, ...TLS });
     const web = closable(https ?? createPlainServer(), onClose);
     const address = await listenOn(web, listen ?? defaultAddress(settings.url), "--listen");

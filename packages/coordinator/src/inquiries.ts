@@ -5,6 +5,8 @@ import { type InquiryAnswer, inquiryAnswerSchema, parseJson } from "@fedspca/pro
 import type { Sites } from "./sites.ts";
 
 const TIMEOUTS = { siteTimeout: 1, stepTimeout: 60 };
+/** The advice that ends a job's time-out. No flag sets an inquiry's. */
+const JOB_ADVICE = /, (or raise --|and submit the job again).*/;
 
 /** Asks each site on its own, so that one's refusal or absence hides no other's answer. Nothing is stored. */
 export function inquire(
@@ -34,7 +36,8 @@ export function inquire(
   const unanswered = (site: string, error: unknown): InquiryAnswer => ({
     refusal: messageOf(error)
       .replace(`site ${quoted(site)}`, "")
-      .replace(/^:? /, ""),
+      .replace(/^:? /, "")
+      .replace(JOB_ADVICE, "."),
   });
   return Promise.all(
     roster.map(async (site) => ({ site, ...(await ask(site).catch((error: unknown) => unanswered(site, error))) })),

@@ -38,10 +38,10 @@ export function serveMembers(web: HttpServer, services: MemberServices): () => v
   const applyRevocations = (): void => {
     try {
       jobs.failRevoked();
-      gate.dismissRevoked();
     } catch (error) {
       log.error({}, messageOf(error));
     }
+    gate.dismissRevoked();
   };
   server.on("connection", (socket) => {
     const member = gate.memberOf(socket);

@@ -27,7 +27,7 @@ const settingsSchema = z.object({
 });
 export type Settings = z.infer<typeof settingsSchema>;
 
-const settingsFile = (folder: string): string => join(folder, "coordinator.json");
+export const settingsFile = (folder: string): string => join(folder, "coordinator.json");
 
 /** Makes a coordinator's folder. Without `own`, it gets a self-signed certificate. */
 export async function initFolder(folder: string, address: string, own?: Credentials, given?: string): Promise<void> {

@@ -29,7 +29,7 @@ export function requestFilter(
 
 export interface Gate {
   memberOf(socket: Socket): Member;
-  /** Disconnects everyone whose invite no longer stands. */
+  /** Disconnects everyone whose invite no longer stands, or cannot be checked. */
   dismissRevoked(): void;
 }
 
@@ -83,9 +83,16 @@ export function guard(
     memberOf,
     dismissRevoked() {
       for (const socket of server.sockets.sockets.values()) {
-        if (members.stillValid(memberOf(socket))) continue;
-        log.warn({ member: memberOf(socket).name }, "dismissed a revoked member");
-        dismiss(socket, REVOKED);
+        const member = memberOf(socket);
+        try {
+          if (members.stillValid(member)) continue;
+          log.warn({ member: member.name }, "dismissed a revoked member");
+          dismiss(socket, REVOKED);
+        } catch (error) {
+          // The record may hold a revocation. If it does not, the client gets in again once it can be read.
+          log.error({ member: member.name }, messageOf(error));
+          socket.disconnect(true);
+        }
       }
     },
   };

@@ -1,7 +1,7 @@
-import { createHash, randomBytes, timingSafeEqual } from "node:crypto";
-import { existsSync, readdirSync } from "node:fs";
+import { createHash, randomBytes, timingSafeEqual, X509Certificate } from "node:crypto";
+import { existsSync, lchownSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { FedspcaError, quoted } from "@fedspca/core";
+import { FedspcaError, naturalOrder, quoted } from "@fedspca/core";
 import {
   type Hello,
   type Invite,
@@ -14,7 +14,7 @@ import {
   writeStored,
 } from "@fedspca/protocol";
 import * as z from "zod";
-import { readSettings, readTrust } from "./folder.ts";
+import { readSettings, readTrust, settingsFile } from "./folder.ts";
 
 const memberSchema = z.object({
   format: z.literal(1),
@@ -24,10 +24,15 @@ const memberSchema = z.object({
   secretHash: z.string().regex(/^[0-9a-f]{64}$/),
   invited: z.string(),
   revoked: z.string().optional(),
+  /** A hash of the key that the invite pins. There is none under an authority, and release 0.1.0 wrote none. */
+  pin: z.string().optional(),
 });
 export type Member = z.infer<typeof memberSchema>;
 
 export const sha256 = (text: string): string => createHash("sha256").update(text).digest("hex");
+
+const pinOf = (certificate: string): string =>
+  sha256(new X509Certificate(certificate).publicKey.export({ type: "spki", format: "pem" }).toString());
 
 /** Who has been invited: one file each, read afresh every time, so that commands act on a running coordinator. */
 export class Members {
@@ -50,6 +55,13 @@ export class Members {
     return this.all().flatMap(({ name, role, revoked }) => (role === "site" && !revoked ? name : []));
   }
 
+  /** Those whose invites pin another key than the certificate's. */
+  lockedOut(certificate: string): { names: string[]; isEveryone: boolean } {
+    const [standing, offered] = [this.all().filter(({ revoked }) => !revoked), pinOf(certificate)];
+    const names = standing.flatMap(({ name, pin = offered }) => (pin === offered ? [] : name)).sort(naturalOrder);
+    return { names, isEveryone: names.length > 0 && names.length === standing.length };
+  }
+
   /** `deliver` stores the invite. It comes first: a name whose invite could not be written must stay free. */
   invite(name: string, role: Role, deliver: (invite: Invite) => void = () => {}): Invite {
     const trust = readTrust(this.root);
@@ -67,12 +79,13 @@ export class Members {
     const secret = randomBytes(32).toString("base64url");
     const invite: Invite = { ...trust, role, name, secret };
     deliver(invite);
-    writeStored(this.pathOf(name), {
+    this.write({
       format: 1,
       name,
       role,
       secretHash: sha256(secret),
       invited: new Date().toISOString(),
+      pin: trust.authority ? undefined : pinOf(trust.certificate),
     });
     return invite;
   }
@@ -82,7 +95,7 @@ export class Members {
     const member = this.find(name);
     if (!member)
       throw new FedspcaError("input", `Nobody named ${quoted(name)} was invited in ${this.root}. Check the spelling.`);
-    writeStored(this.pathOf(name), { ...member, revoked: member.revoked ?? new Date().toISOString() });
+    this.write({ ...member, revoked: member.revoked ?? new Date().toISOString() });
   }
 
   /** The member that a client has proved to be, or the cause of its refusal. */
@@ -104,6 +117,15 @@ export class Members {
   stillValid({ name, secretHash }: Member): boolean {
     const member = this.find(name);
     return member?.secretHash === secretHash && !member.revoked;
+  }
+
+  /** After a `sudo fedspca revoke`, the coordinator's own user must still be able to read the record. */
+  private write(member: Member): void {
+    const path = this.pathOf(member.name);
+    writeStored(path, member);
+    if (process.getuid?.() !== 0) return;
+    const { uid, gid } = statSync(settingsFile(this.root));
+    if (uid !== 0) for (const made of [this.folder, path]) lchownSync(made, uid, gid);
   }
 
   private read(path: string): Member {

@@ -11,6 +11,7 @@ import { makePrivateFolder, withFile } from "./files.ts";
 // Locks that rest on a process id fail across containers, and those that rest on a time let a frozen holder wake up.
 
 export type Unlock = () => void;
+type Verb = "read" | "write";
 
 /** A holder that was killed a moment ago may still be on its way out. */
 const TRIES = 10;
@@ -21,8 +22,9 @@ const LOCK_ON_OPEN = process.platform === "win32" ? 0x1000_0000 : 0x20 | constan
 
 const lockFile = (folder: string): string => join(folder, "lock");
 
-function open(path: string): number | undefined {
-  const flags = constants.O_RDWR | constants.O_CREAT | (process.platform === "linux" ? 0 : LOCK_ON_OPEN);
+function open(path: string, verb: Verb): number | undefined {
+  const access = verb === "read" ? constants.O_RDONLY : constants.O_RDWR | constants.O_CREAT;
+  const flags = access | (process.platform === "linux" ? 0 : LOCK_ON_OPEN);
   try {
     return openSync(path, flags, 0o600);
   } catch (error) {
@@ -42,13 +44,15 @@ function holdName(file: number): Promise<Unlock | undefined> {
   });
 }
 
-async function tryLock(path: string): Promise<Unlock | undefined> {
-  const file = withFile("write", path, () => open(path));
+/** With "read", it only looks: that needs no disk that takes writes. */
+async function tryLock(path: string, verb: Verb): Promise<Unlock | undefined> {
+  const file = withFile(verb, path, () => open(path, verb));
   if (file === undefined) return undefined;
   const close = (): void => closeSync(file);
   if (process.platform !== "linux") return close;
   // The lock belongs to the open file, so it outlives the command that took it.
-  const { status } = spawnSync("flock", ["-n", "3"], { stdio: ["ignore", "ignore", "ignore", file] });
+  const kind = verb === "read" ? "-s" : "-x";
+  const { status } = spawnSync("flock", [kind, "-n", "3"], { stdio: ["ignore", "ignore", "ignore", file] });
   const release = status === 1 ? undefined : await holdName(file);
   if (!release) return void close();
   return () => {
@@ -61,7 +65,7 @@ async function tryLock(path: string): Promise<Unlock | undefined> {
 export async function lockFolder(folder: string, service: "worker" | "coordinator"): Promise<Unlock> {
   makePrivateFolder(folder);
   for (let tries = 0; tries < TRIES; tries++) {
-    const unlock = await tryLock(lockFile(folder));
+    const unlock = await tryLock(lockFile(folder), "write");
     if (unlock) return unlock;
     await pause(RETRY_MS);
   }
@@ -74,7 +78,7 @@ export function folderInUse(folder: string, service: string): FedspcaError {
 
 export async function isLocked(folder: string): Promise<boolean> {
   if (!existsSync(lockFile(folder))) return false;
-  const unlock = await tryLock(lockFile(folder));
+  const unlock = await tryLock(lockFile(folder), "read");
   unlock?.();
   return unlock === undefined;
 }

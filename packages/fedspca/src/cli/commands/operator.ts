@@ -2,7 +2,7 @@ import { X509Certificate } from "node:crypto";
 import { once } from "node:events";
 import { existsSync } from "node:fs";
 import { initFolder, listMembers, Members, parseAddress, startCoordinator } from "@fedspca/coordinator";
-import { alignedTable, FedspcaError, quoted } from "@fedspca/core";
+import { alignedTable, FedspcaError, quoted, quotedList } from "@fedspca/core";
 import { expiryWarning, parseJson, readText, writeStored } from "@fedspca/protocol";
 import { type Command, InvalidArgumentError } from "commander";
 import * as z from "zod";
@@ -45,6 +45,17 @@ async function init(folder: string, { url, cert, key, ca }: InitFlags): Promise<
   if (expiry) tell(`warning: the certificate ${expiry}. Put a renewed one into ${folder} before then.`);
   if (ca !== undefined && !own) tell("Without --cert, an ingress must present the certificate from that authority.");
   print(`Made ${folder} for ${url}. Next, invite each site and each analyst with \`fedspca invite\`.`);
+}
+
+function invite(folder: string, name: string, { analyst, out }: { analyst?: boolean; out: string }): void {
+  requireReplaceable(out, name);
+  const members = new Members(folder);
+  const { role, certificate } = members.invite(name, analyst ? "analyst" : "site", (made) => writeStored(out, made));
+  print(`Wrote ${out} for ${role} ${quoted(name)}. It holds a secret: hand it over as you would a password.`);
+  const { names } = members.lockedOut(certificate);
+  if (names.length === 0) return;
+  const wayOut = "To change the key, restart the coordinator, and revoke and invite them again.";
+  tell(`warning: this invite pins the key now in ${folder}, and those of ${quotedList(names)} pin another. ${wayOut}`);
 }
 
 async function showMembers(folder: string): Promise<void> {
@@ -101,13 +112,7 @@ export function addOperatorCommands(program: Command): void {
     .argument("<name>", "the site's or the analyst's name")
     .option("--analyst", "invite an analyst, not a site")
     .requiredOption("--out <file>", "where to write the invite")
-    .action((folder: string, name: string, { analyst, out }: { analyst?: boolean; out: string }) => {
-      requireReplaceable(out, name);
-      const { role } = new Members(folder).invite(name, analyst ? "analyst" : "site", (invite) =>
-        writeStored(out, invite),
-      );
-      print(`Wrote ${out} for ${role} ${quoted(name)}. It holds a secret: hand it over as you would a password.`);
-    });
+    .action(invite);
 
   program
     .command("revoke")
