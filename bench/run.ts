@@ -15,6 +15,7 @@ import { reading } from "./reading.ts";
 import { scikitLearn } from "./scikit-learn.ts";
 import { soak } from "./soak.ts";
 import { plantedFactors, pureNoise } from "./trust.ts";
+import { upload } from "./upload.ts";
 
 const PARTS: Record<string, () => Promise<void>> = {
   paper: paperExperiments,
@@ -33,6 +34,7 @@ const PARTS: Record<string, () => Promise<void>> = {
   "secure-sums": secureSumCost,
   sites: manySites,
   latency,
+  upload,
   memory,
   soak,
 };

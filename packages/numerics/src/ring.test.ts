@@ -44,3 +44,11 @@ test.each(RINGS)("overflow and NaN are refused, never clipped, in $words words",
     expect(encode(ring, 1, value)).toBeUndefined();
   }
 });
+
+test("in half a word, terms may wrap around if their total fits", () => {
+  const ring = { words: 0.5, fractionBits: 0 };
+  const total = encode(ring, 3e9, -7.4, 2 ** 30);
+  ringAdd(ring, total, encode(ring, 2e9, 5, 2 ** 31), -1);
+  expect([total.length, ...ringDecode(ring, total)]).toEqual([12, 1e9, -12, -(2 ** 30)]);
+  expect(encode(ring, 1, Number.NaN)).toBeUndefined();
+});

@@ -13,13 +13,15 @@ import {
 import * as z from "zod";
 import { standardised } from "../preparation/standardise.ts";
 import { siteMemory } from "../site/site.ts";
-import { type Asker, MOST_DIRECTIONS, randomProbes } from "./known.ts";
+import { type Asker, MOST_DIRECTIONS, plainAsker, randomProbes } from "./known.ts";
 import { onRows, usedRows } from "./sparse.ts";
 
 // By Cauchy and Schwarz, |(S v)_j| <= s_j sqrt(v'S v) <= s_j sum_k s_k |v_k| for the deviations s, and so for each site's
 // share too. A reply can therefore be a whole number of small parts of that bound, whatever the columns' units.
 const LONG_PARTS = 2 ** 60;
 const SHORT_PARTS = 2 ** 30;
+/** From so many values on, a factor of S trades digits for bytes. */
+const SHORT_FROM = 300_000;
 
 /** The pooled deviations, which come with the first of these steps. */
 const kept = siteMemory<Float64Array>();
@@ -104,24 +106,26 @@ export function packedAsker(sites: Federation, deviations: Float64Array): Asker 
     isTold = true;
     return told;
   };
+  const long = plainAsker(async (directions) => {
+    const used = usedRows(directions);
+    const sparse = 2 * used.length < directions.rows && {
+      rows: Float64Array.from(used),
+      directions: directions.selectRows(used),
+    };
+    const { product } = await sites.sum(packedProductStep, {
+      ...once(),
+      size: deviations.length,
+      directions,
+      ...sparse,
+    });
+    const units = longUnits(directions, deviations);
+    return product.map((value, row, column) => value * deviations[row] * units[column]);
+  }, deviations);
   return {
-    async times(directions) {
-      const used = usedRows(directions);
-      const sparse = 2 * used.length < directions.rows && {
-        rows: Float64Array.from(used),
-        directions: directions.selectRows(used),
-      };
-      const { product } = await sites.sum(packedProductStep, {
-        ...once(),
-        size: deviations.length,
-        directions,
-        ...sparse,
-      });
-      const units = longUnits(directions, deviations);
-      return product.map((value, row, column) => value * deviations[row] * units[column]);
-    },
-    // Mixtures W with W'S W = I give S = (S W)(S W)'. No rounding error grows on the way, so 30 bits are enough.
+    times: long.times,
     async factor(count) {
+      if (count * deviations.length < SHORT_FROM) return long.factor(count);
+      // Mixtures W with W'S W = I give S = (S W)(S W)'. No rounding error grows on the way, so 30 bits leave nine digits.
       const { triangle } = await sites.sum(probeStep, { ...once(), count });
       const { values, vectors } = symmetricEigen(fromLowerTriangle(triangle, count));
       const rank = values.filter((value) => value > RANK_TOLERANCE * values[0]).length;
