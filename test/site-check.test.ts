@@ -27,6 +27,7 @@ const aboutSites = ({ warnings }) =>
 test.each([
   ["another unit", (cell) => cell / 18.016, /mean of column "glucose".*--dictionary/],
   ["a cell of 99999", (cell, row) => (row === 40 ? 99999 : cell), /column "glucose" has one cell/],
+  ["three cells of 99999", (cell, row) => (row < 3 ? 99999 : cell), /column "glucose" has one cell or more/],
   ["another spread", (cell) => 100 + 8 * (cell - 100), /spread of column "glucose"/],
 ])("the site with %s is named with its column, and the others are not", async (_, change, warning) => {
   for (const job of [{}, { method: "multisource", smoothing: 0.5, eta: 0 }]) {
@@ -53,6 +54,30 @@ test("a large odd site is not mistaken for two small ones, two sites are named t
   );
   expect(aboutSites(await run(skewed))).toEqual([]);
   expect(aboutSites(await run(changed((cell) => cell / 88, skewed)))[0]).toMatch(/^site "linz": .*"glucose"/);
+});
+
+const ferritin = (sizes: number[], seed: number, change = (cell: number, _row: number, _site: number) => cell) =>
+  sizes.map((rows, site) =>
+    normalNoise(rows, 4, 100 * seed + site).map((cell, row, column) =>
+      column === 0 ? change(Math.round(100 * Math.exp(cell)), row, site) : cell,
+    ),
+  );
+const named = async (tables: Matrix[]) =>
+  aboutSites(await fit(tables, { method: "pca" })).flatMap((text) => text.match(/^site [^:]*|^At the sites/) ?? []);
+
+test("in a skewed column, codes for gaps are found, and neither a unit nor a short sample is laid to a sound site", async () => {
+  for (const seed of range(8)) {
+    for (const code of [-999, 99999]) {
+      const coded = ferritin([100, 100, 100], seed, (cell, row, site) => (site === 1 && row <= seed ? code : cell));
+      expect(await named(coded)).toEqual(['site "site2"']);
+    }
+    for (const sizes of [[100, 100, 20], range(10).map(() => 40)]) {
+      expect(await named(ferritin(sizes, seed, (cell, _, site) => (site === 1 ? 88 * cell : cell)))).toEqual([
+        'site "site2"',
+      ]);
+    }
+  }
+  expect(await countSeeds(40, async (seed) => (await named(ferritin([10, 12, 15, 300], seed))).length)).toBeLessThan(2);
 });
 
 test("clean data draws no warning: the example, ratings, flags and small counts", async () => {

@@ -1,4 +1,4 @@
-import { groupIndices, quotedList } from "@fedspca/core";
+import { counted, groupIndices, quotedList } from "@fedspca/core";
 import { fTail, Matrix } from "@fedspca/numerics";
 import type { Run } from "../../method.ts";
 import type { Prepared } from "../../preparation/prepare.ts";
@@ -37,7 +37,11 @@ export async function checkSites(run: Run, prepared: Prepared, scores?: Scores):
     const logarithms = scores
       ? "Try --preprocess log, or clr for counts, with a --pseudocount if there are zeros."
       : "Give the sites their logarithms, as --preprocess does for the other methods.";
-    warn(`Many columns are strongly skewed, as counts are, so a few large cells can make a component. ${logarithms}`);
+    const about = Math.ceil(Math.max(heavyTailed, skewedCounts) / sites.names.length);
+    warn(
+      `The data is strongly skewed in about ${about} of ${counted(variables.length, "column")}, as counts and concentrations are, ` +
+        `so a few large cells can make a component. ${logarithms}`,
+    );
   }
 
   return scores?.variances.map((variance, k) => {
@@ -62,14 +66,14 @@ type Fault = "extreme" | "mean" | "spread";
 function culprits(flagsOfSites: readonly (Flag | undefined)[]): { fault: Fault; sites: number[] } {
   const having = (flag: Flag): number[] => flagsOfSites.flatMap((own, site) => (own === flag ? site : []));
   if (having("extreme").length > 0) return { fault: "extreme", sites: having("extreme") };
-  const isMean = having("above").length + having("below").length > 0;
-  const [fewer, more] = (isMean ? [having("above"), having("below")] : [having("wider"), having("narrower")]).sort(
-    (a, b) => a.length - b.length,
-  );
-  const fault = isMean ? "mean" : "spread";
+  const [above, below] = [having("above"), [...having("below"), ...having("dwarfed")]];
+  const fault = above.length + below.length > 0 ? "mean" : "spread";
+  const sides = fault === "mean" ? [above, below] : [having("wider"), having("narrower")];
+  const [fewer, more] = sides.sort((left, right) => left.length - right.length);
   if (flagsOfSites.length === 2) return { fault, sites: [0, 1] };
-  if (fewer.length === 1 && more.length === flagsOfSites.length - 1) return { fault, sites: fewer };
-  return { fault, sites: isMean || fewer.length + more.length === 1 ? [...fewer, ...more].sort((a, b) => a - b) : [] };
+  if (fewer.length === 1 && more.length >= Math.max(flagsOfSites.length / 2, 2)) return { fault, sites: fewer };
+  if (fault === "spread") return { fault, sites: fewer.length + more.length === 1 ? more : [] };
+  return { fault, sites: (above.length > 0 ? [...above, ...having("below")] : below).sort((a, b) => a - b) };
 }
 
 function warnOfFlags({ sites, warn }: Run, variables: readonly string[], flags: Matrix, corrects: boolean): void {
@@ -106,7 +110,7 @@ function warnOfFlags({ sites, warn }: Run, variables: readonly string[], flags: 
 function describe(fault: Fault, columns: string, against: string, corrects: boolean): string {
   const exclude = "or leave the column out with --exclude.";
   if (fault === "extreme")
-    return `${columns} has one cell far beyond all others, perhaps a typing error or a code for a gap. Have the site correct it, ${exclude}`;
+    return `${columns} has one cell or more far beyond the rest, perhaps a typing error or a code for a gap. Have the site correct it, ${exclude}`;
   const correction = corrects
     ? `for a batch effect use --site-effects ${fault === "mean" ? "center" : "standardise"}; `
     : "";

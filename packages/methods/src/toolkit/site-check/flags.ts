@@ -1,8 +1,11 @@
 import { fTail } from "@fedspca/numerics";
 
-/** How a column at one site stands out, in the order in which that explains the others. */
-export const FLAGS = ["extreme", "above", "below", "wider", "narrower"] as const;
+/** How a column at one site stands out. `dwarfed` is a low mean that one other site's high mean could explain. */
+export const FLAGS = ["extreme", "above", "below", "dwarfed", "wider", "narrower"] as const;
 export type Flag = (typeof FLAGS)[number];
+
+/** The order in which one flag explains the others. */
+export const GRAVITY: Record<Flag, number> = { extreme: 0, above: 1, below: 1, dwarfed: 2, wider: 3, narrower: 3 };
 
 export interface Sample {
   readonly cells: number;
@@ -31,6 +34,9 @@ export interface Shape {
   readonly lead: number;
 }
 
+/** The deviation, over the mean, from which a column that is never negative has a long tail. */
+const SKEWED_SPREAD = 0.6;
+
 export function shapeOf({ cells, mean, variance, extremes: [lowest, low, high, highest] }: OwnColumn): Shape {
   const squares = variance * (cells - 1);
   // No column with this range and mean has more variance than one of two values (Bhatia and Davis, 2000).
@@ -43,7 +49,7 @@ export function shapeOf({ cells, mean, variance, extremes: [lowest, low, high, h
   const distance = Math.abs(furthest - restMean);
   return {
     isTwoValued,
-    isSkewed: lowest >= 0 && deviation > 0.6 * restMean && highest - restMean > 1.5 * (restMean - lowest),
+    isSkewed: lowest >= 0 && deviation > SKEWED_SPREAD * restMean && highest - restMean > 1.5 * (restMean - lowest),
     reach: distance / deviation,
     lead: distance / Math.max(top - restMean, restMean - bottom),
   };
@@ -62,9 +68,20 @@ export function isSkewedCount({ isTwoValued }: Shape, { mean, variance, extremes
 }
 
 /** One cell with over half of the sum of squares, and far beyond the next. A long tail, or a few rows, must lead by more. */
-export function extremeCell({ cells }: OwnColumn, { isTwoValued, isSkewed, reach, lead }: Shape): Finding | undefined {
+export function extremeCell(own: OwnColumn, shape: Shape): Finding | undefined {
+  const [{ cells }, { isTwoValued, isSkewed, reach, lead }] = [own, shape];
   const isExtreme = !isTwoValued && cells >= 10 && reach ** 2 > cells && lead > (isSkewed || cells < 30 ? 50 : 5);
-  return isExtreme ? { flag: "extreme", size: reach } : undefined;
+  return isExtreme || hasCode(own, shape) ? { flag: "extreme", size: reach } : undefined;
+}
+
+/** 999, -9999 and their like, at an end of the column. Several such cells hide each other, and a long tail hides one. */
+function hasCode({ mean, extremes: [lowest, low, high, highest] }: OwnColumn, { lead }: Shape): boolean {
+  const isNines = (cell: number): boolean => /^9{3,}$/.test(String(cell));
+  const isLopsided = highest - mean > 3 * (mean - lowest);
+  return (
+    (isNines(-lowest) && (low === lowest || low >= 0)) ||
+    (isNines(highest) && isLopsided && (high === highest || lead > 5))
+  );
 }
 
 /** A mean more than two of the others' deviations from theirs; or, in a skewed column, four times theirs or a quarter. */
@@ -84,19 +101,27 @@ export function farMean(own: Sample, others: Sample, { isSkewed }: Shape, chance
     own.cells >= 30 &&
     Math.abs(logRatio) > Math.log(4) &&
     isUnlikely(logRatio, relative(own), relative(others));
-  return isFar || isScaled ? { flag: gap > 0 ? "above" : "below", size } : undefined;
+  if (!isFar && !isScaled) return undefined;
+  return { flag: gap > 0 ? "above" : isFar || own.cells > others.cells ? "below" : "dwarfed", size };
 }
 
 /** A deviation that differs more than fourfold. The F test does not hold for long tails, nor for two values. */
 export function unlikeSpread(
-  own: Sample,
+  own: OwnColumn,
   others: Sample,
   { isSkewed, isTwoValued }: Shape,
   chance: number,
 ): Finding | undefined {
   const [large, small] = own.variance > others.variance ? [own, others] : [others, own];
   const ratio = large.variance / small.variance;
+  // A few rows may hold none of a tail that the others show.
+  const missesTail =
+    small === own && own.cells < 30 && own.extremes[0] >= 0 && large.variance > (SKEWED_SPREAD * large.mean) ** 2;
   const differs =
-    !isSkewed && !isTwoValued && ratio > 16 && fTail(ratio, large.cells - 1, small.cells - 1) < chance / 2;
+    !isSkewed &&
+    !missesTail &&
+    !isTwoValued &&
+    ratio > 16 &&
+    fTail(ratio, large.cells - 1, small.cells - 1) < chance / 2;
   return differs ? { flag: large === own ? "wider" : "narrower", size: Math.sqrt(ratio) } : undefined;
 }

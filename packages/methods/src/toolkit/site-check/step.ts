@@ -8,6 +8,7 @@ import {
   type Finding,
   FLAGS,
   farMean,
+  GRAVITY,
   isHeavyTailed,
   isSkewedCount,
   shapeOf,
@@ -127,9 +128,8 @@ function checkColumns(
       figures: compares ? `${here}; the other sites have ${told(others)}.` : `${here}.`,
     });
   }
-  const gravity = ({ flag }: Finding): number => Math.ceil(FLAGS.indexOf(flag) / 2);
   findings.sort(
-    (left, right) => gravity(left) - gravity(right) || Math.fround(right.size) - Math.fround(left.size) || 0,
+    (left, right) => GRAVITY[left.flag] - GRAVITY[right.flag] || Math.fround(right.size) - Math.fround(left.size) || 0,
   );
   for (const { figures } of findings.slice(0, MOST_FLAGS)) site.note?.(figures);
   return { findings, heavyTailed, skewedCounts };
