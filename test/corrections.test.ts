@@ -274,3 +274,14 @@ test("a pattern keeps its underscores, and a column of exactly that name wins", 
   expect(await variables({ missing: "mean" })).toEqual(columns.slice(0, 5));
   await expect(variables({ exclude: ["z*"] })).rejects.toThrow('No site has a column "z*"');
 });
+
+test("indicators that leave out just one row are refused, since their coefficients would give it away", async () => {
+  const run = (others: number) =>
+    simulate({
+      data: records.map((record, row) => ({ ...record, sex: row < others ? "X" : record.sex })),
+      inProcess: true,
+      job: { method: "pca", missing: "mean", adjustFor: ["sex=F", "Sex=M"] },
+    });
+  await expect(run(1)).rejects.toThrow('rows have none of "sex=F", "Sex=M"');
+  for (const others of [0, 12]) expect((await run(others)).corrections.covariates).toHaveLength(2);
+});

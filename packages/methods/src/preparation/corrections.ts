@@ -1,5 +1,5 @@
-import { FedspcaError, type Job, quoted, type Step } from "@fedspca/core";
-import { dot, Matrix, multiply, range, symmetricEigen, symmetricPower, timesVector } from "@fedspca/numerics";
+import { columnKey, FedspcaError, groupIndices, type Job, quoted, quotedList, type Step } from "@fedspca/core";
+import { dot, Matrix, multiply, range, sum, symmetricEigen, symmetricPower, timesVector } from "@fedspca/numerics";
 import type { Run } from "../method.ts";
 import { correctStep, covariatesStep, withinStep } from "./correction-steps.ts";
 import { type PooledMoments, varies } from "./moments.ts";
@@ -47,7 +47,10 @@ export async function removeEffects(run: Run, moments: PooledMoments, center: Fl
   const [squares, degrees] = [within.squares.slice(0, size), within.degrees.slice(0, size)];
   if (count === 0) return { squares, degrees, squaresWithin: squares, coefficients: new Matrix(0, size), rank: 0 };
 
-  if (!job.extend) requireUsableCovariates(run, moments, within.squares);
+  if (!job.extend) {
+    requireUsableCovariates(run, moments, within.squares);
+    requireReferenceRows(run, moments);
+  }
   const scaling = { variables, center, scale: center.map(() => 1), fill: mean, rows };
   const { products } = await sites.sum(covariatesStep, { scaling, count });
   const [across, among] = [products.rowRange(0, size), products.rowRange(size, size + count).symmetric()];
@@ -86,6 +89,23 @@ function requireUsableCovariates({ job, warn }: Run, moments: PooledMoments, squ
     }
     if (squaresWithin[j] === 0)
       warn(`Covariate ${quoted(variables[j])} is constant at each site, so --site-effects has taken it out already.`);
+  }
+}
+
+/** The indicators of one column also set apart the rows that have none of their values. */
+function requireReferenceRows({ job }: Run, { variables, observed, mean }: PooledMoments): void {
+  const indicators = (job.adjustFor ?? []).filter((name) => name.includes("="));
+  for (const group of groupIndices(indicators.map((name) => columnKey(name.split("=")[0].trim()))).values()) {
+    const names = group.map((at) => indicators[at]);
+    const places = names.map((name) => variables.lastIndexOf(name));
+    const rest = Math.round(observed[places[0]] * (1 - sum(places.map((j) => mean[j]))));
+    if (rest > 0 && rest < FEWEST_MARKED && names.length > 1) {
+      throw new FedspcaError(
+        "input",
+        `job: fewer than ${FEWEST_MARKED} rows have none of ${quotedList(names)}, and the coefficients would be those rows. ` +
+          "Take one of these out of --adjust-for.",
+      );
+    }
   }
 }
 
