@@ -1,6 +1,9 @@
 import { readdirSync } from "node:fs";
+import { parseJob } from "@fedspca/methods";
 import { range } from "@fedspca/numerics";
 import { afterAll, expect, test } from "vitest";
+import { inquire } from "../packages/coordinator/src/inquiries.ts";
+import { printDryRun } from "../packages/fedspca/src/cli/terminal/inquiries.ts";
 import { command } from "./support/command.ts";
 import { Deployment } from "./support/deployment.ts";
 
@@ -62,4 +65,21 @@ test("a dry run gives every site's verdict, tells nothing of rows, is audited, a
     readdirSync(deployment.state("open"), { recursive: true }).filter((name) => /^(jobs|rows)\//.test(name)),
   ).toEqual([]);
   expect((await ask("jobs")).stdout.trim().split("\n")).toHaveLength(1);
+});
+
+test("a dry run fails on what the columns' names alone rule out", async () => {
+  expect(await ask("run --dry-run --shared-columns --components 3 --sites open,listed")).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining("share 2 columns"),
+  });
+  expect((await ask("run --dry-run --adjust-for ward --sites open,listed")).stdout).toContain(
+    'site "open": covariate "ward"',
+  );
+});
+
+test("a worker of release 0.1.0 stops a dry run only if it would stop the job", async () => {
+  const sites = { isOnline: () => true, releaseOf: () => "0.1.0" };
+  const verdict = async (job) => printDryRun(parseJob(job), await inquire(sites, "ann", ["old"], JSON.stringify(job)));
+  await expect(verdict({})).resolves.toBeUndefined();
+  await expect(verdict({ siteEffects: "center" })).rejects.toThrow("would not run at 1 site");
 });

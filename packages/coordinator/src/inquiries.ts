@@ -19,9 +19,10 @@ export function inquire(
     if (!sites.isOnline(site)) return { refusal: "is offline." };
     if (sites.releaseOf(site) === FIRST_RELEASE) {
       const lacking = job && beyondFirstRelease(job);
-      return {
-        refusal: `runs release ${FIRST_RELEASE}, which ${lacking ? `does not know this job's ${lacking}` : "cannot answer without a job"}. Ask the site to upgrade its worker.`,
-      };
+      // It may well serve the job, but it cannot be asked beforehand.
+      if (job && !lacking) return {};
+      const cause = lacking ? `does not know this job's ${lacking}` : "cannot list its columns";
+      return { refusal: `runs release ${FIRST_RELEASE}, which ${cause}. Ask the site to upgrade its worker.` };
     }
     const answer = (await sites.ask(randomBytes(6).toString("hex"), TIMEOUTS, [{ sites: [site], message }])).bySite.get(
       site,

@@ -6,7 +6,16 @@ import { print } from "./output.ts";
 type Answers = readonly (InquiryAnswer & { site: string })[];
 
 const shown = (name: string): string => quoted(name).slice(1, -1);
-const told = ({ site, refusal }: Answers[number]): string => `site ${quoted(site)} ${refusal}`;
+/** Most refusals go on from the site's name. A fault in the job's columns is a sentence of its own. */
+const told = ({ site, refusal = "" }: Answers[number]): string =>
+  `site ${quoted(site)}${/^(refused|runs|is|shows|sent|did|stayed|cannot|could|was) /.test(refusal) ? "" : ":"} ${refusal}`;
+
+function verdictOf({ columns, awaitsApproval }: InquiryAnswer): string {
+  if (columns) return `would take the job, on ${counted(columns.variables.length, "column")}.`;
+  return awaitsApproval
+    ? "would hold the job for approval, and judge its columns then."
+    : "runs a release that knows this job's settings but no dry run, so only the job itself will tell.";
+}
 
 /** Which site offers which column. */
 export function printColumns(answers: Answers): void {
@@ -27,13 +36,8 @@ export function printColumns(answers: Answers): void {
 
 /** Every site's verdict. It throws if the job would not start. */
 export function printDryRun(job: ParsedJob, answers: Answers): void {
-  for (const answer of answers) {
-    const { site, refusal, columns } = answer;
-    const verdict = columns
-      ? `would take the job, on ${counted(columns.variables.length, "column")}.`
-      : "would hold the job for approval, and judge its columns then.";
-    print(refusal ? told(answer) : `site ${quoted(site)} ${verdict}`);
-  }
+  for (const answer of answers)
+    print(answer.refusal ? told(answer) : `site ${quoted(answer.site)} ${verdictOf(answer)}`);
   if (job.epsilon !== undefined) print(rowsForPrivacy(job, answers.length));
   const offers = answers.flatMap(({ site, columns }) => (columns ? { site, ...columns } : []));
   const differences =
@@ -53,7 +57,20 @@ export function printDryRun(job: ParsedJob, answers: Answers): void {
       "input",
       "The job would not run, since the sites' columns differ. Add --shared-columns, or use --exclude.",
     );
+  if (offers.length > 0 && (job.sharedColumns || !differences)) requireEnoughColumns(job, offers);
   print("Nothing was computed from rows, so rules on rows, and faults in cells, can still stop the job.");
+}
+
+function requireEnoughColumns({ components }: ParsedJob, offers: readonly { variables: string[] }[]): void {
+  const finders = offers.map(({ variables }) => columnFinder(variables));
+  const shared = offers[0].variables.filter((name) => finders.every((find) => find(name) >= 0)).length;
+  if (shared >= (components === "auto" ? 1 : components)) return;
+  const wayOut =
+    shared > 0 ? "Ask for no more --components than that" : "Make the names agree with each site's --dictionary";
+  throw new FedspcaError(
+    "input",
+    `The job would not run, since the sites share ${counted(shared, "column")}. ${wayOut}.`,
+  );
 }
 
 function rowsForPrivacy(job: ParsedJob, sites: number): string {
