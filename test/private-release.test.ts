@@ -49,6 +49,15 @@ describe("one release", async () => {
     },
   );
 
+  test("draws no warning on clean rows, which clipping makes look far out, but does on a wrong unit", async () => {
+    const model = await run({ ...privateJob(12, 1000), method: "pca", components: 1 });
+    const warnings = async (data) => (await transform({ model, data: asTable(data) })).warnings;
+    expect(await warnings(rows)).toEqual([]);
+    expect(await warnings(rows.map((cell, _, column) => (column === 3 ? 18 * cell : cell)))).toEqual([
+      expect.stringMatching(/private model.*"x4"/),
+    ]);
+  });
+
   test("gives its own model again", async () => {
     expect(loadingsOf(await simulate({ job: { reuse: released, components: 4 } }))).toEqual(loadingsOf(released));
   });
@@ -142,6 +151,7 @@ describe("a site's budget", () => {
     await expect(analyst.run({})).rejects.toThrow("serves only private jobs");
     await expect(analyst.run(privateJob(12, 6))).rejects.toThrow("would pay for epsilon 5");
     await expect(analyst.run({ ...privateJob(12, 1), honestSites: 2 })).rejects.toThrow("--honest-sites 1");
+    await expect(compare({ invite, nonzeros: [13], job: privateJob(12, 1) })).rejects.toThrow("only 12 columns");
     expect(charges()).toBe(0);
 
     const out = deployment.files.path("out");

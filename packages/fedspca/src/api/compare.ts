@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { FedspcaError } from "@fedspca/core";
-import { type JobSettings, METHOD_NAMES } from "@fedspca/methods";
+import { type JobSettings, METHOD_NAMES, parseJob, takesSetting } from "@fedspca/methods";
 import * as z from "zod";
 import type { SimulationOptions } from "../simulation/options.ts";
 import { startSimulation } from "../simulation/simulate.ts";
@@ -99,6 +99,10 @@ export async function compare(options: CompareOptions): Promise<Comparison> {
   const warn = warnOnce(options.onWarning);
   const methods = [...new Set(options.methods ?? DEFAULT_METHODS)];
   const job = sharedJob(options.job ?? {}, methods, warn);
+  const counts = nonzeros && [...new Set(nonzeros)].sort((a, b) => a - b);
+  // If even the smallest count cannot run, that must show before the budget is spent.
+  const counting = methods.find((method) => takesSetting(method, "nonzeros"));
+  if (job.epsilon !== undefined && counts && counting) parseJob({ ...jobFor(counting, job), nonzeros: counts[0] });
   if (out !== undefined) prepareFolder(out);
 
   const runOptions = { onProgress, onWarning: warn, signal };
@@ -110,7 +114,6 @@ export async function compare(options: CompareOptions): Promise<Comparison> {
     return session.run(settings, runOptions);
   };
   const sweepAll = async (): Promise<ComparisonRow[]> => {
-    const counts = nonzeros && [...new Set(nonzeros)].sort((a, b) => a - b);
     const sweep: Sweep = {
       methods,
       counts,

@@ -2,6 +2,9 @@ import { quoted } from "@fedspca/core";
 import { sum, topIndices } from "@fedspca/numerics";
 import { areManyFlagged, flaggedShare } from "../toolkit/flagged.ts";
 
+/** A private model's cut-offs rest on clipped rows, and so flag about three times as many clean ones. */
+const CLIPPING_FACTOR = 3;
+
 /** Adds up what each variable contributes to the flags. Each flagged row counts the same, however far off it is. */
 export class FlagTally {
   private readonly variables: readonly string[];
@@ -22,12 +25,13 @@ export class FlagTally {
     if (total > 0) for (let j = 0; j < positive.length; j++) this.shares[j] += positive[j] / total;
   }
 
-  warning(rows: number): string | undefined {
-    if (!areManyFlagged(this.flagged, rows)) return undefined;
+  warning(rows: number, isPrivate: boolean): string | undefined {
+    if (!areManyFlagged(this.flagged / (isPrivate ? CLIPPING_FACTOR : 1), rows)) return undefined;
+    const clipping = isPrivate ? `, or ${CLIPPING_FACTOR} times that under a private model` : "";
     const [leading] = topIndices(this.shares, 1);
     const share = Math.round((100 * this.shares[leading]) / this.flagged);
     return (
-      `${flaggedShare(this.flagged, rows)}. Variable ${quoted(this.variables[leading])} contributes most, ` +
+      `${flaggedShare(this.flagged, rows)}${clipping}. Variable ${quoted(this.variables[leading])} contributes most, ` +
       `with ${share}% of their distances. Check its units, and whether it is skewed.`
     );
   }

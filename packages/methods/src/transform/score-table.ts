@@ -47,6 +47,6 @@ async function* scoredRows(
     count += 1;
     yield { rowNumber, ...(source !== undefined && { source }), carried, ...scored };
   }
-  const warning = tally.warning(count);
+  const warning = tally.warning(count, model.privacy !== undefined);
   if (warning) onWarning(warning);
 }

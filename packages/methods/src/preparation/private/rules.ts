@@ -43,9 +43,7 @@ export function checkPrivacy(job: Job, maxColumns: number): void {
     throw wrong(`a private job of method ${job.method} takes at most ${counted(most, "column")}. Name fewer`);
   const largest = Math.max(...[job.nonzeros ?? 0].flat(), job.components === "auto" ? 0 : job.components);
   if (largest > columns.length)
-    throw wrong(
-      `there are only ${counted(columns.length, "column")}. Ask for no more components or non-zeros than that`,
-    );
+    throw wrong(`it has only ${counted(columns.length, "column")}. Ask for no more components or non-zeros than that`);
   const unknown = Object.keys(job.publicScaling ?? {}).find((name) => !columns.includes(name));
   if (unknown) throw wrong(`publicScaling has ${quoted(unknown)}, which is not among the columns. Spell it as they do`);
   const unreleased = reuse && columns.find((name) => columnFinder(reuse.privacy.columns)(name) < 0);
