@@ -1,3 +1,4 @@
+import { leapWatch, stallWatch } from "./pacing.ts";
 import { FedspcaError } from "@fedspca/core";
 import type { Matrix } from "@fedspca/numerics";
 import { paperObjective, totalLocalPenalty } from "./objective.ts";
@@ -35,7 +36,8 @@ export async function reachConsensus(
   const relative = relativeUpdate(update);
   const isRelative = job.scale !== "sd" && setup.isServed(relative);
   const stiffeningAfter = stallWatch();
-  let consensus = loadings;
+  const leapAfter = leapWatch();
+  let [reached, consensus] = [loadings, loadings];
   let stiffening = 1;
 
   for (let round = 0; round < maxRounds; round++) {
@@ -53,10 +55,13 @@ export async function reachConsensus(
     const agreement = Math.min(1, alignment / siteCount / consensus.norm());
     setup.record({ phase: "admm", ...(component && { component }), objective, change, disagreement, agreement });
     if (Math.max(change, disagreement) <= tolerance) return { loadings: next, converged: !drifting };
-    if (job.rho === undefined) stiffening = stiffeningAfter(move, disagreement);
-    consensus = next;
+    [reached, consensus] = [next, next];
+    // With a given rho, the iteration is the paper's.
+    if (job.rho !== undefined) continue;
+    stiffening = stiffeningAfter(move, disagreement);
+    consensus = next.plus(move, leapAfter(move));
   }
-  return { loadings: consensus, converged: false };
+  return { loadings: reached, converged: false };
 }
 
 export function requireNoneEmpty(
@@ -74,22 +79,3 @@ export function requireNoneEmpty(
   throw emptied(before + empty + 1, (sparsities[empty].penalty + totalLocalPenalty(setup)) * setup.paperUnit);
 }
 
-const WINDOW = 25;
-
-/**
- * Gives the factor by which to raise rho after each round. A higher rho damps swings but slows a steady drift, so it
- * rises only after a window in which the sites came no closer and the consensus mostly went back and forth.
- */
-function stallWatch(): (move: Matrix, disagreement: number) => number {
-  let travelled: Matrix | undefined;
-  let [rounds, pathLength, best, earlierBest] = [0, 0, Number.POSITIVE_INFINITY, Number.POSITIVE_INFINITY];
-  return (move, disagreement) => {
-    travelled = travelled ? travelled.accumulate(move) : move.copy();
-    pathLength += Math.max(move.norm(), disagreement / 10);
-    best = Math.min(best, disagreement);
-    if (++rounds % WINDOW !== 0) return 1;
-    const stalled = best > 0.9 * earlierBest && travelled.norm() < pathLength / 2;
-    [travelled, pathLength, earlierBest, best] = [undefined, 0, best, Number.POSITIVE_INFINITY];
-    return stalled ? 1.5 : 1;
-  };
-}
