@@ -164,3 +164,12 @@ test("no row is given away by an indicator of one row, or by two pseudocounts on
     await deployment.close();
   }
 });
+
+test("small sites with rare spikes above a floor are not taken for unlike", async () => {
+  const { normal, uniform } = seededRandom(5);
+  const spiked = normalNoise(39, 1000, 5).map(
+    (cell) => -1 + 0.15 * cell + (uniform() < 0.12 ? 1.5 + 0.5 * normal() : 0),
+  );
+  const { warnings } = await fit(deal(spiked, 3), { method: "pca" });
+  expect(warnings.filter((warning) => /spread/.test(warning))).toEqual([]);
+});

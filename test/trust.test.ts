@@ -174,3 +174,10 @@ describe("the same factor twice", () => {
     },
   );
 });
+
+test("a share that would need components with the same scores fits those that differ", async () => {
+  const rows = planted({ rows: 300, columns: 20, variances: [12, 8, 5], width: 5 }, 1);
+  const { components } = await fit([rows], { method: "gpower", components: 0.95 });
+  expect(components.length).toBeGreaterThanOrEqual(3);
+  expect(components.every(({ figures }) => figures.adjustedShare > 0)).toBe(true);
+});

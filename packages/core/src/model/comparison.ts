@@ -15,6 +15,10 @@ export interface ComparisonRow<Fitted = Model> {
     readonly firstShare: number;
     /** No first component with as many non-zeros can have a larger share than this. */
     readonly bound?: number;
+    /** With `validate`: the `heldOutShare` of all components. */
+    readonly heldOutShare?: number;
+    /** How many components cannot be told from noise. */
+    readonly noise: number;
     readonly converged: boolean;
   };
   readonly error?: { readonly fault: Fault; readonly message: string };

@@ -1,7 +1,15 @@
 import { type Component, counted, FedspcaError, type Keys, LIMITS } from "@fedspca/core";
 import { RANK_TOLERANCE, sum } from "@fedspca/numerics";
 import { describeLoadings } from "./describe.ts";
-import { type PooledData, type Problem, poseProblem, rankBound, type Solution, type Solver } from "./problem.ts";
+import {
+  indistinct,
+  type PooledData,
+  type Problem,
+  poseProblem,
+  rankBound,
+  type Solution,
+  type Solver,
+} from "./problem.ts";
 import { signals } from "./signal.ts";
 import { noiseMarks } from "./verdicts.ts";
 
@@ -10,18 +18,28 @@ export interface Solved<Own extends Keys> {
   readonly solution: Solution<Own>;
 }
 
+interface Counter<Own extends Keys> {
+  readonly solve: Solver<Own>;
+  /** Whether to refuse a fit in which one component's scores follow from the others'. */
+  readonly distinct?: boolean;
+}
+
+export function requireDistinct({ job }: Problem, components: readonly Component[]): void {
+  if (components.some((each) => !((each.figures?.adjustedShare ?? 0) > RANK_TOLERANCE / 10))) throw indistinct(job);
+}
+
 const mostComponents = (pooled: PooledData): number => Math.min(rankBound(pooled), LIMITS.components);
 
 /** Solves for as many components as the job asks for, by their number, by a share of variance, or as `auto`. */
 export async function solveForCount<Own extends Keys>(
   pooled: PooledData<Own>,
-  solve: Solver<Own>,
+  method: Counter<Own>,
 ): Promise<Solved<Own>> {
   const { components } = pooled.job;
-  if (components !== "auto" && components < 1) return fewestForShare(pooled, solve, components);
-  if (components === "auto") return allThatAreReal(pooled, solve);
+  if (components !== "auto" && components < 1) return fewestForShare(pooled, method, components);
+  if (components === "auto") return allThatAreReal(pooled, method);
   const problem = poseProblem(pooled, components);
-  return { problem, solution: await solve(problem) };
+  return { problem, solution: await method.solve(problem) };
 }
 
 /** A fit that may yet be discarded, and so keeps its warnings to itself. */
@@ -32,34 +50,35 @@ interface Attempt<Own extends Keys> extends Solved<Own> {
 
 async function attempt<Own extends Keys>(
   pooled: PooledData<Own>,
-  solve: Solver<Own>,
+  method: Counter<Own>,
   count: number,
 ): Promise<Attempt<Own>> {
   const warnings: string[] = [];
   const problem = poseProblem(pooled, count);
-  const solution = await solve({ ...problem, warn: (message) => void warnings.push(message) });
+  const solution = await method.solve({ ...problem, warn: (message) => void warnings.push(message) });
   const { components } = await describeLoadings({ ...problem, ...solution.described }, solution.loadings);
+  if (method.distinct) requireDistinct(problem, components);
   return { problem, solution, components, warnings };
 }
 
 /** Undefined if the sparsity leaves no room for so many. If it leaves room for none, that is the job's fault. */
 function attemptIfPossible<Own extends Keys>(
   pooled: PooledData<Own>,
-  solve: Solver<Own>,
+  method: Counter<Own>,
   count: number,
 ): Promise<Attempt<Own> | undefined> {
-  return attempt(pooled, solve, count).catch((error: unknown) => {
+  return attempt(pooled, method, count).catch((error: unknown) => {
     if (count > 1 && error instanceof FedspcaError && error.fault === "input") return undefined;
     throw error;
   });
 }
 
 /** As many as the data holds, but none from the first on that this method does not find. One is always fitted. */
-async function allThatAreReal<Own extends Keys>(pooled: PooledData<Own>, solve: Solver<Own>): Promise<Solved<Own>> {
+async function allThatAreReal<Own extends Keys>(pooled: PooledData<Own>, method: Counter<Own>): Promise<Solved<Own>> {
   const real = await realComponents(pooled);
   let [count, fitting] = [Math.max(real, 1), real];
   for (;;) {
-    const tried = await attemptIfPossible(pooled, solve, count);
+    const tried = await attemptIfPossible(pooled, method, count);
     if (!tried) {
       fitting = --count;
       continue;
@@ -110,20 +129,20 @@ const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
 /** Strides up from plain PCA's count until the model's own shares suffice, and then bisects. */
 async function fewestForShare<Own extends Keys>(
   pooled: PooledData<Own>,
-  solve: Solver<Own>,
+  method: Counter<Own>,
   share: number,
 ): Promise<Solved<Own>> {
   const reached = ({ components }: Attempt<Own>): number => sum(components.map(({ explainedShare }) => explainedShare));
   // Ten of twenty standardised columns are half of the variance, whichever way the sums round.
   const enough = share - 1e-9;
   const { fewest, most } = await countRange(pooled, enough);
-  const first = await attemptIfPossible(pooled, solve, fewest);
-  let best = first ?? (await attempt(pooled, solve, 1));
+  const first = await attemptIfPossible(pooled, method, fewest);
+  let best = first ?? (await attempt(pooled, method, 1));
   // Every count up to `low` falls short; none from `high` on is wanted, or can be fitted.
   let [low, high, stride] = [best.components.length, first && reached(first) < enough ? most + 1 : fewest, 1];
   while (low + 1 < high) {
     const count = Math.min(low + stride, Math.ceil((low + high) / 2), high - 1);
-    const tried = await attemptIfPossible(pooled, solve, count);
+    const tried = await attemptIfPossible(pooled, method, count);
     if (tried && (reached(tried) >= enough || reached(best) < enough)) best = tried;
     if (tried && reached(tried) < enough) [low, stride] = [count, 2 * stride];
     else high = count;

@@ -1,15 +1,15 @@
 import type { Job, Keys, NoKeys, Step } from "@fedspca/core";
 import { CORRECTION_KEYS, PRIVACY_KEYS } from "@fedspca/core";
-import { Matrix, RANK_TOLERANCE, sum } from "@fedspca/numerics";
+import { Matrix, sum } from "@fedspca/numerics";
 import { federatedCovariance, productStep } from "../covariance/covariance.ts";
 import { packedSteps } from "../covariance/packed.ts";
 import type { Fit, Method, Run } from "../method.ts";
 import { preparedFields } from "../preparation/model-fields.ts";
 import { preparationSteps, prepare } from "../preparation/prepare.ts";
-import { type Solved, solveForCount } from "./component-count.ts";
+import { requireDistinct, type Solved, solveForCount } from "./component-count.ts";
 import { describeLoadings } from "./describe.ts";
 import { largestByChance } from "./noise-floor.ts";
-import { indistinct, type PooledData, type Problem, requireRank, type Solution } from "./problem.ts";
+import { type PooledData, type Problem, requireRank, type Solution } from "./problem.ts";
 import { releasedData } from "./released.ts";
 import { checkSites } from "./site-check/check.ts";
 import { siteCheckStep } from "./site-check/step.ts";
@@ -56,7 +56,7 @@ export function sharedLoadings<const Name extends string, Own extends Keys = NoK
       ...(job.validate ? validationSteps(solverSteps(job)) : []),
     ],
     async fit(run) {
-      const solved = await solveForCount(await pool(run, traits), checkedSolve);
+      const solved = await solveForCount(await pool(run, traits), { solve: checkedSolve, distinct: method.distinct });
       const fit = await fitOf(method, solved);
       if (!run.job.validate) return fit;
       const refitter = { solve, steps: solverSteps(run.job), takesCounts: settings.includes("nonzeros") };
@@ -93,8 +93,7 @@ async function fitOf<Own extends Keys>(
   const { values } = await principal.leading(job.components, { tolerance: 1e-3, maxRounds: 30 });
   requireRank(problem, values);
   const { components, outlierRule, scoreProducts } = await describeLoadings(problem, loadings);
-  if (distinct && components.some((each) => !((each.figures?.adjustedShare ?? 0) > RANK_TOLERANCE / 10)))
-    throw indistinct(job);
+  if (distinct) requireDistinct(problem, components);
 
   // Gaps that a model has filled would bear witness for it.
   const judged = posed.noisy ? problem : posed;

@@ -1,4 +1,4 @@
-import { type Comparison, type ComparisonRow, groupIndices } from "@fedspca/core";
+import { type Comparison, type ComparisonRow, counted, groupIndices } from "@fedspca/core";
 import { duration, printable, whole } from "../text.ts";
 
 export type Result = NonNullable<ComparisonRow["result"]>;
@@ -26,6 +26,8 @@ export function comparisonText({ rows }: Comparison): { columns: TextColumn[]; f
     figure("non-zeros", ({ loadings }) => whole(loadings)),
     figure("variance", ({ share }) => finePercent(share)),
     any(({ model }) => model.components.length > 1) && figure("first", ({ firstShare }) => finePercent(firstShare)),
+    any(({ heldOutShare }) => heldOutShare !== undefined) &&
+      figure("held out", ({ heldOutShare }) => (heldOutShare === undefined ? "" : finePercent(heldOutShare))),
     any(({ bound }) => bound !== undefined) && figure("bound", ({ bound }) => (bound ? finePercent(bound) : "")),
     figure("rounds", ({ model }) => whole(model.run.rounds)),
     figure("time", ({ model }) => duration(model.run.seconds)),
@@ -42,5 +44,6 @@ export function comparisonText({ rows }: Comparison): { columns: TextColumn[]; f
 
 function noteOn({ result, error }: ComparisonRow): string {
   if (error) return error.fault === "input" ? "not possible" : error.fault;
-  return result?.converged ? "" : "did not converge";
+  const marked = result?.noise && `${counted(result.noise, "component")} like noise`;
+  return [!result?.converged && "did not converge", marked].filter(Boolean).join("; ");
 }

@@ -63,8 +63,13 @@ export function scoresFigure(model: Model, local: LocalScores): Html {
   ];
   return figure(
     panels(charts),
-    html`A score is a row's position along a component; zero is the mean of ${model.sources ? "its source" : "all sites"}.
+    html`A score is a row's position along a component; zero is the mean of ${centreOf(model)}.
 Clusters suggest groups of rows, and a step or a trend from row to row suggests batches or drift. An outlier in the
 midst of the cloud is unusual in something that these components do not show.`,
   );
+}
+
+function centreOf({ sources, job }: Model): string {
+  if (sources) return "its source";
+  return (job.siteEffects ?? "keep") === "keep" ? "all sites" : "its site";
 }

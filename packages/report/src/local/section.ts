@@ -14,10 +14,13 @@ export function localNotice({ dataName }: LocalScores): Html {
 leave out --data.`);
 }
 
-function overview({ rows, outliers, gaps, drawn, worst }: LocalScores): Html {
+function overview({ privacy }: Model, { rows, outliers, gaps, drawn, worst }: LocalScores): Html {
   const sentences = [
     `Beyond a cut-off: ${whole(outliers)} of ${counted(rows, "row")} (${percent(outliers / rows)}). `,
-    "About 5% of clean Gaussian rows would be, so a flag is a reason to look and no proof of an error. ",
+    privacy
+      ? "A private model's cut-offs come from clipped rows, so many clean rows pass them. "
+      : "About 5% of clean Gaussian rows would be. ",
+    "A flag is a reason to look, and no proof of an error. ",
     gaps.dropped > 0 && `Left out for a missing cell: ${counted(gaps.dropped, "further row")}. `,
     gaps.scored > 0 && `Scored in spite of a missing cell: ${counted(gaps.scored, "row")}. `,
     drawn.length < rows &&
@@ -60,7 +63,7 @@ export function localSection(model: Model, local: LocalScores): Html {
     { label: "Outlier", colour: COLOURS.orange },
   ]);
   return section("rows", `The rows of ${local.dataName}`, [
-    overview(local),
+    overview(model, local),
     warnings.map(notice),
     colouring ? colourKey(colouring) : key,
     scoresFigure(model, local),

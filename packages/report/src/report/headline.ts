@@ -60,6 +60,7 @@ ${marked && notice(html`<b>${marked}</b>`)}
 <p class="kicker">fedspca report · ${model.method} on ${extentOf(model)}</p>
 <h1>${headlineOf(model, findings)}</h1>
 <p class="lead">${againstPca(model, findings)}</p>
+${model.corrections && html`<p>All shares are of the variance that is left after the job's corrections.</p>`}
 ${model.privacy && html`<p>${guaranteeOf(model).join(" ")}</p>`}
 ${table(findings, columns)}
 ${model.warnings.length > 0 && html`<ul class="warnings">${model.warnings.map((text) => html`<li>${lines(text)}</li>`)}</ul>`}

@@ -15,6 +15,8 @@ const COLUMNS: Record<string, (row: ComparisonRow) => string | number | boolean 
   seconds: ({ result }) => result?.model.run.seconds,
   converged: ({ result }) => result?.converged,
   error: ({ error }) => error?.message,
+  heldOutShare: ({ result }) => result?.heldOutShare,
+  noise: ({ result }) => result?.noise,
 };
 
 /** Writes comparison.csv and comparison.html, unless that would replace one of the `inputs`. */

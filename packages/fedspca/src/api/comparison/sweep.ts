@@ -23,7 +23,12 @@ async function attempt({ run, job }: Sweep, method: MethodName, own: JobSettings
     const shares = model.components.map(({ explainedShare }) => explainedShare);
     const loadings = sum(model.components.map(({ nonzeros }) => nonzeros));
     const converged = model.components.every((component) => component.converged);
-    return { ...row, result: { model, loadings, share: sum(shares), firstShare: shares[0], converged } };
+    const heldOut = model.components.flatMap(({ heldOutShare }) => heldOutShare ?? []);
+    const trust = {
+      ...(heldOut.length > 0 && { heldOutShare: sum(heldOut) }),
+      noise: model.components.filter(({ noise }) => noise).length,
+    };
+    return { ...row, result: { model, loadings, share: sum(shares), firstShare: shares[0], ...trust, converged } };
   } catch (error) {
     if (!(error instanceof FedspcaError)) throw error;
     return { ...row, error: { fault: error.fault, message: error.message } };

@@ -55,7 +55,7 @@ export function addAnalystCommands(program: Command): void {
   const shared = (name: string, description: string): Command =>
     program.command(name).description(description).option("--invite <file>", "the analyst's invite");
 
-  addJobFlags(command("run", "run a job on deployed sites"))
+  addJobFlags(shared("run", "run a job on deployed sites"))
     .addOption(sitesOption())
     .option("--out <dir>", OUT_HELP)
     .option("--detach", "print the job's id, and do not wait for it")
@@ -65,11 +65,17 @@ export function addAnalystCommands(program: Command): void {
         "out",
       ]),
     )
-    .action(async (flags: Flags & Invited & { sites?: string[]; detach?: boolean; dryRun?: boolean }) => {
+    .action(async (flags: Flags & Partial<Invited> & { sites?: string[]; detach?: boolean; dryRun?: boolean }) => {
       const settings = parseJob(jobFrom(flags));
       if (settings.reuse && flags.dryRun) return print("A job with --reuse asks no site, and spends no budget.");
       if (settings.reuse && !flags.detach) return deliver(await reuseRelease(settings, terminalReporter()), flags.out);
-      return connected(flags, async (connection) => {
+      const { invite } = flags;
+      if (invite === undefined)
+        throw new FedspcaError(
+          "input",
+          "A job on deployed sites needs the analyst's invite. Give it with --invite <file>.",
+        );
+      return connected({ ...flags, invite }, async (connection) => {
         if (flags.dryRun) return printDryRun(settings, await connection.inquire(settings, { sites: flags.sites }));
         const job = await connection.submit(settings, { sites: flags.sites });
         if (flags.detach) return print(job);

@@ -105,6 +105,9 @@ export function farMean(own: Sample, others: Sample, { isSkewed }: Shape, chance
   return { flag: gap > 0 ? "above" : isFar || own.cells > others.cells ? "below" : "dwarfed", size };
 }
 
+/** Of a variance, if the kurtosis is 9 and not 3: real columns have spikes and floors, which a few rows may miss. */
+const degreesOf = ({ cells }: Sample): number => (cells - 1) / 4;
+
 /** A deviation that differs more than fourfold. The F test does not hold for long tails, nor for two values. */
 export function unlikeSpread(
   own: OwnColumn,
@@ -122,6 +125,6 @@ export function unlikeSpread(
     !missesTail &&
     !isTwoValued &&
     ratio > 16 &&
-    fTail(ratio, large.cells - 1, small.cells - 1) < chance / 2;
+    fTail(ratio, degreesOf(large), degreesOf(small)) < chance / 2;
   return differs ? { flag: large === own ? "wider" : "narrower", size: Math.sqrt(ratio) } : undefined;
 }
