@@ -6,6 +6,7 @@ import { memory } from "./memory.ts";
 import { multisourceScaling } from "./multisource-scaling.ts";
 import { multisourceSimulations } from "./multisource-simulations.ts";
 import { multisourceSmall } from "./multisource-small.ts";
+import { multisourceSpectra } from "./multisource-spectra.ts";
 import { multisourceStarts } from "./multisource-starts.ts";
 import { multisourceVienna } from "./multisource-vienna.ts";
 import { latency, manySites, roundCost, secureSumCost } from "./network.ts";
@@ -30,6 +31,7 @@ const PARTS: Record<string, () => Promise<void>> = {
   "scikit-learn": scikitLearn,
   vienna: multisourceVienna,
   sources: multisourceScaling,
+  spectra: multisourceSpectra,
   round: roundCost,
   "secure-sums": secureSumCost,
   sites: manySites,

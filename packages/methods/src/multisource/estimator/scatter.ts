@@ -11,7 +11,6 @@ import {
   norm,
   range,
   symmetricEigen,
-  timesVector,
 } from "@fedspca/numerics";
 
 /** Values this close, relative to their size, are tied: rounding differs with the units and with the sites. */
@@ -22,15 +21,21 @@ export function consistencyFactor(share: number, size: number): number {
   return share >= 1 ? 1 : share / chiSquareCdf(chiSquareQuantile(share, size), size + 2);
 }
 
+const LEAST_RHO = 1e-6;
+
 /** The least r that gives r I + (1 - r) S a condition number within the bound, but at least 1e-6. */
 export function regularisation(scatter: Matrix, maxCondition: number): number {
-  const least = 1e-6;
   // No eigenvalue exceeds the Frobenius norm, so one factorization often shows that nothing is needed.
-  if (cholesky(towardsIdentity(scatter.copy(), -scatter.norm() / maxCondition, 1))) return least;
+  if (cholesky(towardsIdentity(scatter.copy(), -scatter.norm() / maxCondition, 1))) return LEAST_RHO;
   const { values } = symmetricEigen(scatter);
-  const excess = values[0] - maxCondition * Math.max(values[values.length - 1], 0);
+  return regularisationFor(values[0], Math.max(values[values.length - 1], 0), maxCondition);
+}
+
+/** The same from the two extreme eigenvalues of S. */
+export function regularisationFor(largest: number, smallest: number, maxCondition: number): number {
+  const excess = largest - maxCondition * smallest;
   const share = excess / (excess + maxCondition - 1);
-  return excess > 0 && share >= 10 * least ? share : least;
+  return excess > 0 && share >= 10 * LEAST_RHO ? share : LEAST_RHO;
 }
 
 /** r I + factor S, in place. */
@@ -83,7 +88,7 @@ function basisFromAxes(space: Matrix): Float64Array[] {
     const direction = norm(space.row(j)) > 1e-3 && newDirection(basis, space.row(j), 1e-3);
     if (direction) basis.push(direction);
   }
-  return basis.map((direction) => timesVector(space, direction));
+  return multiply(space, Matrix.fromColumns(basis)).allColumns();
 }
 
 /** A variable without variance is uncorrelated with the others. */

@@ -1,5 +1,22 @@
-import { chiSquareQuantile, type Matrix, median, multiply, range, selectInPlace } from "@fedspca/numerics";
-import { consistencyFactor, metricOf, regularisation, smoothed, TIE, towardsIdentity } from "../estimator/scatter.ts";
+import {
+  chiSquareQuantile,
+  gram,
+  type Matrix,
+  median,
+  multiply,
+  range,
+  selectInPlace,
+  symmetricEigen,
+} from "@fedspca/numerics";
+import {
+  consistencyFactor,
+  metricOf,
+  regularisation,
+  regularisationFor,
+  smoothed,
+  TIE,
+  towardsIdentity,
+} from "../estimator/scatter.ts";
 import type { MultisourceJob } from "../keys.ts";
 import {
   columnMeans,
@@ -129,15 +146,24 @@ export class SourceSearch {
   }
 
   private rhoFor(subset: Subset): number {
-    return regularisation(this.estimate(subset, 0).covariance, this.maxCondition);
+    if (subset.length > this.rows.columns)
+      return regularisation(this.estimate(subset, 0).covariance, this.maxCondition);
+    // S is singular, and shares its largest eigenvalue with the far smaller matrix of the rows' products.
+    const rows = this.rows.selectRows(subset);
+    const [largest] = symmetricEigen(gram(subtractCenter(rows, columnMeans(rows)).transpose())).values;
+    return regularisationFor(largest * this.factorFor(subset), 0, this.maxCondition);
+  }
+
+  /** What turns a subset's scatter into c S. */
+  private factorFor({ length }: Subset): number {
+    const factor = this.factors.get(length) ?? consistencyFactor(length / this.rows.rows, this.rows.columns);
+    this.factors.set(length, factor);
+    return factor / (length - 1);
   }
 
   private estimate(subset: Subset, rho: number): Estimate {
     const { mean, scatter } = meanAndScatter(this.rows.selectRows(subset));
-    const factor =
-      this.factors.get(subset.length) ?? consistencyFactor(subset.length / this.rows.rows, this.rows.columns);
-    this.factors.set(subset.length, factor);
-    return { subset, mean, covariance: towardsIdentity(scatter, rho, ((1 - rho) * factor) / (subset.length - 1)) };
+    return { subset, mean, covariance: towardsIdentity(scatter, rho, (1 - rho) * this.factorFor(subset)) };
   }
 }
 
