@@ -26,7 +26,8 @@ function ask(requests: Request[], { siteTimeout, stepTimeout }: Timeouts): Promi
   });
 }
 
-async function run({ terms, journal: path, submitted }: Assignment): Promise<Outcome> {
+async function run({ terms, warnings, journal: path, submitted }: Assignment): Promise<Outcome> {
+  news.warnings.push(...warnings);
   const journal = new Journal(path);
   try {
     const job = parseJob(parseJson(terms.settings));
@@ -39,7 +40,7 @@ async function run({ terms, journal: path, submitted }: Assignment): Promise<Out
       onWarning: (warning) => news.warnings.push(warning),
       measure: () => ({ bytes: federation.bytes, seconds: (Date.now() - submitted) / 1000, masked: federation.masked }),
     });
-    return { kind: "done", model: JSON.stringify(model) };
+    return { kind: "done", model: JSON.stringify({ ...model, warnings: [...warnings, ...model.warnings] }) };
   } finally {
     journal.close();
   }

@@ -37,9 +37,27 @@ function signedText({ job, analyst, settings, roster }: Terms, site: string, job
   return Buffer.from(JSON.stringify(["fedspca job key", job, analyst, settings, roster, site, key]));
 }
 
+/** X25519 ignores the top bit of a public key (RFC 7748, section 5), and no generated key has it set. */
+const MARK = 0x80;
+
+/**
+ * Whether the key's owner derives its masks from the whole transcript. It says so in the key itself, which is signed:
+ * no coordinator can strip the mark, and release 0.1.0 passes it on and uses the key as ever.
+ */
+export function bindsTranscript({ jobKey }: SiteKey): boolean {
+  return (jobKey[jobKey.length - 1] & MARK) !== 0;
+}
+
 /** The public half of a job's key, signed so that peers can tell whose it is and what its owner agreed to. */
-export function signedKey(terms: Terms, site: string, identityKey: string, privateJobKey: string): SiteKey {
+export function signedKey(
+  terms: Terms,
+  site: string,
+  identityKey: string,
+  privateJobKey: string,
+  isMarked: boolean = false,
+): SiteKey {
   const jobKey = publicKeyOf(privateJobKey);
+  if (isMarked) jobKey[jobKey.length - 1] |= MARK;
   const signature = sign(null, signedText(terms, site, jobKey), createPrivateKey(identityKey));
   return { site, jobKey, identity: publicKeyOf(identityKey), signature };
 }

@@ -1,6 +1,6 @@
 import { type Job, type Selection, type SiteData, SiteError, type Table } from "@fedspca/core";
-import { loadSiteData, needsOf } from "@fedspca/methods";
-import { type RowLedger, type Witnessed, witnessSummary } from "./state/row-ledger.ts";
+import { loadSiteData, type Needs } from "@fedspca/methods";
+import { type Recording, type Witnessed, witnessRows, witnessSummary } from "./ledger/witness.ts";
 
 export interface Loaded extends Witnessed {
   readonly data: SiteData;
@@ -12,33 +12,21 @@ export function dataChanged(): SiteError {
 
 /** Loads a site's data for each job. While the table is unchanged, a sweep of like jobs reads it only once. */
 export class DataSource {
-  private readonly ledger: RowLedger;
   private last?: { key: string; loaded: Loaded };
 
-  constructor(ledger: RowLedger) {
-    this.ledger = ledger;
-  }
+  constructor(private readonly recording?: Recording) {}
 
-  async load(table: Table, job: Job, selection: Selection): Promise<Loaded> {
+  async load(table: Table, job: Job, needs: Needs, selection: Selection): Promise<Loaded> {
     const version = await table.version();
-    const needs = needsOf(job);
-    const key = JSON.stringify([
-      version,
-      selection,
-      job.missing,
-      job.preprocess,
-      job.pseudocount,
-      needs.parts,
-      needs.data,
-      needs.folds,
-      needs.keepsGaps,
-    ]);
+    const columns = table.kind === "rows" ? await table.columns() : [];
+    const key = JSON.stringify([version, selection, job.missing, job.preprocess, job.pseudocount, needs]);
     if (version !== undefined && this.last?.key === key) return this.last.loaded;
     this.last = undefined;
 
     let witnessed = table.kind === "summary" ? witnessSummary(await table.read()) : undefined;
     const data = await loadSiteData(table, job, needs, selection, () =>
-      this.ledger.witness(selection, (reading) => {
+      // A later reading need only show that nothing has changed.
+      witnessRows(selection, columns, witnessed ? undefined : this.recording, (reading) => {
         witnessed ??= reading;
         if (reading.fingerprint !== witnessed.fingerprint) throw dataChanged();
       }),

@@ -5,19 +5,23 @@ import {
   type FromWorker,
   isOutOfMemory,
   type Log,
+  parseJson,
   type Tag,
+  type Terms,
   type ToWorker,
   WIRE_LIMITS,
 } from "@fedspca/protocol";
+import * as z from "zod";
 import { DataSource } from "./data-source.ts";
 import { answerInquiry } from "./inquiry.ts";
+import { refused, type SiteContext } from "./job-terms.ts";
 import type { Stance } from "./policy/admission.ts";
-import { type SiteContext, SiteJob } from "./site-job.ts";
+import { SiteJob } from "./site-job.ts";
 import { AuditLog } from "./state/audit-log.ts";
 import { Budget } from "./state/budget.ts";
 import { siteIdentity } from "./state/identity.ts";
 import { JobRecords } from "./state/job-records.ts";
-import { RowLedger } from "./state/row-ledger.ts";
+import { openHistory } from "./state/site-history.ts";
 
 /** A job that nobody has asked about for so long may be put out of memory. It comes back by replay. */
 const IDLE_MS = 3000;
@@ -52,7 +56,7 @@ export function unforeseenFault(error: unknown): string {
 
 /** The worker's one dispatch: every request passes here, and every reply and fault leaves from here. */
 export class Dispatch {
-  private context: SiteContext;
+  context: SiteContext;
   private readonly open = new Map<string, SiteJob>();
   /** Each job's requests are handled in turn. */
   private readonly queues = new Map<string, Promise<unknown>>();
@@ -66,14 +70,13 @@ export class Dispatch {
   ) {
     const { state } = settings;
     const identityKey = siteIdentity(state);
-    const ledger = new RowLedger(state);
-    ledger.tidy();
-    const [records, audit, source] = [new JobRecords(state), new AuditLog(state), new DataSource(ledger)];
+    const history = settings.enforced ? openHistory(state) : undefined;
+    const [records, audit, source] = [new JobRecords(state), new AuditLog(state), new DataSource(history?.rows)];
     this.context = {
       ...settings,
       identityKey,
       records,
-      ledger,
+      history,
       audit,
       source,
       openTable: hooks.openTable,
@@ -135,8 +138,8 @@ export class Dispatch {
   /** Row hashes that were only half written must not take the room that is made. */
   private dropDrafts(): void {
     if (this.open.size > 0 || this.queues.size > 1) return;
-    this.context.ledger.tidy();
-    this.context = { ...this.context, source: new DataSource(this.context.ledger) };
+    this.context.history?.rows.tidy();
+    this.context = { ...this.context, source: new DataSource(this.context.history?.rows) };
   }
 
   private async answer(request: JobRequest): Promise<FromWorker> {
@@ -150,20 +153,42 @@ export class Dispatch {
           "failed",
           "has no record of this job: its state folder was lost or changed. Submit the job again.",
         );
-      const isManual = policy.approval === "manual";
+      if (!earlier) this.noteOffer(terms);
+      const decision = records.decision(request.job);
+      if (decision?.approved === false)
+        throw refused("rejected the job under its policy's rule approval. Ask the site why.");
+      const isHeld = policy.approval === "manual" && !earlier?.privateKey && !decision;
+      if (isHeld && request.kind !== "offer") throw refused("refused a round of a job that it has not accepted.");
       // The offer is repeated until someone decides, and the data need not be read for that.
-      if (isManual && request.kind === "offer" && earlier && !earlier.privateKey && !records.decision(request.job))
-        return { kind: "waiting" };
-      if (this.taken.size > WIRE_LIMITS.unfinishedJobs)
-        throw new SiteError("refused", "has too many jobs open. Try again later.");
+      if (isHeld && earlier) return { kind: "waiting" };
+      if (this.taken.size > WIRE_LIMITS.unfinishedJobs) throw refused("has too many jobs open. Try again later.");
       this.forgetIdle();
+      const fields = { job: request.job, analyst: terms.analyst, resumed: earlier?.privateKey !== undefined };
+      if (isHeld) {
+        await SiteJob.hold(this.context, terms);
+        this.hooks.log.info(fields, "job waits for approval: see `fedspca pending`");
+        return { kind: "waiting" };
+      }
       job = await SiteJob.open(this.context, terms, earlier);
       this.open.set(request.job, job);
-      const message = isManual && !earlier ? "job waits for approval: see `fedspca pending`" : "job opened";
-      this.hooks.log.info({ job: request.job, analyst: terms.analyst, resumed: earlier !== undefined }, message);
+      this.hooks.log.info(fields, "job opened");
     }
     if (request.kind === "offer") return job.answerOffer(request);
     return request.kind === "round" ? job.answerRound(request) : job.replay(request.rounds);
+  }
+
+  /** Before any judgement, so that the log has the settings of a refused job too. */
+  private noteOffer({ job, analyst, settings: text, roster }: Terms): void {
+    const settings = parseJson(text) ?? text;
+    const method = z.object({ method: z.string().regex(/^[\w-]{1,50}$/) }).safeParse(settings).data?.method;
+    this.context.audit.write({
+      event: "offered",
+      job,
+      analyst,
+      method: method ?? "an unknown method",
+      sites: roster,
+      settings,
+    });
   }
 
   private fault(job: string, error: unknown): FromWorker {

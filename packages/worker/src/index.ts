@@ -1,6 +1,11 @@
+export { DataSource } from "./data-source.ts";
 export { Admission, type Stance } from "./policy/admission.ts";
+export { JobGuard } from "./policy/job-guard.ts";
 export { type Policy, parsePolicy } from "./policy/schema.ts";
+export { openings, policyTemplate } from "./policy/template.ts";
+export { allowChange } from "./state/allow-change.ts";
 export { decideJob, describeWaitingJobs } from "./state/approval.ts";
 export { summariseAudit } from "./state/audit-summary.ts";
 export { siteFingerprint } from "./state/identity.ts";
+export { openHistory } from "./state/site-history.ts";
 export { runWorker, type WorkerOptions } from "./worker.ts";

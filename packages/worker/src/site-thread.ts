@@ -6,6 +6,8 @@ import { fromWorker, type Log, toWorker, waitOutDiskTrouble } from "@fedspca/pro
 import { inspect, openTable, partOf } from "@fedspca/tables";
 import { cancellable, cancellationsSent } from "./cancellation.ts";
 import { Dispatch } from "./dispatch.ts";
+import type { SiteContext } from "./job-terms.ts";
+import { isReadingRefused } from "./mended-reading.ts";
 import type { FromThread, ThreadSettings, ToThread } from "./thread-messages.ts";
 
 const LONGEST_DELAY_MS = 10_000;
@@ -23,7 +25,7 @@ async function open(): Promise<Table> {
   return settings.part ? partOf(table, settings.part) : table;
 }
 
-async function sayWhatWasRead(): Promise<void> {
+async function sayWhatWasRead(context: SiteContext): Promise<void> {
   const table = await openTable(settings.data);
   const { rows, columns, faults } = await inspect(table);
   const numeric = columns.filter(({ kind }) => kind === "number").length;
@@ -32,6 +34,19 @@ async function sayWhatWasRead(): Promise<void> {
   const found = `${counted(rows, "row")}, ${counted(numeric, "numeric column")}, ${others}, ${counted(gaps, "gap")}`;
   log.info({ rows, numeric, gaps }, `read ${table.name}: ${found}`);
   for (const fault of faults) log.warn({}, fault);
+  const notices = (table as Table).notices?.() ?? [];
+  for (const { level, message } of notices) log[level === "notice" ? "info" : "warn"]({}, message);
+  try {
+    context.history?.rows.requireIntact();
+  } catch (error) {
+    return log.error({}, `jobs will be told that the site ${messageOf(error)}`);
+  }
+  if (!notices.some(({ changesReading }) => changesReading) || !(await isReadingRefused(context))) return;
+  log.warn(
+    {},
+    "as this release reads the data, it differs in a few rows from what the site has released, so minRowsChanged will " +
+      `refuse jobs. To let it out, run \`fedspca allow-change --state ${settings.state} --reason TEXT\``,
+  );
 }
 
 /** After a reboot, the worker may well be up before its database. */
@@ -70,7 +85,7 @@ async function serve(): Promise<void> {
     const bytes = answer && fromWorker.encode({ ...answer, job: request.job, ticket: request.ticket });
     post({ kind: "handled", number: message.number, bytes });
   });
-  if (settings.inspect) await whenDataAnswers(() => within(stopping.signal, sayWhatWasRead));
+  if (settings.inspect) await whenDataAnswers(() => within(stopping.signal, () => sayWhatWasRead(dispatch.context)));
   post({ kind: "ready" });
 }
 

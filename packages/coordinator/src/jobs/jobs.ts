@@ -8,7 +8,7 @@ import { stayedAway } from "../patience.ts";
 import { Sites } from "../sites.ts";
 import { type Ending, LiveJob, type Watcher } from "./live-job.ts";
 import { nextInQueue } from "./queue.ts";
-import { rosterFrom } from "./roster.ts";
+import { absenceWarnings, rosterFrom } from "./roster.ts";
 import { type JobRecord, JobStore, statusOf } from "./store.ts";
 import type { Outcome } from "./thread-messages.ts";
 import { JobThreads } from "./threads.ts";
@@ -57,10 +57,14 @@ export class Jobs {
       const cause = `You have ${counted(unfinished, "unfinished job")}, which is the limit`;
       throw new FedspcaError("refused", `${cause}. Wait for one, or cancel one.`);
     }
+    const invited = this.members.activeSites();
+    const roster = rosterFrom(named, invited, (site) => this.sites.isOnline(site));
+    const absent = named.length > 0 ? [] : invited.filter((site) => !roster.includes(site)).sort(naturalOrder);
     const record: JobRecord = {
       ...{ format: 1, job, analyst, method: parsed.method, state: "running", rounds: 0 },
       settings: JSON.stringify(settingsOf(parsed)),
-      roster: rosterFrom(named, this.members.activeSites(), (site) => this.sites.isOnline(site)),
+      roster,
+      ...(absent.length > 0 && { absent }),
       submitted: new Date().toISOString(),
     };
     this.stored("The job was not started", () => this.store.create(record));
@@ -191,9 +195,10 @@ export class Jobs {
   private beginQueued(): void {
     const live = nextInQueue([...this.live.values()], this.sites);
     if (!live) return;
-    const { job, analyst, settings, roster, submitted } = live.record;
+    const { job, analyst, settings, roster, absent = [], submitted } = live.record;
     const assignment = {
       terms: { job, analyst, settings, roster },
+      warnings: absenceWarnings(absent),
       journal: this.store.journalPath(job),
       submitted: Date.parse(submitted),
     };

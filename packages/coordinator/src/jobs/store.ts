@@ -23,6 +23,8 @@ const recordSchema = z.object({
   method: z.string(),
   settings: z.string(),
   roster: z.array(z.string()),
+  /** The invited sites that a job without named sites left out, since they were not online. */
+  absent: z.array(z.string()).optional(),
   submitted: z.iso.datetime(),
   state: jobStateSchema,
   /** How many rounds it took, once it has ended. */

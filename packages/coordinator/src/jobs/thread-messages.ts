@@ -5,6 +5,8 @@ import type { Answers, Request } from "../sites.ts";
 
 export interface Assignment {
   readonly terms: Terms;
+  /** Those that the coordinator has of its own, from before the first round. */
+  readonly warnings: readonly string[];
   readonly journal: string;
   /** Milliseconds since the epoch. */
   readonly submitted: number;

@@ -1,5 +1,6 @@
 import type { Matrix } from "@fedspca/numerics";
 import type { Job } from "../job/job.ts";
+import type { Notice } from "../table.ts";
 
 /** One of a job's `adjustFor`: a numeric column, or whether a column holds `level`. */
 export interface Covariate {
@@ -65,6 +66,10 @@ export interface SiteData extends ColumnMoments {
   readonly extremes?: Matrix;
   /** The rows that a correction would set apart from all others. */
   readonly singledOut?: SingledOut;
+  /** The columns in which a few rows differ from all the rest. Present when the site's policy asks. */
+  readonly rare?: Readonly<Record<"atSite" | "inSource" | "inFold", readonly number[]>>;
+  /** What the reader noticed. */
+  readonly notices?: readonly Notice[];
   /** Present when the job validates. */
   readonly deal?: Deal;
   readonly content:
@@ -96,6 +101,28 @@ export interface NoiseSource {
   once(reply: string, make: () => Promise<Float64Array>): Promise<Float64Array>;
 }
 
+/** A released set of rows, as one source sees it. */
+export interface EarlierSubset {
+  /** Those of its rows that the source has, by their places in the source, ascending. */
+  readonly rows: Int32Array;
+  /** All of its rows. */
+  readonly size: number;
+  /** Whether it was released with every column that this job reads. */
+  readonly covers: boolean;
+  /** Its place among all that the site has released. */
+  readonly order: number;
+}
+
+/** What the site has released of one source's rows, in any job. */
+export interface SubsetHistory {
+  /** The `order` that the site had reached when it first ran this job on these rows. */
+  readonly before: number;
+  /** Oldest first. Other jobs may add to it between two calls. */
+  earlier(): readonly EarlierSubset[];
+  /** The site stores it before the reply leaves. */
+  record(subset: Int32Array): void;
+}
+
 /** What a step sees. One such object lasts for one job. */
 export interface Site {
   readonly name: string;
@@ -109,6 +136,8 @@ export interface Site {
   note?(message: string): void;
   /** Two released summaries must rest on the same rows, or differ in at least this many. */
   readonly minRowsChanged: number;
+  /** Absent where no job bears on another. */
+  historyOf?(source: string): SubsetHistory | undefined;
   /** Throws the refusal of the site's policy, if this is too few rows to stand behind `what`. */
   requireRows?(rows: number, what: string): void;
 }

@@ -6,6 +6,7 @@ import { addCheck } from "./commands/check.ts";
 import { addCompare } from "./commands/compare.ts";
 import { addMethods } from "./commands/methods.ts";
 import { addOperatorCommands } from "./commands/operator.ts";
+import { addPolicy } from "./commands/policy.ts";
 import { addReport } from "./commands/report.ts";
 import { addSimulate } from "./commands/simulate.ts";
 import { addSiteCommands } from "./commands/site.ts";
@@ -28,7 +29,7 @@ function buildProgram(): Command {
   program.commandsGroup("On one machine:");
   for (const add of [addSimulate, addMethods, addCompare, addCheck, addTransform, addReport]) add(program);
   addOperatorCommands(program.commandsGroup("At the coordinator:"));
-  addSiteCommands(program.commandsGroup("At a site:"));
+  for (const add of [addPolicy, addSiteCommands]) add(program.commandsGroup("At a site:"));
   addAnalystCommands(program.commandsGroup("As an analyst:"));
   program.commands.forEach(refuseSecondInputs);
   return program;

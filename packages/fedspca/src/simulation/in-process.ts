@@ -1,9 +1,12 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { HistoryPoint, Site, Table } from "@fedspca/core";
+import type { HistoryPoint, Site, Step, Table } from "@fedspca/core";
 import type { Acceptance } from "@fedspca/methods";
-import { atSite, inProcessFederation, parseJob, planOf, runJob } from "@fedspca/methods";
+import { atSite, inProcessFederation, parseJob, planOf, runJob, settingsOf } from "@fedspca/methods";
 import { openTable, partOf, remembered } from "@fedspca/tables";
-import { Admission, type Stance } from "@fedspca/worker";
+import { Admission, DataSource, JobGuard, openHistory, type Stance } from "@fedspca/worker";
 import { reuseRelease } from "../api/reuse.ts";
 import type { Session } from "../api/session.ts";
 import type { PlannedSite } from "./plan.ts";
@@ -21,6 +24,9 @@ export function inProcessSession(planned: readonly PlannedSite[], stance: Stance
     whole ??= remembered(await openTable(data));
     return partOf(whole, part);
   };
+  // Under a policy, each site holds a job to the earlier ones, as its worker would.
+  const root = stance.enforced ? mkdtempSync(join(tmpdir(), "fedspca-")) : undefined;
+  const histories = planned.map((_, index) => (root ? openHistory(join(root, `${index}`)) : undefined));
 
   return {
     async run(settings = {}, { onProgress, onWarning, signal } = {}) {
@@ -29,18 +35,40 @@ export function inProcessSession(planned: readonly PlannedSite[], stance: Stance
       const job = parseJob(settings);
       const sites: Site[] = [];
       const accepted: Acceptance[] = [];
-      for (const site of planned) {
+      const guards: JobGuard[] = [];
+      const terms = { job: "simulated", analyst: ANALYST, settings: JSON.stringify(settingsOf(job)), roster };
+      for (const [index, site] of planned.entries()) {
         signal?.throwIfAborted();
         const admission = new Admission(stance, job);
+        const history = histories[index];
+        const guard = new JobGuard(admission, terms, history);
+        guards.push(guard);
         await atSite(site.name, async () => {
           admission.judgeTerms(ANALYST, roster, spent);
-          sites.push(await admission.admit(site.name, await tableOf(site)));
+          guard.judgeRoster();
+          const table = await tableOf(site);
+          sites.push(
+            await (history
+              ? guard.admit(site.name, table, new DataSource(history.rows))
+              : admission.admit(site.name, table)),
+          );
         });
         accepted.push(admission.acceptance());
       }
       if (job.epsilon !== undefined) spent += planOf(job, roster.length).rho;
       let latest: HistoryPoint | undefined;
-      return runJob(job, inProcessFederation(sites), {
+      const federation = inProcessFederation(sites);
+      const released = async <Reply>(step: Step, pending: Promise<Reply>): Promise<Reply> => {
+        const reply = await pending;
+        for (const [index, guard] of guards.entries()) await atSite(roster[index], async () => guard.release(step));
+        return reply;
+      };
+      const guarded: typeof federation = {
+        names: federation.names,
+        sum: (step, input) => released(step, federation.sum(step, input)),
+        each: (step, input) => released(step, federation.each(step, input)),
+      };
+      return runJob(job, root ? guarded : federation, {
         accepted,
         onWarning,
         onPoint(point) {
@@ -57,6 +85,7 @@ export function inProcessSession(planned: readonly PlannedSite[], stance: Stance
     },
     async close() {
       whole = undefined;
+      if (root) rmSync(root, { recursive: true, force: true });
     },
   };
 }

@@ -1,16 +1,23 @@
-import type { Job, SiteData, Summary, Table } from "@fedspca/core";
+import type { ColumnInfo, Job, SiteData, Summary, Table } from "@fedspca/core";
 import { columnFinder, groupIndices, quoted, type Selection, SiteError } from "@fedspca/core";
 import { Matrix } from "@fedspca/numerics";
 import { dataColumns } from "./covariates.ts";
 import { dealRows } from "./deal.ts";
 import { RunningSummary } from "./moments.ts";
 import type { Needs } from "./needs.ts";
+import { MajorityVote, RareTally, rareInFolds, rareInGroups } from "./rare-cells.ts";
 import { selectColumns } from "./selection.ts";
 import { SingledOutTally } from "./singled-out.ts";
 import { type Reading, type RowWitness, readUsableRows, type UsableRows } from "./usable-rows.ts";
 
 /** Squares of anything smaller would fall below the resolution of the exact sums. */
 const SMALLEST_COLUMN = 1e-25;
+
+export async function columnsOf(table: Table): Promise<readonly ColumnInfo[]> {
+  return table.kind === "rows"
+    ? table.columns()
+    : (await table.read()).columns.map((name) => ({ name, kind: "number" }));
+}
 
 /** Which of the table's columns the job would read. */
 export async function planReading(table: Table, job: Job, needs: Needs): Promise<Selection> {
@@ -28,8 +35,7 @@ export async function planReading(table: Table, job: Job, needs: Needs): Promise
         "without: a summary serves the methods that work from the covariance, with --scale sd or none.",
     );
   if (cause) throw onlySummary(cause);
-  const columns = (await table.read()).columns.map((name) => ({ name, kind: "number" as const }));
-  const selection = selectColumns(columns, job, needs);
+  const selection = selectColumns(await columnsOf(table), job, needs);
   if (selection.covariates.some(({ level }) => level !== undefined)) throw onlySummary("an indicator in --adjust-for");
   return selection;
 }
@@ -56,7 +62,7 @@ export async function loadSiteData(
       throw new SiteError("input", `column ${quoted(name)} is too small to sum exactly. Express it in smaller units.`);
     }
   }
-  return data;
+  return { ...data, notices: table.notices?.().slice() };
 }
 
 /** What a site holds before it has read a row. */
@@ -104,8 +110,15 @@ async function fromRows(reading: Reading): Promise<SiteData> {
   const summary = new RunningSummary(width);
   let held: UsableRows[] | undefined = [];
   let rowCount = 0;
+  const { rareRows = 0, folds } = reading.needs;
+  const rare = rareRows > 0 ? new RareTally(width, rareRows) : undefined;
+  const vote = rare && folds ? new MajorityVote(width) : undefined;
+  const onRow = (cells: Float64Array): void => {
+    rare?.add(cells);
+    vote?.add(cells);
+  };
   const dropped = await readUsableRows(
-    reading,
+    { ...reading, onRow },
     (batch) => {
       rowCount += batch.rows.rows;
       if (held && !keepRows && rowCount > width) {
@@ -120,7 +133,8 @@ async function fromRows(reading: Reading): Promise<SiteData> {
   for (const batch of held ?? []) summary.add(batch.rows, false);
   const content = held ? joined(held, selection) : scatterContent(reading, summary, rowCount);
   held = undefined;
-  const deal = reading.needs.folds ? await dealRows(reading.table, rowCount, dropped) : undefined;
+  const deal = folds ? await dealRows(reading.table, rowCount, dropped) : undefined;
+  const readAgain = (each: typeof onRow): Promise<unknown> => readUsableRows({ ...reading, onRow: each }, () => {});
   return {
     selection,
     rowCount,
@@ -130,6 +144,11 @@ async function fromRows(reading: Reading): Promise<SiteData> {
     ...summary.moments,
     extremes: summary.extremes,
     singledOut: tally.result(),
+    rare: rare && {
+      atSite: rare.columns(),
+      inSource: content.kind === "rows" ? rareInGroups(content.rows, content.sources?.values() ?? [], rareRows) : [],
+      inFold: vote && deal ? await rareInFolds(readAgain, vote.values, deal, rareRows) : [],
+    },
     deal,
     content,
   };

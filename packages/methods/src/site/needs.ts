@@ -10,7 +10,9 @@ export interface Needs {
   /** Whether every cell must be positive. */
   readonly parts: boolean;
   readonly maxColumns: number;
-  /** Whether the site lets the job know of a column. Patterns and `sharedColumns` pass over the others. */
+  /** Whether the site lets the job know of a column. The others count as absent. */
   isListed?(name: string): boolean;
+  /** Find the columns in which some rows, but fewer than this, differ from the rest. */
+  readonly rareRows?: number;
   extraColumns(names: readonly string[]): readonly string[];
 }

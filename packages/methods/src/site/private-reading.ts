@@ -9,18 +9,19 @@ import {
   type Table,
 } from "@fedspca/core";
 import { noRowsYet } from "./load.ts";
+import type { Needs } from "./needs.ts";
 import { preprocessRow } from "./preprocess.ts";
 
 // Nothing here may depend on the rows but the rows themselves: no kind of column, no count, and no fault of a cell.
 
 /** The job's columns, by name alone. */
-export async function planPrivateReading(table: Table, job: Job): Promise<Selection> {
+export async function planPrivateReading(table: Table, job: Job, needs?: Needs): Promise<Selection> {
   if (table.kind !== "rows")
     throw new SiteError(
       "refused",
       "a private job needs rows, and the site has only a summary of them. Give the site its rows.",
     );
-  const names = (await table.columns()).map(({ name }) => name);
+  const names = (await table.columns()).map(({ name }) => name).filter((name) => needs?.isListed?.(name) ?? true);
   const find = columnFinder(names);
   const variables = (job.columns ?? []).map((name) => {
     if (find(name) < 0)

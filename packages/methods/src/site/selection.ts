@@ -4,24 +4,24 @@ import { covariateRequest, findCovariates } from "./covariates.ts";
 import type { Needs } from "./needs.ts";
 
 /** Decides from the header alone, so that a policy can refuse a column before any of its cells is judged. */
-export function selectColumns(columns: readonly ColumnInfo[], job: Job, needs: Needs): Selection {
+export function selectColumns(all: readonly ColumnInfo[], job: Job, needs: Needs): Selection {
+  const isListed = (name: string): boolean => needs.isListed?.(name) ?? true;
+  const columns = all.filter(({ name }) => isListed(name));
   const names = columns.map((column) => column.name);
   const find = columnFinder(names);
-  const isListed = ({ name }: ColumnInfo): boolean => needs.isListed?.(name) ?? true;
   const required = (name: string, wayOut: string): ColumnInfo => {
     if (find(name) < 0) throw new SiteError("input", `there is no column ${quoted(name)}. ${wayOut}`);
     return columns[find(name)];
   };
   const ordinary = columns.filter(({ kind }) => kind !== "index");
   const matches = (entry: string): ColumnInfo[] =>
-    find(entry) >= 0
-      ? [columns[find(entry)]]
-      : ordinary.filter((column) => fitsPattern(entry, column.name) && isListed(column));
+    find(entry) >= 0 ? [columns[find(entry)]] : ordinary.filter((column) => fitsPattern(entry, column.name));
 
   const source = job.sourceColumn === undefined ? undefined : required(job.sourceColumn, "Check --source-column.").name;
   const extras = needs.extraColumns(names).map((name) => required(name, "Check the job.").name);
   const covariates = findCovariates(job.adjustFor ?? [], columns);
-  const excluded = (job.exclude ?? []).filter((entry) => matches(entry).length > 0);
+  // An unlisted name counts as found, whether it is there or not.
+  const excluded = (job.exclude ?? []).filter((entry) => matches(entry).length > 0 || !isListed(entry));
   const taken = new Set([
     source,
     ...extras,
@@ -35,9 +35,7 @@ export function selectColumns(columns: readonly ColumnInfo[], job: Job, needs: N
     const mayLack = needs.keepsGaps || job.sharedColumns;
     return found.length > 0 || mayLack ? found : required(entry, "Check its spelling, or take it out of --columns.");
   });
-  const free = [...new Set(candidates ?? ordinary)].filter(
-    (column) => !taken.has(column.name) && (!job.sharedColumns || isListed(column)),
-  );
+  const free = [...new Set(candidates ?? ordinary)].filter((column) => !taken.has(column.name));
   // A column that is asked for by name is read whatever it holds, so that a fault in it is told.
   const named = new Set(job.sharedColumns ? [] : asked?.map((entry) => columns[find(entry)]));
   const ofKind = (kind: ColumnInfo["kind"]): string[] =>
@@ -56,7 +54,7 @@ export function selectColumns(columns: readonly ColumnInfo[], job: Job, needs: N
     source,
     leftOut,
     empty,
-    unused: columns.filter(({ name, kind }) => kind === "number" && !read.has(name)).map(({ name }) => name),
+    unused: all.filter(({ name, kind }) => kind === "number" && !read.has(name)).map(({ name }) => name),
     excluded,
     likelyIds: chosen.filter((column) => column.looksLikeId && !named.has(column)).map(({ name }) => name),
   };

@@ -22,13 +22,13 @@ export function siteMemory<State>(): SiteMemory<State> {
 }
 
 /** The rows, for a step that declares `needs: "rows"`. */
-export function heldRows(site: Site): Extract<SiteData["content"], { kind: "rows" }> {
+export function heldRows(site: Pick<Site, "data">): Extract<SiteData["content"], { kind: "rows" }> {
   const { content } = site.data;
   if (content.kind !== "rows") throw new SiteError("failed", "a step needs rows that this job did not declare.");
   return content;
 }
 
 /** Each source's row indices. Without a `sourceColumn`, the site is its one source. */
-export function sourcesOf(site: Site): ReadonlyMap<string, readonly number[]> {
+export function sourcesOf(site: Pick<Site, "name" | "data">): ReadonlyMap<string, readonly number[]> {
   return heldRows(site).sources ?? new Map([[site.name, Array.from({ length: site.data.rowCount }, (_, row) => row)]]);
 }

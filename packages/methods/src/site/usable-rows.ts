@@ -7,7 +7,9 @@ import type { SingledOutTally } from "./singled-out.ts";
 
 /** Sees the rows that a job uses, each time they are read, so that a worker can tell when they have changed. */
 export interface RowWitness {
-  /** The block holds what `requestFor` lists, before any preprocessing. */
+  /** Further columns that it wants to see. */
+  readonly unread: readonly string[];
+  /** The block holds what `requestFor` lists and then those, before any preprocessing. */
   add(block: RowBlock, kept: readonly number[]): void;
   finish(): void;
 }
@@ -18,6 +20,8 @@ export interface Reading {
   readonly job: Job;
   readonly needs: Needs;
   readonly witness?: () => RowWitness;
+  /** Sees the variables and covariates of each row that the job uses, before any preprocessing. */
+  onRow?(cells: Float64Array): void;
 }
 
 export interface UsableRows {
@@ -29,7 +33,7 @@ export interface UsableRows {
 
 const BATCH_CELLS = 1 << 19;
 
-/** The columns that a job reads as numbers and as text. A witness is also shown the `unused` ones, after the numbers. */
+/** The columns that a job reads as numbers and as text. */
 export function requestFor({ variables, extras, covariates, source }: Selection): {
   numbers: string[];
   labels: string[];
@@ -72,7 +76,7 @@ export async function readUsableRows(
   let place = 0;
   for await (const block of table.blocks({
     ...request,
-    loose: witness ? selection.unused : [],
+    loose: witness?.unread ?? [],
     leftOut: selection.leftOut,
   })) {
     const kept: number[] = [];
@@ -85,6 +89,7 @@ export async function readUsableRows(
         continue;
       }
       kept.push(row);
+      reading.onRow?.(target);
       for (const [index, at] of labelPlaces.entries())
         tally?.addCovariate(index, target[count + index], block.labels[at]?.[row]);
       if (job.preprocess !== "none") {

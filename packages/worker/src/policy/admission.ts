@@ -1,11 +1,13 @@
-import type { Job, NoiseSource, Selection, Site, SiteData, Table } from "@fedspca/core";
+import type { Job, NoiseSource, Notice, Selection, Site, SiteData, Table } from "@fedspca/core";
 import { quotedList, RELEASE, type Step } from "@fedspca/core";
 import {
   type Acceptance,
+  columnsOf,
   declaredSteps,
   defaultChecks,
   loadPrivateData,
   loadSiteData,
+  type Needs,
   narrowSelection,
   needsOf,
   noRowsYet,
@@ -13,20 +15,16 @@ import {
   planReading,
   secureWords,
 } from "@fedspca/methods";
+import { type Breach, describeBreach, refusalOf } from "./breach.ts";
 import { budgetBreaches, restsOnNoise } from "./budget-rules.ts";
-import {
-  type Breach,
-  causeToDecline,
-  columnBreaches,
-  dataBreaches,
-  describeBreach,
-  isListed,
-  refusalOf,
-  termsBreaches,
-  tooFewRows,
-  withinColumns,
-} from "./rules.ts";
+import { isListed, namedColumnBreaches, unnamedColumnBreaches } from "./column-rules.ts";
+import { dataBreaches, tooFewRows, untrimmedWarning } from "./data-rules.ts";
+import { discreetTable } from "./discreet-table.ts";
+import { noticesFor, sharedNotices } from "./notices.ts";
+import { causeToDecline, termsBreaches } from "./rules.ts";
 import type { Policy } from "./schema.ts";
+
+const USUAL_GUARD = 3;
 
 /** A policy, and whether it binds. In a simulation the default one only warns, since all the data is the user's own. */
 export interface Stance {
@@ -40,17 +38,28 @@ export class Admission {
   private declined: Acceptance["declined"] = [];
   private sites = 1;
   private isNoiseEnough = false;
-  private readonly stance: Stance;
-  private readonly job: Job;
+  /** What the reader noticed in the columns that the job reads. */
+  notices: readonly Notice[] = [];
+  readonly policy: Policy;
+  readonly needs: Needs;
+  private readonly enforced: boolean;
 
-  constructor(stance: Stance, job: Job) {
-    this.stance = stance;
-    this.job = job;
+  constructor(
+    { policy, enforced }: Stance,
+    readonly job: Job,
+  ) {
+    this.policy = policy;
+    this.enforced = enforced;
+    this.needs = {
+      ...needsOf(job),
+      isListed: policy.columns && isListed(policy.columns),
+      rareRows: policy.minRareRows,
+    };
   }
 
   judge(found: Iterable<Breach>): void {
     const breaches = [...found];
-    if (this.stance.enforced && breaches.length > 0) throw refusalOf(breaches);
+    if (this.enforced && breaches.length > 0) throw refusalOf(breaches);
     for (const breach of breaches)
       this.warnings.push(`a deployment would by default refuse this job, under ${describeBreach(breach)}`);
   }
@@ -69,9 +78,10 @@ export class Admission {
 
   /** `spent` is what the site's other private jobs have cost, in rho. */
   judgeTerms(analyst: string, roster: readonly string[], spent: number = 0): void {
-    const { policy, enforced } = this.stance;
+    const { policy, enforced } = this;
     this.judge([
       ...termsBreaches(policy, this.job, analyst, roster),
+      ...namedColumnBreaches(policy, this.job),
       ...budgetBreaches(policy, this.job, roster.length, spent),
     ]);
     this.sites = roster.length;
@@ -80,29 +90,21 @@ export class Admission {
 
   /** Which columns the job would read, if the policy lets it. No cell is judged. */
   async plan(table: Table): Promise<Selection> {
-    const { policy } = this.stance;
-    const planned = await (this.job.epsilon === undefined
-      ? planReading(table, this.job, this.needs())
-      : planPrivateReading(table, this.job));
-    this.judge(columnBreaches(policy, planned));
-    return withinColumns(policy, planned);
-  }
-
-  private needs(): ReturnType<typeof needsOf> {
-    const { columns } = this.stance.policy;
-    return { ...needsOf(this.job), isListed: columns && isListed(columns) };
+    if (this.job.epsilon !== undefined) return planPrivateReading(discreetTable(table), this.job, this.needs);
+    this.judge(unnamedColumnBreaches(this.policy, this.job, await columnsOf(table)));
+    return planReading(table, this.job, this.needs);
   }
 
   /** Reads the data only if its columns pass, and returns the site only if its rows do. */
   async admit(
     name: string,
-    table: Table,
-    load: (selection: Selection) => Promise<SiteData> = (selection) =>
-      loadSiteData(table, this.job, needsOf(this.job), selection),
+    given: Table,
+    load: (table: Table, selection: Selection) => Promise<SiteData> = (table, selection) =>
+      loadSiteData(table, this.job, this.needs, selection),
   ): Promise<Site> {
-    const { job } = this;
-    const { policy } = this.stance;
-    const selection = await this.plan(table);
+    const { job, policy } = this;
+    const selection = await this.plan(given);
+    const table = job.epsilon === undefined ? given : discreetTable(given);
     if (selection.empty.length > 0)
       this.warnings.push(`column ${quotedList(selection.empty)} is empty, and is left out.`);
     this.declined = defaultChecks(job).flatMap((step) => {
@@ -117,7 +119,7 @@ export class Admission {
       requireRows: (rows, what) => this.judge(rows < policy.minRows ? [tooFewRows(policy, what)] : []),
     };
     const judged = async (chosen: Selection): Promise<SiteData> => {
-      const data = await load(chosen);
+      const data = await load(table, chosen);
       this.judge(dataBreaches(policy, { ...site, data }));
       return data;
     };
@@ -126,7 +128,20 @@ export class Admission {
       const noise: NoiseSource = { sites: this.sites, word: secureWords(), once: (_reply, make) => make() };
       return { ...site, noise, data: await loadPrivateData(table, job, selection) };
     }
-    if (!job.sharedColumns) return { ...site, data: await judged(selection) };
-    return { ...site, load: (shared) => judged(narrowSelection(selection, shared, job, this.needs())) };
+    if (job.sharedColumns) {
+      this.tell(table.notices?.() ?? [], selection);
+      return { ...site, load: (shared) => judged(narrowSelection(selection, shared, job, this.needs)) };
+    }
+    const data = await judged(selection);
+    this.tell(data.notices ?? [], selection);
+    // At the usual setting, the coordinator names such sources itself.
+    const untrimmed = policy.minRowsChanged > USUAL_GUARD && untrimmedWarning(policy, { name, job, data });
+    if (untrimmed) this.warnings.push(untrimmed);
+    return { ...site, data };
+  }
+
+  private tell(notices: readonly Notice[], selection: Selection): void {
+    this.notices = noticesFor(notices, selection);
+    this.warnings.push(...sharedNotices(this.notices));
   }
 }

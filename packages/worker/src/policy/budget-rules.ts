@@ -1,7 +1,7 @@
 import { counted, DEFAULT_DELTA, type Job, SiteError } from "@fedspca/core";
 import { planOf, rhoOf } from "@fedspca/methods";
 import { epsilonLeft } from "../state/budget.ts";
-import type { Breach } from "./rules.ts";
+import type { Breach } from "./breach.ts";
 import type { Policy } from "./schema.ts";
 
 /**
@@ -20,12 +20,8 @@ export function restsOnNoise(policy: Policy, job: Job, spent: number): boolean {
   );
 }
 
-export function* budgetBreaches(
-  { budget, maxHonestSites = Infinity }: Policy,
-  job: Job,
-  sites: number,
-  spent: number,
-): Generator<Breach> {
+export function* budgetBreaches(policy: Policy, job: Job, sites: number, spent: number): Generator<Breach> {
+  const { budget, maxHonestSites = Infinity } = policy;
   if (job.reuse)
     throw new SiteError(
       "input",
@@ -45,6 +41,15 @@ export function* budgetBreaches(
       rule: "maxHonestSites",
       cause,
       remedy: `\`maxHonestSites: ${honestSites}\`; or use --honest-sites ${maxHonestSites}`,
+    };
+  }
+  // With next to no noise, a crafted scaling makes any column a rare one, which no look at the cells could foresee.
+  if ((policy.format > 1 || policy.minRareRows > 0) && !restsOnNoise(policy, job, spent)) {
+    const cause = `without a budget, the site serves private jobs up to epsilon ${ALLOWANCE} in all, and this one goes beyond`;
+    yield {
+      rule: "budget",
+      cause,
+      remedy: "a `budget`; or lower --epsilon, or analyse an earlier release with --reuse",
     };
   }
   if (budget && exceeds(spent + rho, budget)) {

@@ -18,13 +18,17 @@ function waitingJobs(state: string): JobRecord[] {
 
 /** Each job that waits for approval, with all that it could disclose. */
 export function describeWaitingJobs(state: string): string {
-  const descriptions = waitingJobs(state).map(({ job: id, analyst, settings, roster, offered, columns, rows }) => {
+  const descriptions = waitingJobs(state).map((record) => {
+    const { job: id, analyst, settings, roster, offered, columns, rows, obstacle } = record;
     const job = parseJob(parseJson(settings));
     const summed = isMasked(job, roster) ? "masked, so only the total over all sites can be read" : "NOT masked";
     return [
       `Job ${id}: analyst ${quoted(analyst)} asks for ${job.method} (offered ${offered}).`,
+      `  Settings: ${quoted(settings.slice(0, 2000)).slice(1, -1).replaceAll('\\"', '"')}`,
       `  Sites: ${quotedList(roster, roster.length)}`,
-      `  Reads ${counted(rows, "row")} of ${counted(columns.length, "column")}: ${quotedList(columns, 200)}`,
+      obstacle !== undefined
+        ? `  As the data stands, it would fail, and the analyst would learn the kind of fault: ${obstacle.replaceAll("\n", " ")}`
+        : `  Reads ${counted(rows, "row")} of ${counted(columns.length, "column")}: ${quotedList(columns, 200)}`,
       "  This site would send:",
       ...[...declaredSteps(job), ...defaultChecks(job)].map(
         (step) => `  - ${step.sends} (${step.discloses}; ${isSummed(step) ? summed : "seen alone"})`,
@@ -36,7 +40,7 @@ export function describeWaitingJobs(state: string): string {
 }
 
 /** In a container, the user's id often has no entry in passwd. */
-function userName(): string {
+export function userName(): string {
   try {
     return userInfo().username;
   } catch {

@@ -8,7 +8,12 @@ const event = <Name extends string, Shape extends z.ZodRawShape>(name: Name, sha
   z.object({ event: z.literal(name), job: z.string(), ...shape });
 
 export const auditEventSchema = z.discriminatedUnion("event", [
-  event("offered", { analyst: z.string(), method: z.string(), sites: z.array(z.string()) }),
+  event("offered", {
+    analyst: z.string(),
+    method: z.string(),
+    sites: z.array(z.string()),
+    settings: z.unknown().optional(),
+  }),
   /** No job: a dry run, or without `settings` a question about columns. The names and the refusal are what was sent. */
   event("inquired", {
     analyst: z.string(),
@@ -18,6 +23,8 @@ export const auditEventSchema = z.discriminatedUnion("event", [
   }),
   event("waiting", {}),
   event("decided", { approved: z.boolean(), by: z.string() }),
+  /** By `allow-change`, for the rows that this job was refused. */
+  event("allowed", { reason: z.string(), by: z.string() }),
   event("accepted", { rows: z.int(), columns: z.array(z.string()), settings: z.unknown() }),
   event("charged", { epsilon: z.number(), delta: z.number(), rho: z.number() }),
   event("sent", {

@@ -41,6 +41,8 @@ function sentenceFor(entry: Exclude<AuditEvent, { event: "sent" }>, time: string
       return "It was held for approval.";
     case "decided":
       return `At ${time}, user ${quoted(entry.by)} ${entry.approved ? "approved" : "rejected"} it.`;
+    case "allowed":
+      return `At ${time}, user ${quoted(entry.by)} allowed the change to the rows, for the reason ${quoted(entry.reason)}.`;
     case "accepted":
       return `It used ${counted(entry.rows, "row")} of ${counted(entry.columns.length, "column")}: ${quotedList(entry.columns)}.`;
     case "refused":

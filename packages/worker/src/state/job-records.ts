@@ -14,6 +14,10 @@ const recordSchema = z.object({
   fingerprint: z.string(),
   columns: z.array(z.string()),
   rows: z.int(),
+  /** Why the job would fail if it were approved. It stays at the site. */
+  obstacle: z.string().optional(),
+  /** Whether the job's key says that its masks bind the whole transcript. Not so if release 0.1.0 accepted the job. */
+  bindsTranscript: z.boolean().optional(),
   /** The job's X25519 key, once the job is accepted. */
   privateKey: z.string().optional(),
   /** Every site's public key, in base64, once round 0 has brought them. */

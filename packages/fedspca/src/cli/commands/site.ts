@@ -1,9 +1,12 @@
 import { FedspcaError } from "@fedspca/core";
-import { readInvite } from "@fedspca/protocol";
+import { type Log, readInvite, readText } from "@fedspca/protocol";
 import { describeData } from "@fedspca/tables";
 import {
+  allowChange,
   decideJob,
   describeWaitingJobs,
+  openings,
+  type Policy,
   parsePolicy,
   runWorker,
   siteFingerprint,
@@ -33,6 +36,16 @@ const moment =
     throw new InvalidArgumentError("Give a date such as 2026-03-31, or a time such as 2026-03-31T14:00:00Z.");
   };
 
+function sayWhatIsOpen(log: Log, policy: Policy, file?: string): void {
+  const advice = "`fedspca policy --out FILE` writes a policy that closes these; give it to --policy";
+  if (file !== undefined && /^[\s{}.-]*$/.test(readText(file).replace(/#.*/g, "")))
+    log.warn({}, `the policy ${file} is empty, so the site runs as if it had none`);
+  const open = openings(policy);
+  if (open.length === 0) return;
+  const stance = file === undefined ? "with no policy" : `with its format ${policy.format} policy`;
+  log.warn({}, `${stance}, the site is open to this: ${open.join("; ")}${policy.format === 1 ? `. ${advice}` : ""}`);
+}
+
 /** The commands of whoever looks after a site. */
 export function addSiteCommands(program: Command): void {
   const command = (name: string, description: string): Command =>
@@ -44,7 +57,7 @@ export function addSiteCommands(program: Command): void {
   addReadFlags(command("worker", "serve a site's data to the coordinator, until stopped"))
     .requiredOption("--invite <file>", "the site's invite")
     .requiredOption("--data <data>", "the site's file, or a postgres:// URL")
-    .option("--policy <file>", "what the site allows, in YAML (default: the default policy)")
+    .option("--policy <file>", "what the site allows, in YAML; `fedspca policy` writes one")
     .option("--once <jobs>", "serve so many jobs, then exit", jobCount)
     .action(async (flags: Flags & State & { invite: string; data: string; policy?: string; once?: number }) => {
       const invite = readInvite(flags.invite);
@@ -53,6 +66,7 @@ export function addSiteCommands(program: Command): void {
       // Only now: while one of the reads above hangs, no handler could run.
       const signal = serviceSignal();
       const log = await serviceLog("worker");
+      sayWhatIsOpen(log, policy, flags.policy);
       const { state, once } = flags;
       await runWorker({ invite, data, policy, enforced: true, state, once, inspect: true, log, signal });
       log.info({}, signal.aborted ? "stopped; open jobs go on at the next start" : "stopped, as --once asks");
@@ -72,6 +86,12 @@ export function addSiteCommands(program: Command): void {
         print(`${approved ? "Approved" : "Rejected"} job ${job}.`);
       });
   }
+  command("allow-change", "let out the rows that were refused for differing too little from an earlier job's")
+    .argument("[job]", "the refused job (default: the latest)")
+    .requiredOption("--reason <text>", "what changed and why, for the audit log")
+    .action((job: string | undefined, { state, reason }: State & { reason: string }) =>
+      print(allowChange(state, reason, job)),
+    );
   command("audit", "say in plain words what has left this site")
     .argument("[job]", "only this job")
     .option("--job <job>", "the same")

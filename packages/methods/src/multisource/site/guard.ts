@@ -1,3 +1,4 @@
+import type { SubsetHistory } from "@fedspca/core";
 import { range } from "@fedspca/numerics";
 import { nearestRows, type Subset } from "./rows.ts";
 
@@ -17,7 +18,7 @@ export interface Request {
 }
 
 /** The rows that one subset has and the other lacks, whichever way round is more: a swap counts as one. */
-function rowsChanged(left: Subset, right: Subset): number {
+function rowsChanged(left: Subset, right: Subset, leftSize: number = left.length): number {
   let shared = 0;
   for (let i = 0, j = 0; i < left.length && j < right.length; ) {
     const gap = left[i] - right[j];
@@ -25,19 +26,26 @@ function rowsChanged(left: Subset, right: Subset): number {
     if (gap <= 0) i++;
     if (gap >= 0) j++;
   }
-  return Math.max(left.length, right.length) - shared;
+  return Math.max(leftSize, right.length) - shared;
 }
 
 /**
  * Every subset of one source whose sums leave the site in a job. Subtracting the sums of two that differ by a row
  * gives that row, so any two are the same or differ in at least `minRowsChanged`. The empty set is among them from the
  * start, and so is the whole source, whose sums the preparation sends.
+ *
+ * Other jobs' subsets bar the way too. Only those from before this job's first run may stand in, and what was let out
+ * once is let out again. So a second run, or a replay after a restart, makes the same choices.
  */
 export class ReleaseGuard {
   private readonly released: Subset[];
   private readonly minRowsChanged: number;
 
-  constructor(rows: number, minRowsChanged: number) {
+  constructor(
+    rows: number,
+    minRowsChanged: number,
+    private readonly history?: SubsetHistory,
+  ) {
     this.released = [Int32Array.from(range(rows)), new Int32Array(0)];
     this.minRowsChanged = minRowsChanged;
   }
@@ -51,19 +59,56 @@ export class ReleaseGuard {
     const reach = (subset: Subset): number => subset.reduce((most, row) => Math.max(most, distances[row]), 0);
     const tightest = (subsets: Subset[]): Subset | undefined =>
       subsets.filter(({ length }) => length >= fewest).sort((left, right) => reach(left) - reach(right))[0];
+    const suits = (subset: Subset): boolean => subset.length >= fewest && reach(subset) <= tolerated;
+    let isBarred = false;
     for (let count = size; count >= fewest; count--) {
       const wanted = nearestRows(distances, count);
       const changes = this.released.map((subset) => rowsChanged(subset, wanted));
       if (changes.includes(0)) return this.released[changes.indexOf(0)];
       const close = this.released.filter((_, index) => changes[index] < this.minRowsChanged);
       if (close.length === 0 && !this.wouldBlock(count, neededLater, distances.length)) {
-        this.released.push(wanted);
-        return wanted;
+        const taken = this.take(wanted) ?? this.takeEarlier(wanted, suits);
+        if (taken) return taken;
+        isBarred = true;
       }
-      const standIn = close.findLast((subset) => subset.length >= fewest && reach(subset) <= tolerated);
+      const standIn = close.findLast(suits);
       if (standIn) return standIn;
     }
-    return tightest(this.released) ?? this.released[0];
+    const fallback = tightest(this.released) ?? this.released[0];
+    // Where another job bars the way down, a few rows more are still better than all of them.
+    const most = Math.min(fallback.length - 1, size + CRAMPED * this.minRowsChanged);
+    for (let count = size + 1; isBarred && count <= most; count++) {
+      const taken = this.take(nearestRows(distances, count));
+      if (taken) return taken;
+    }
+    return fallback;
+  }
+
+  /** Releases the subset, unless it is too close to one of this job or of another. */
+  private take(subset: Subset): Subset | undefined {
+    const isClose = (changed: number): boolean => changed > 0 && changed < this.minRowsChanged;
+    const own = this.released.map((other) => rowsChanged(other, subset));
+    if (own.includes(0)) return this.released[own.indexOf(0)];
+    if (own.some(isClose)) return undefined;
+    const earlier = this.history?.earlier() ?? [];
+    const changes = earlier.map(({ rows, size }) => rowsChanged(rows, subset, size));
+    if (!earlier.some(({ covers }, index) => covers && changes[index] === 0)) {
+      if (changes.some(isClose)) return undefined;
+      this.history?.record(subset);
+    }
+    this.released.push(subset);
+    return subset;
+  }
+
+  /** The oldest subset of another job that is close to the wanted one, and may stand in for it. */
+  private takeEarlier(wanted: Subset, suits: (subset: Subset) => boolean): Subset | undefined {
+    for (const { rows, size, order } of this.history?.earlier() ?? []) {
+      if (order >= (this.history?.before ?? 0)) break;
+      const taken =
+        rows.length === size && rowsChanged(rows, wanted) < this.minRowsChanged && suits(rows) && this.take(rows);
+      if (taken) return taken;
+    }
+    return undefined;
   }
 
   /**

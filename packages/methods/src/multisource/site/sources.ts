@@ -68,7 +68,7 @@ function splitSources(site: Site): LocalSource[] {
       name,
       rows: rows.selectRows(indices),
       location,
-      guard: new ReleaseGuard(indices.length, site.minRowsChanged),
+      guard: new ReleaseGuard(indices.length, site.minRowsChanged, site.historyOf?.(name)),
     };
   });
 }

@@ -13,7 +13,7 @@ export function columnKeys(names: readonly string[]): Int32Array {
 }
 
 /** The finaliser of MurmurHash3. The hashes only tell a site's own rows apart, and never leave it. */
-function mix(word: number): number {
+export function mix(word: number): number {
   const first = Math.imul(word ^ (word >>> 16), 0x85ebca6b);
   const second = Math.imul(first ^ (first >>> 13), 0xc2b2ae35);
   return second ^ (second >>> 16);

@@ -1,18 +1,18 @@
-import { closeSync, fdatasyncSync, fstatSync, openSync, readSync, writeFileSync } from "node:fs";
+import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { bytesOfDoubles } from "@fedspca/protocol";
+import { Draft, damaged } from "./ledger-files.ts";
 
 // A file of row hashes, as doubles, in runs of this length that are each sorted. Memory then does not grow with rows.
 const RUN_LENGTH = 1 << 17;
 const READ_LENGTH = 1024;
 
 export class HashRunWriter {
-  private readonly path: string;
+  readonly draft: Draft;
   private readonly run = new Float64Array(RUN_LENGTH);
   private filled = 0;
 
-  constructor(path: string) {
-    this.path = path;
-    writeFileSync(path, "", { mode: 0o600 });
+  constructor(folder: string) {
+    this.draft = new Draft(folder);
   }
 
   add(hash: number): void {
@@ -21,15 +21,9 @@ export class HashRunWriter {
   }
 
   flush(): void {
-    writeFileSync(this.path, bytesOfDoubles(this.run.subarray(0, this.filled).sort()), { flag: "a" });
+    this.draft.append(bytesOfDoubles(this.run.subarray(0, this.filled).sort()));
     this.filled = 0;
   }
-}
-
-export function syncFile(path: string): void {
-  const file = openSync(path, "r+");
-  fdatasyncSync(file);
-  closeSync(file);
 }
 
 function* readRun(file: number, from: number, to: number): Generator<number, undefined> {
@@ -43,15 +37,19 @@ function* readRun(file: number, from: number, to: number): Generator<number, und
 }
 
 /** Merges the runs. After the last hash it gives Infinity for ever. */
-function ascending(file: number): () => number {
+function ascending(file: number, path: string): () => number {
   const count = fstatSync(file).size / 8;
   const runs = Array.from({ length: Math.ceil(count / RUN_LENGTH) }, (_, index) =>
     readRun(file, index * RUN_LENGTH, Math.min(count, (index + 1) * RUN_LENGTH)),
   );
   const advance = (run: Generator<number, undefined>): number => run.next().value ?? Number.POSITIVE_INFINITY;
   const heads = runs.map(advance);
+  let last = 0;
   return () => {
     const least = Math.min(...heads);
+    // These files have no checksum, but other bytes hardly ever read as ascending whole numbers.
+    if (!(least >= last) || Math.floor(least) !== least) throw damaged(path);
+    last = least;
     const index = heads.indexOf(least);
     if (index >= 0) heads[index] = advance(runs[index]);
     return least;
@@ -62,7 +60,7 @@ function ascending(file: number): () => number {
 export function rowsChanged(leftPath: string, rightPath: string, limit: number): number {
   const files = [leftPath, rightPath].map((path) => openSync(path, "r"));
   try {
-    const [nextLeft, nextRight] = files.map(ascending);
+    const [nextLeft, nextRight] = [ascending(files[0], leftPath), ascending(files[1], rightPath)];
     let [left, right, onlyLeft, onlyRight] = [nextLeft(), nextRight(), 0, 0];
     while (Number.isFinite(Math.min(left, right)) && Math.max(onlyLeft, onlyRight) < limit) {
       if (left < right) [left, onlyLeft] = [nextLeft(), onlyLeft + 1];

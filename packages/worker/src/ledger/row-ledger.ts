@@ -1,0 +1,145 @@
+import { existsSync, readdirSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { makePrivateFolder, readStored, writePrivate } from "@fedspca/protocol";
+import * as z from "zod";
+import { Allowances, CHANGE_FILES, WHOLE_ROWS } from "./allowances.ts";
+import { rowsBetween } from "./comparison.ts";
+import { damaged, ledgerFolder } from "./ledger-files.ts";
+import { digestOf, idOf, type Overlap, overlapOf, type RowSet, type View, viewSchema } from "./row-set.ts";
+import { KEPT, keepSnapshot, requireKept } from "./snapshots.ts";
+import { WholeRowLedger } from "./whole-rows.ts";
+import type { Recording, Seen } from "./witness.ts";
+
+const INDEX = "sets.json";
+const contentSchema = z.object({
+  views: z.array(viewSchema),
+  sets: z.array(z.object({ view: z.int(), count: z.int(), rows: z.string() })),
+  /** For each job that picks subsets: how many sets there were when it first ran. */
+  firstRuns: z.record(z.string(), z.int()),
+});
+const indexSchema = z.object({ format: z.literal(1), checksum: z.string(), content: contentSchema });
+
+/** How a set of rows stands to all that has been released. */
+export interface Verdict {
+  /** It has left before, with all these columns, so it tells nothing new. */
+  readonly isKnown: boolean;
+  /** Its id, with that of each released set from which it differs in too few rows. */
+  readonly tooNear: [string, string][];
+}
+export const KNOWN: Verdict = { isKnown: true, tooNear: [] };
+
+/** Remembers the rows and columns behind all that has left, so that nothing later can differ from it by a few rows. */
+export class RowLedger implements Recording {
+  readonly folder: string;
+  readonly allowances: Allowances;
+  readonly needsWholeRows: boolean;
+  /** Oldest first. It only grows. */
+  readonly sets: RowSet[] = [];
+  private readonly views = new Map<string, View>();
+  private firstRuns: Record<string, number> = {};
+  private readonly wholeRows: WholeRowLedger;
+  private readonly changes = new WeakMap<RowSet, Map<RowSet, number>>();
+  private isSaved = true;
+  private isIndexDamaged = false;
+
+  constructor(state: string) {
+    this.folder = ledgerFolder(state);
+    makePrivateFolder(this.folder);
+    this.allowances = new Allowances(this.folder);
+    this.wholeRows = new WholeRowLedger(this.folder);
+    this.needsWholeRows = this.wholeRows.released.length > 0;
+    const path = join(this.folder, INDEX);
+    if (existsSync(path)) this.take(readStored(path, indexSchema, "a ledger of released rows"));
+    else if (readdirSync(this.folder).some((file) => file.endsWith(KEPT))) this.isIndexDamaged = true;
+  }
+
+  /** Removes the hashes of rows that no job came to use. Only while no job is open. */
+  tidy(): void {
+    const needed = new Set([INDEX, ...CHANGE_FILES, ...this.wholeRows.files()]);
+    for (const file of readdirSync(this.folder))
+      if (!needed.has(file) && !file.endsWith(KEPT)) rmSync(join(this.folder, file), { force: true });
+  }
+
+  /** Sizes only. A snapshot's checksum is tested whenever it is read. */
+  requireIntact(): void {
+    if (this.isIndexDamaged) throw damaged(join(this.folder, INDEX));
+    this.wholeRows.requireIntact();
+    for (const { snapshots } of this.views.values()) for (const each of snapshots) requireKept(this.folder, each);
+  }
+
+  /** Judges a job's rows as a whole. */
+  judge({ set, wholeRows }: Seen, least: number): Verdict {
+    if (least > 0) this.requireIntact();
+    const overlaps = new Map<View, Overlap>();
+    const tooNear: Verdict["tooNear"] = [];
+    // Newest first, since a job's rows have most often just been released.
+    for (const earlier of this.sets.toReversed()) {
+      if (Math.abs(earlier.count - set.count) >= Math.max(least, 1)) continue;
+      const overlap = overlaps.get(earlier.view) ?? overlapOf(set.view, earlier.view);
+      overlaps.set(earlier.view, overlap);
+      const changed = this.changesTo(set, earlier, overlap, least);
+      if (changed === 0 && overlap.covers) return KNOWN;
+      if (changed > 0 && changed < least && !this.allowances.covers(set, earlier, overlap.hasLabels))
+        tooNear.push([idOf(set), idOf(earlier)]);
+    }
+    if (
+      !this.wholeRows.has(wholeRows) &&
+      this.wholeRows.isTooNear(wholeRows, least) &&
+      !this.allowances.covers(set, WHOLE_ROWS, false)
+    )
+      tooNear.push([idOf(set), WHOLE_ROWS]);
+    return { isKnown: false, tooNear };
+  }
+
+  /** It counts at once, and is on the disk after `save`. */
+  add(set: RowSet): void {
+    if (this.isIndexDamaged) return;
+    const key = digestOf(set.view);
+    if (!this.views.has(key)) {
+      // A snapshot without an index would look like damage.
+      if (!existsSync(join(this.folder, INDEX))) this.write();
+      for (const snapshot of set.view.snapshots) keepSnapshot(this.folder, snapshot);
+      this.views.set(key, set.view);
+    }
+    this.sets.push({ ...set, view: this.views.get(key) ?? set.view });
+    this.isSaved = false;
+  }
+
+  /** How many of the sets are older than this job's first run. */
+  setsBefore(run: string): number {
+    this.isSaved &&= run in this.firstRuns;
+    this.firstRuns[run] ??= this.sets.length;
+    return this.firstRuns[run];
+  }
+
+  save(): void {
+    if (!this.isSaved && !this.isIndexDamaged) this.write();
+  }
+
+  private changesTo(set: RowSet, earlier: RowSet, overlap: Overlap, least: number): number {
+    // A summary has no rows to compare, so only the counts can show that enough has changed.
+    if (set.view.snapshots.length === 0 || earlier.view.snapshots.length === 0)
+      return set.view.version === earlier.view.version ? 0 : 1;
+    if (overlap.own.length === 0 || (least === 0 && !overlap.isAligned)) return Number.POSITIVE_INFINITY;
+    const known = this.changes.get(set) ?? new Map<RowSet, number>();
+    const changed = known.get(earlier) ?? rowsBetween(this.folder, set, earlier, overlap);
+    this.changes.set(set, known.set(earlier, changed));
+    return changed;
+  }
+
+  private take({ checksum, content }: z.infer<typeof indexSchema>): void {
+    this.isIndexDamaged = checksum !== digestOf(content);
+    if (this.isIndexDamaged) return;
+    for (const view of content.views) this.views.set(digestOf(view), view);
+    for (const set of content.sets) this.sets.push({ ...set, view: content.views[set.view] });
+    this.firstRuns = content.firstRuns;
+  }
+
+  private write(): void {
+    const views = [...this.views.values()];
+    const sets = this.sets.map(({ view, count, rows }) => ({ view: views.indexOf(view), count, rows }));
+    const content = contentSchema.parse({ views, sets, firstRuns: this.firstRuns });
+    writePrivate(join(this.folder, INDEX), `${JSON.stringify({ format: 1, checksum: digestOf(content), content })}\n`);
+    this.isSaved = true;
+  }
+}
