@@ -63,7 +63,7 @@ test("the deployment guide, followed word for word, gives a model", async () => 
   expect(await analyst.exited, analyst.stderr).toBe(0);
   expect(analyst.stdout).toMatch(/faspca +done[\s\S]*analyst "ann" asked for faspca/);
   expect(modelIn(files.path("trial", "ann", "results")).run).toMatchObject({
-    sites: ["graz", "linz"],
+    sites: ["graz", "linz", "wien"],
     rows: 569,
     masked: true,
   });
@@ -89,6 +89,7 @@ test("the privacy page says what the steps declare", () => {
 
   const jobs = [
     ...METHOD_NAMES.map((method) => ({ method, scale: "mad" })),
+    { epsilon: 1, columns: ["a", "b"] },
     { method: "weighted", weightSuffix: "_w" },
     { method: "multisource", scale: "none", reweight: true },
     {

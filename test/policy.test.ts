@@ -1,8 +1,11 @@
 import { readFileSync } from "node:fs";
+import { parsePolicy } from "@fedspca/worker";
+import { parse } from "yaml";
+import { changed, csvOf, madeUpRows, type Row } from "./support/study.ts";
 import { Matrix, range, seededRandom } from "@fedspca/numerics";
 import { type Connection, type JobSettings, simulate, startSimulation } from "fedspca";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { command, findings, until } from "./support/command.ts";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { command, findings, scratch, until } from "./support/command.ts";
 import { toCsv } from "./support/data.ts";
 import { Deployment } from "./support/deployment.ts";
 
@@ -25,6 +28,8 @@ describe("each key of the policy", () => {
     [{ allow: [] }, {}, /rule allow.*updates under `allow`/, { allow: ["updates"] }],
     [{}, multisource, /site "site2".*rule allowWideSources.*`allowWideSources: true`/, { allowWideSources: true }],
     [{ columns: ["x1", "x2"] }, { columns: ["x1", "x3"] }, /rule columns.*"x1", "x2"/, { columns: ["X1", "x3"] }],
+    [{ format: 2 }, {}, /rule minSites.*fewer than 3/, { format: 2, minSites: 2 }],
+    [{ rosters: [["site1", "site3"]] }, {}, /rule rosters.*"site1", "site3"/, { rosters: [["site2", "site1"]] }],
     [{ methods: ["pca"] }, {}, /rule methods.*faspca under `methods`/, { methods: "all" }],
     [{ analysts: ["ann"] }, {}, /rule analysts: analyst "analyst"/, { analysts: ["analyst"] }],
   ])("%j refuses %j, and names the setting that allows it", async (policy, job, message, allowing) => {
@@ -36,6 +41,87 @@ describe("each key of the policy", () => {
     const { warnings } = await simulate({ data: [rows(5, 1).toArrays()], inProcess: true });
     expect(warnings.join()).toMatch(/would by default refuse.*minSites.*would by default refuse.*minRows/);
     await expect(simulate({ data, policy: { minrows: 1 } })).rejects.toThrow(/unknown key "minrows"/);
+  });
+});
+
+describe("format 2", () => {
+  const [a, b, c] = [1, 2, 3].map((seed) => madeUpRows(seed));
+  const files = scratch();
+  afterAll(files.remove);
+  const sitesWith = (edit: (row: Row, at: number) => Row) =>
+    Object.fromEntries([a, b, c].map((rows, site) => [`s${site}`, files.write(`s${site}.csv`, csvOf(rows.map(edit)))]));
+  const outcome = (sites: Record<string, string>, job: JobSettings, policy: object = {}) =>
+    simulate({ sites, job: { method: "pca", ...job }, policy: { format: 2, ...policy }, inProcess: true }).then(
+      ({ warnings }) => `ran ${warnings}`,
+      (error) => error.message,
+    );
+
+  test("`fedspca policy` writes its defaults, names every key, and overwrites nothing", async () => {
+    const write = () => command(["policy", "--out", files.path("policy.yaml")]);
+    expect([(await write()).code, (await write()).code]).toEqual([0, 2]);
+    const text = readFileSync(files.path("policy.yaml"), "utf8");
+    expect(parsePolicy(parse(text))).toEqual(parsePolicy({ format: 2 }));
+    expect(parse(text)).toMatchObject({ rosters: "first", minRareRows: 5, minRowsChanged: 10, minSites: 3 });
+    const uncommented = parse(text.replace(/^# (allow|budget|maxHonestSites):/gm, "$1:"));
+    expect(parsePolicy(uncommented).maxHonestSites).toBe(1);
+    expect(() => parsePolicy({ other: 1 })).toThrow(new RegExp(`keys are ((${Object.keys(uncommented).join("|")})(, |.$))+$`));
+  });
+
+  test("minRareRows looks at the cells as the job uses them, and in each fold", async () => {
+    const flags = (ones: number, gaps = 0) =>
+      sitesWith((row, at) => ({ ...row, z: at === 0 ? "" : row.z, flag: at >= 100 - gaps ? "" : Number(at < ones) }));
+    expect(await outcome(flags(5), { missing: "mean" })).toMatch(/^ran/);
+    expect(await outcome(flags(5), { missing: "drop" })).toMatch(/rule minRareRows: in column "flag"/);
+    expect(await outcome(flags(1, 20), { missing: "mean" })).toMatch(/rule minRareRows/);
+    expect(await outcome(flags(0, 1), { missing: "mean" })).toMatch(/rule minRareRows/);
+    expect(await outcome(flags(1), { missing: "mean", exclude: ["flag"] })).toMatch(/^ran/);
+    expect(await outcome(flags(8), { missing: "mean", validate: true })).toMatch(/minRareRows.*within a fold/);
+    expect(await outcome(flags(40), { missing: "mean", validate: true })).toMatch(/^ran/);
+  });
+
+  test("a private job beyond the allowance needs a budget", async () => {
+    const sites = sitesWith((row) => row);
+    const publicScaling = { x: { center: 0, scale: 1 }, y: { center: 0, scale: 1 } };
+    const job = { columns: ["x", "y"], publicScaling, components: 1 };
+    expect(await outcome(sites, { ...job, epsilon: 17 })).toMatch(/rule budget.*a `budget`/);
+    expect(await outcome(sites, { ...job, epsilon: 15 })).toMatch(/^ran/);
+  });
+
+  test("multisource must be allowed, and is told of sources that cannot trim", async () => {
+    const sites = sitesWith((row) => row);
+    expect(await outcome(sites, multisource)).toMatch(/sourceCovariance under `allow`/);
+    const allow = ["pooledQuantiles", "pooledCovariance", "sourceCovariance"];
+    expect(await outcome(sites, multisource, { allow })).not.toMatch(/cannot leave out/);
+    expect(await outcome(sites, { ...multisource, alpha: 0.95 }, { allow })).toMatch(/^ran.*1 source cannot leave out/);
+  });
+
+  test("an unlisted name draws the same answer whether it is a column or not", async () => {
+    const sites = sitesWith((row, at) => ({ ...row, hiv: at % 2, name: `n${at}` }));
+    const probes: ((name: string) => JobSettings)[] = [
+      (name) => ({ columns: ["x", name] }),
+      (name) => ({ columns: ["x", "y", name], sharedColumns: true }),
+      (name) => ({ columns: ["x", "y", name], method: "weighted" }),
+      (name) => ({ exclude: [name] }),
+      (name) => ({ exclude: [`${name}*`] }),
+      (name) => ({ columns: ["x", "y"], adjustFor: [name] }),
+      (name) => ({ columns: ["x", name], epsilon: 1 }),
+    ];
+    for (const probe of probes) {
+      const answers = ["hiv", "name", "none"].map((name) => outcome(sites, probe(name), { columns: ["x", "y", "z"] }));
+      expect(new Set(await Promise.all(answers)).size).toBe(1);
+    }
+  });
+
+  test("a simulated job depends on an earlier one only under a policy", async () => {
+    for (const policy of [undefined, {}]) {
+      const sites = sitesWith((row) => row);
+      const session = await startSimulation({ sites, policy, inProcess: true });
+      onTestFinished(() => session.close());
+      await session.run({ method: "pca" });
+      files.write("s0.csv", csvOf(changed(a, 0, { x: 1 })));
+      const told = await session.run({ method: "pca" }).then(({ warnings }) => warnings.join(), String);
+      expect(/minRowsChanged/.test(told)).toBe(policy !== undefined);
+    }
   });
 });
 
@@ -95,11 +181,31 @@ describe("a deployed site", () => {
 
   test("keeps a faulty cell and its file's name to itself", async () => {
     deployment.writeData("a", `${toCsv(rows(30, 1))}1,<5-secret,3,4\n`);
-    const { code, stderr } = await command(["run", "--invite", deployment.invite("ann")]);
+    const id = await waiting();
+    expect((await atSite("pending")).stdout).toMatch(/it would fail.*<5-secret/);
+    await atSite("approve", id);
+    const { code, stderr } = await command(["result", id, "--invite", deployment.invite("ann")]);
     expect(code).toBe(2);
     expect(stderr).toMatch(/site "a": .*column "x2"/);
     await deployment.workers.get("a")?.says(/a.csv, row 32, column \\"x2\\": .*<5-secret/);
     for (const elsewhere of [stderr, deployment.coordinator.stderr]) expect(elsewhere).not.toMatch(/5-secret|a\.csv/);
+  });
+
+  test("tells a private job only that its file cannot be read", async () => {
+    deployment.writeData("a", `${toCsv(rows(30, 1))}1,2,3,4,5,6\n`);
+    const id = await analyst.submit({ epsilon: 1, columns: ["x1", "x2"] });
+    await until(async () => (await atSite("approve", id)).code === 0);
+    await expect(analyst.result(id)).rejects.toThrow(/^site "a": cannot read its data; the cause is in its worker's log.$/);
+  });
+
+  test("says at its start what it is open to, and warns of an empty policy", async () => {
+    const startWith = async (policy: object) => {
+      deployment.writePolicy("a", policy);
+      return (await deployment.restartWorker("a")).stderr;
+    };
+    expect(deployment.workers.get("b")?.stderr).toMatch(/with no policy, the site is open to.*minRareRows.*rosters/);
+    expect(await startWith({})).toMatch(/is empty[\s\S]*format 1 policy, the site is open to.*fedspca policy/);
+    expect(await startWith({ format: 2 })).not.toMatch(/is empty|is open to/);
   });
 });
 

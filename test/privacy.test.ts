@@ -119,7 +119,7 @@ describe("against a curious coordinator", () => {
     }
     const extended = new Matrix(41, SIZE, Float64Array.from([...data.a.data, ...secret]));
     const before = (await pooledSums(data.a)) as Float64Array;
-    expect(await pooledSums(extended)).toMatchObject(refusal(/rule minRowsChanged.*`minRowsChanged: 0`/));
+    expect(await pooledSums(extended)).toMatchObject(refusal(/rule minRowsChanged.*`fedspca allow-change`/));
     await withPolicy({ minRowsChanged: 0 });
     const after = (await pooledSums(extended)) as Float64Array;
     expect(range(SIZE).map((j) => after[j] - before[j])).toEqual([...secret].map((value) => expect.closeTo(value, 10)));

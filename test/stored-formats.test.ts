@@ -1,4 +1,4 @@
-import { cpSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, readFileSync, truncateSync, writeFileSync } from "node:fs";
 import { range } from "@fedspca/numerics";
 import { journalRecord, RecordLog } from "@fedspca/protocol";
 import { connect, transform } from "fedspca";
@@ -47,8 +47,13 @@ test("a state folder opens, and still knows its rows", async () => {
   deployment.writeData("a", `${readFileSync(path("a.csv"), "utf8")}1,2,3,4\n`);
   await deployment.startWorker("a");
   expect((await coordinator.offer(["a"], {})).answers[0]).toMatchObject({
-    message: expect.stringMatching(/minRowsChanged/),
+    message: expect.stringMatching(/minRowsChanged.*allow-change/),
   });
+  await command(["allow-change", "--state", deployment.state("a"), "--reason", "a late patient"]);
+  expect((await coordinator.offer(["a"], {})).answers[0].kind).toBe("accepted");
+  const hashes = JSON.parse(readFileSync(path("state", "rows", "released.json"), "utf8")).released[0].used;
+  truncateSync(`${deployment.state("a")}/rows/${hashes}`, 120);
+  expect((await coordinator.offer(["a"], {})).answers[0]).toMatchObject({ message: expect.stringMatching(/damaged/) });
 });
 
 test("a journal and a worker's record of rounds open", () => {
