@@ -1,0 +1,29 @@
+import { type SampleRow, shapeOf, wordCount } from "./sample.ts";
+
+/** What a table's samples look like, so that a note can be told from one. */
+export interface RowPattern {
+  /** The positions of numeric columns, among the first of a wide table. */
+  readonly numeric: readonly number[];
+  /** The first column of text that differs from row to row; -1 if there is none. */
+  readonly labelColumn: number;
+  /** The most words in a sample's label. */
+  readonly labelWords: number;
+  readonly labelShapes: ReadonlySet<string>;
+}
+
+export function rowPattern(rows: readonly SampleRow[], numeric: readonly number[]): RowPattern {
+  const samples = rows.filter(({ kinds }) => numeric.some((column) => kinds[column] === "number"));
+  const labels = samples.flatMap(({ cells, kinds }) => {
+    const first = cells.findIndex((cell) => cell !== "");
+    return kinds[first] === "text" ? [cells[first]] : [];
+  });
+  const isDistinct = (column: number): boolean =>
+    new Set(samples.flatMap(({ cells, kinds }) => (kinds[column] === "text" ? [cells[column]] : []))).size >
+    0.7 * samples.length;
+  return {
+    numeric,
+    labelColumn: samples[0]?.cells.findIndex((_, column) => isDistinct(column)) ?? -1,
+    labelWords: Math.max(0, ...labels.map(wordCount)),
+    labelShapes: new Set(labels.map(shapeOf)),
+  };
+}
