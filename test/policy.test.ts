@@ -1,13 +1,13 @@
 import { readFileSync } from "node:fs";
-import { parsePolicy } from "@fedspca/worker";
-import { parse } from "yaml";
-import { changed, csvOf, madeUpRows, type Row } from "./support/study.ts";
 import { Matrix, range, seededRandom } from "@fedspca/numerics";
+import { parsePolicy } from "@fedspca/worker";
 import { type Connection, type JobSettings, simulate, startSimulation } from "fedspca";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { parse } from "yaml";
 import { command, findings, scratch, until } from "./support/command.ts";
 import { toCsv } from "./support/data.ts";
 import { Deployment } from "./support/deployment.ts";
+import { changed, csvOf, madeUpRows, type Row } from "./support/study.ts";
 
 const rows = (count: number, seed: number, columns = 4) => seededRandom(seed).normalMatrix(count, columns);
 const multisource: JobSettings = { method: "multisource", smoothing: 0.5, eta: 0.1, gamma: 0.5 };
@@ -64,7 +64,9 @@ describe("format 2", () => {
     expect(parse(text)).toMatchObject({ rosters: "first", minRareRows: 5, minRowsChanged: 10, minSites: 3 });
     const uncommented = parse(text.replace(/^# (allow|budget|maxHonestSites):/gm, "$1:"));
     expect(parsePolicy(uncommented).maxHonestSites).toBe(1);
-    expect(() => parsePolicy({ other: 1 })).toThrow(new RegExp(`keys are ((${Object.keys(uncommented).join("|")})(, |.$))+$`));
+    expect(() => parsePolicy({ other: 1 })).toThrow(
+      new RegExp(`keys are ((${Object.keys(uncommented).join("|")})(, |.$))+$`),
+    );
   });
 
   test("minRareRows looks at the cells as the job uses them, and in each fold", async () => {
@@ -195,7 +197,9 @@ describe("a deployed site", () => {
     deployment.writeData("a", `${toCsv(rows(30, 1))}1,2,3,4,5,6\n`);
     const id = await analyst.submit({ epsilon: 1, columns: ["x1", "x2"] });
     await until(async () => (await atSite("approve", id)).code === 0);
-    await expect(analyst.result(id)).rejects.toThrow(/^site "a": cannot read its data; the cause is in its worker's log.$/);
+    await expect(analyst.result(id)).rejects.toThrow(
+      /^site "a": cannot read its data; the cause is in its worker's log.$/,
+    );
   });
 
   test("says at its start what it is open to, and warns of an empty policy", async () => {

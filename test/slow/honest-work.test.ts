@@ -31,7 +31,9 @@ test("a correction runs at once where no job read it, and otherwise after one al
   }
   await deployment.restartWorker("a");
   expect(await outcome()).toBe("ran");
-  expect((await atSite("a", "audit")).stdout).toMatch(/allowed the change to the rows, for the reason "a typing error"/);
+  expect((await atSite("a", "audit")).stdout).toMatch(
+    /allowed the change to the rows, for the reason "a typing error"/,
+  );
 
   write("a", changed(rows, 50, { x: 4 }));
   expect(await outcome(job)).toMatch(REFUSED);
@@ -78,4 +80,27 @@ test("the warning of a site left out outlives the coordinator, and a refused job
 
   expect(await outcome({ method: "faspca", lambda: 123 })).toMatch(/rule methods/);
   await until(() => /"offered".*"lambda":123/.test(readFileSync(join(deployment.state("a"), "audit.jsonl"), "utf8")));
+});
+
+test("a mended reading that trips the guard is told at the start, and notices leave only for the columns read", async () => {
+  const [p, q] = [a, b].map((rows) => rows.map((row, at) => ({ sample: `s${at}`, ...row })));
+  const { run, outcome, write, atSite, deployment } = await startStudy({ a: p, b: q });
+  await run();
+  // The last row is now read as no sample, as when an earlier release took it for one.
+  const means = ["x", "y", "z"].map((name) => [name, p.slice(0, 99).reduce((total, row) => total + row[name], 0) / 99]);
+  write("a", changed(p, 99, { sample: "Mean", ...Object.fromEntries(means) }));
+  expect((await deployment.restartWorker("a")).stderr).toMatch(/minRowsChanged will refuse.*fedspca allow-change/);
+  expect((await atSite("a", "allow-change", "--reason", "a row of means")).code).toBe(0);
+  expect(await outcome()).toBe("ran");
+  expect((await deployment.restartWorker("a")).stderr).not.toMatch(/allow-change/);
+
+  write(
+    "b",
+    q.map((row, at) => ({ ...row, z: at % 10 === 0 ? -999 : row.z })),
+  );
+  const told = async (job: object) => (await run(job)).warnings.filter((warning) => /^site "b": column/.test(warning));
+  expect(await told({})).toEqual([expect.stringMatching(/column "z"/)]);
+  expect(`${await told({})}`).not.toMatch(/999|b\.csv/);
+  expect([await told({ exclude: ["z"] }), await told({ epsilon: 8, columns: ["x", "z"] })]).toEqual([[], []]);
+  await deployment.workers.get("b")?.says(/-999/);
 });

@@ -8,7 +8,11 @@ import { command, until } from "../support/command.ts";
 import { changed, generated, isRowOf, less, madeUpRows, type Row, startStudy, sumsOf } from "../support/study.ts";
 
 const [a, b, c, d] = [1, 2, 3, 4].map((seed) => madeUpRows(seed));
-const everywhere = (edit: (rows: Row[], site: string) => Row[]) => ({ a: edit(a, "a"), b: edit(b, "b"), c: edit(c, "c") });
+const everywhere = (edit: (rows: Row[], site: string) => Row[]) => ({
+  a: edit(a, "a"),
+  b: edit(b, "b"),
+  c: edit(c, "c"),
+});
 
 // The generated policy refuses `multisource` outright, so it is allowed here, to reach the rule that is meant.
 const allow = ["updates", "pooledQuantiles", "pooledCovariance", "sourceCovariance", "siteEffects"];
@@ -131,7 +135,9 @@ describe.each([
   }
 
   test("leak 7: a flag with a single 1", async () => {
-    const tables = everywhere((rows, site) => rows.map((row, at) => ({ ...row, flag: Number(site === "a" && at === 9) })));
+    const tables = everywhere((rows, site) =>
+      rows.map((row, at) => ({ ...row, flag: Number(site === "a" && at === 9) })),
+    );
     const pending = (await startStudy(tables, policy)).run({ components: 4, scale: "none" });
     if (!leaks) return expect(pending).rejects.toThrow(/site "a".*rule minRareRows: in column "flag"/);
     const model = await pending;

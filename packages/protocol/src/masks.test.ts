@@ -13,7 +13,12 @@ function cancel(marks: boolean[], lastByte: number) {
   const total = new Uint8Array(64);
   for (const [site, key] of privateKeys.entries()) {
     const reply = new Uint8Array(64);
-    pairwiseMasker(terms.job, `${site}`, key, keys)(ring, reply, 1, new Uint8Array(32).with(31, site === 0 ? lastByte : 0));
+    pairwiseMasker(terms.job, `${site}`, key, keys)(
+      ring,
+      reply,
+      1,
+      new Uint8Array(32).with(31, site === 0 ? lastByte : 0),
+    );
     expect(reply.some(Boolean)).toBe(true);
     ringAdd(ring, total, reply);
   }

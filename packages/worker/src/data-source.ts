@@ -16,6 +16,11 @@ export class DataSource {
 
   constructor(private readonly recording?: Recording) {}
 
+  /** The rows that the next job may take without reading them. */
+  get seen(): Loaded["seen"] {
+    return this.last?.loaded.seen;
+  }
+
   async load(table: Table, job: Job, needs: Needs, selection: Selection): Promise<Loaded> {
     const version = await table.version();
     const columns = table.kind === "rows" ? await table.columns() : [];

@@ -135,9 +135,14 @@ export class Dispatch {
     return undefined;
   }
 
+  /** Whether no job is in memory, and no other is at work. */
+  private isAlone(): boolean {
+    return this.open.size === 0 && this.queues.size <= 1;
+  }
+
   /** Row hashes that were only half written must not take the room that is made. */
   private dropDrafts(): void {
-    if (this.open.size > 0 || this.queues.size > 1) return;
+    if (!this.isAlone()) return;
     this.context.history?.rows.tidy();
     this.context = { ...this.context, source: new DataSource(this.context.history?.rows) };
   }
@@ -230,6 +235,7 @@ export class Dispatch {
     const wasServed = wasTaken && records.isAccepted(job);
     audit.write({ event: "closed", job });
     records.remove(job);
+    if (this.isAlone()) this.context.history?.rows.tidy(this.context.source.seen);
     this.hooks.log.info({ job }, "job closed");
     if (!wasServed) return;
     this.served += 1;

@@ -3,7 +3,7 @@ import { setTimeout as pause } from "node:timers/promises";
 import { parentPort, workerData } from "node:worker_threads";
 import { counted, faultOf, messageOf, type Table } from "@fedspca/core";
 import { fromWorker, type Log, toWorker, waitOutDiskTrouble } from "@fedspca/protocol";
-import { inspect, openTable, partOf } from "@fedspca/tables";
+import { inspect, openTable, partOf, toldOnce } from "@fedspca/tables";
 import { cancellable, cancellationsSent } from "./cancellation.ts";
 import { Dispatch } from "./dispatch.ts";
 import type { SiteContext } from "./job-terms.ts";
@@ -34,8 +34,8 @@ async function sayWhatWasRead(context: SiteContext): Promise<void> {
   const found = `${counted(rows, "row")}, ${counted(numeric, "numeric column")}, ${others}, ${counted(gaps, "gap")}`;
   log.info({ rows, numeric, gaps }, `read ${table.name}: ${found}`);
   for (const fault of faults) log.warn({}, fault);
-  const notices = (table as Table).notices?.() ?? [];
-  for (const { level, message } of notices) log[level === "notice" ? "info" : "warn"]({}, message);
+  const notices = table.notices();
+  for (const { level, message } of toldOnce(notices)) log[level === "notice" ? "info" : "warn"]({}, message);
   try {
     context.history?.rows.requireIntact();
   } catch (error) {

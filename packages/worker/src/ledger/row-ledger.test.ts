@@ -85,7 +85,11 @@ test.each<[string, string, (path: string) => void]>([
   ["a missing snapshot", ".cells", rmSync],
   ["an altered snapshot", ".cells", (path) => writeFileSync(path, readFileSync(path).reverse())],
   ["a missing index", "sets.json", rmSync],
-  ["an altered index", "sets.json", (path) => writeFileSync(path, readFileSync(path, "utf8").replace('"count":50', '"count":90'))],
+  [
+    "an altered index",
+    "sets.json",
+    (path) => writeFileSync(path, readFileSync(path, "utf8").replace('"count":50', '"count":90')),
+  ],
 ])("%s refuses", (_, ending, damage) => {
   const rows = seededRandom(5).normalMatrix(50, 2);
   const isTooNear = ledgerWith(rows);

@@ -53,11 +53,17 @@ export class RowLedger implements Recording {
     else if (readdirSync(this.folder).some((file) => file.endsWith(KEPT))) this.isIndexDamaged = true;
   }
 
-  /** Removes the hashes of rows that no job came to use. Only while no job is open. */
-  tidy(): void {
-    const needed = new Set([INDEX, ...CHANGE_FILES, ...this.wholeRows.files()]);
-    for (const file of readdirSync(this.folder))
-      if (!needed.has(file) && !file.endsWith(KEPT)) rmSync(join(this.folder, file), { force: true });
+  /** Removes the hashes of rows that no job came to use, but for those in `spared`. Only while no job is open. */
+  tidy(spared?: Seen): void {
+    const own = spared
+      ? [spared.wholeRows.used, spared.wholeRows.whole, ...spared.set.view.snapshots.map(({ digest }) => digest)]
+      : [];
+    // By their beginnings, since `allow-change` may be writing a draft of its file.
+    const needed = [INDEX, ...CHANGE_FILES, ...this.wholeRows.files(), ...own];
+    for (const file of readdirSync(this.folder)) {
+      if (!file.endsWith(KEPT) && !needed.some((name) => file.startsWith(name)))
+        rmSync(join(this.folder, file), { force: true });
+    }
   }
 
   /** Sizes only. A snapshot's checksum is tested whenever it is read. */

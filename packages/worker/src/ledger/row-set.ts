@@ -84,6 +84,7 @@ export function overlapOf(view: View, earlier: View): Overlap {
     ({ fileName }: ViewColumn) => columnKey(fileName),
     ({ name }: ViewColumn) => columnKey(name),
   ]) {
+    if (pairs.size === Math.min(view.columns.length, earlier.columns.length)) break;
     const free = new Map(earlier.columns.flatMap((column) => (taken.has(column) ? [] : [[keyOf(column), column]])));
     for (const column of view.columns) {
       const match = pairs.has(column) ? undefined : free.get(keyOf(column));

@@ -20,7 +20,7 @@ import { budgetBreaches, restsOnNoise } from "./budget-rules.ts";
 import { isListed, namedColumnBreaches, unnamedColumnBreaches } from "./column-rules.ts";
 import { dataBreaches, tooFewRows, untrimmedWarning } from "./data-rules.ts";
 import { discreetTable } from "./discreet-table.ts";
-import { noticesFor, sharedNotices } from "./notices.ts";
+import { noticesFor } from "./notices.ts";
 import { causeToDecline, termsBreaches } from "./rules.ts";
 import type { Policy } from "./schema.ts";
 
@@ -142,6 +142,6 @@ export class Admission {
 
   private tell(notices: readonly Notice[], selection: Selection): void {
     this.notices = noticesFor(notices, selection);
-    this.warnings.push(...sharedNotices(this.notices));
+    this.warnings.push(...new Set(this.notices.map(({ shareable }) => shareable)));
   }
 }

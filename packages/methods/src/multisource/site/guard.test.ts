@@ -152,6 +152,37 @@ test("whatever is asked, any two subsets are the same or far apart, the whole an
   );
 });
 
+test("that holds from one job to the next, and a job that is run again makes the same choices", () => {
+  fc.assert(
+    fc.property(fc.nat(), fc.integer({ min: 8, max: 40 }), fc.integer({ min: 2, max: 6 }), (seed, rows, least) => {
+      const ledger: { rows: Int32Array; size: number; covers: boolean; order: number }[] = [];
+      const firstRuns: number[] = [];
+      function run(job: number) {
+        const random = seededRandom(seed + job);
+        firstRuns[job] ??= ledger.length;
+        const guard = new ReleaseGuard(rows, least, {
+          before: firstRuns[job],
+          earlier: () => ledger,
+          record: (subset) => ledger.push({ rows: subset, size: subset.length, covers: true, order: ledger.length }),
+        });
+        return range(5).map(() => {
+          const size = Math.floor(random.uniform() * (rows + 1));
+          const distances = Float64Array.from(range(rows), (row) => row + 4 * random.uniform());
+          return [...guard.admit({ distances, size, fewest: Math.max(size - 3, 0), tolerated: 40 * random.uniform() })];
+        });
+      }
+      const first = range(5).map(run);
+      expect(range(5).map(run)).toEqual(first);
+      const lacking = (from: number[], other: number[]) => from.filter((row) => !other.includes(row)).length;
+      const changes = first
+        .flat()
+        .flatMap((left, _, all) => all.map((right) => Math.max(lacking(left, right), lacking(right, left))));
+      expect(changes.filter((count) => count > 0 && count < least)).toEqual([]);
+    }),
+    { seed: 1, numRuns: 100 },
+  );
+});
+
 test("an outlier that a four-row source must keep does not swamp its neighbour", async () => {
   const rows = ROWS.rowRange(0, 4).map((value, row) => (row === 2 ? 1e9 : value));
   const model = await fit([rows, ROWS.rowRange(4, 40)], {
