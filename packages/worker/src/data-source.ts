@@ -1,6 +1,6 @@
 import { type Job, type Selection, type SiteData, SiteError, type Table } from "@fedspca/core";
 import { loadSiteData, type Needs } from "@fedspca/methods";
-import { type Recording, type Witnessed, witnessRows, witnessSummary } from "./ledger/witness.ts";
+import { type Witnessed, witnessRows, witnessSummary } from "./ledger/witness.ts";
 
 export interface Loaded extends Witnessed {
   readonly data: SiteData;
@@ -14,7 +14,7 @@ export function dataChanged(): SiteError {
 export class DataSource {
   private last?: { key: string; loaded: Loaded };
 
-  constructor(private readonly recording?: Recording) {}
+  constructor(private readonly ledger?: { readonly folder: string }) {}
 
   /** The rows that the next job may take without reading them. */
   get seen(): Loaded["seen"] {
@@ -31,7 +31,7 @@ export class DataSource {
     let witnessed = table.kind === "summary" ? witnessSummary(await table.read()) : undefined;
     const data = await loadSiteData(table, job, needs, selection, () =>
       // A later reading need only show that nothing has changed.
-      witnessRows(selection, columns, witnessed ? undefined : this.recording, (reading) => {
+      witnessRows(selection, columns, witnessed ? undefined : this.ledger?.folder, (reading) => {
         witnessed ??= reading;
         if (reading.fingerprint !== witnessed.fingerprint) throw dataChanged();
       }),

@@ -11,7 +11,7 @@ const AT_START = "start";
  * as refused, so that `allow-change` can let it out before any job has failed.
  */
 export async function isReadingRefused({ history, policy, source, openTable }: SiteContext): Promise<boolean> {
-  if (!history || policy.budget || (history.rows.sets.length === 0 && !history.rows.needsWholeRows)) return false;
+  if (!history || policy.budget || history.rows.isEmpty) return false;
   try {
     for (const missing of ["mean", "drop"]) {
       const job = parseJob({ method: "pca", missing, columns: ["*"] });

@@ -16,7 +16,7 @@ function see(ledger: RowLedger, rows: Matrix, { variables = ["a", "b"], unused =
   const columns = [...variables, ...unused].map(
     (name, at): ColumnInfo => ({ name, kind: "number", fileName: reading.fileNames?.[at] }),
   );
-  const witness = witnessRows({ variables, unused, ...none }, columns, ledger, ({ seen }) => found.push(seen));
+  const witness = witnessRows({ variables, unused, ...none }, columns, ledger.folder, ({ seen }) => found.push(seen));
   const block = { values: reading.converted ?? rows, raw: rows, labels: [], rowNumbers: [] };
   witness.add(block, reading.kept ?? range(rows.rows));
   witness.finish();
@@ -27,8 +27,7 @@ function ledgerWith(released: Matrix, reading: Reading = {}) {
   const state = mkdtempSync(join(tmpdir(), "ledger-"));
   onTestFinished(() => rmSync(state, { recursive: true }));
   const first = new RowLedger(state);
-  first.add(see(first, released, reading).set);
-  first.save();
+  first.release(see(first, released, reading));
   function isTooNear(rows: Matrix, later = reading) {
     const restarted = new RowLedger(state);
     restarted.tidy();
@@ -95,6 +94,14 @@ test.each<[string, string, (path: string) => void]>([
   const isTooNear = ledgerWith(rows);
   for (const file of readdirSync(isTooNear.folder)) if (file.endsWith(ending)) damage(join(isTooNear.folder, file));
   expect(() => isTooNear(changed(rows, 1))).toThrow(/is damaged/);
+});
+
+test("entries of release 0.1.0 are compared on whole rows, also beyond one sorted run", () => {
+  const rows = seededRandom(6).normalMatrix(140_000, 2);
+  const isTooNear = ledgerWith(rows, { variables: ["a"], unused: ["b"] });
+  expect(isTooNear(changed(rows, 1, 1), { variables: ["b"], unused: ["a"] })).toBe(false);
+  for (const file of readdirSync(isTooNear.folder)) if (/cells$|^sets/.test(file)) rmSync(join(isTooNear.folder, file));
+  expect([1, 3].map((count) => isTooNear(changed(rows, count, 1), { variables: ["b"], unused: ["a"] }))).toEqual([true, false]);
 });
 
 test("rows of small whole numbers get distinct hashes", () => {

@@ -7,8 +7,8 @@ import { rowsBetween } from "./comparison.ts";
 import { damaged, ledgerFolder } from "./ledger-files.ts";
 import { digestOf, idOf, type Overlap, overlapOf, type RowSet, type View, viewSchema } from "./row-set.ts";
 import { KEPT, keepSnapshot, requireKept } from "./snapshots.ts";
-import { WholeRowLedger } from "./whole-rows.ts";
-import type { Recording, Seen } from "./witness.ts";
+import { keyOf, WholeRowLedger } from "./whole-rows.ts";
+import type { Seen } from "./witness.ts";
 
 const INDEX = "sets.json";
 const contentSchema = z.object({
@@ -16,6 +16,8 @@ const contentSchema = z.object({
   sets: z.array(z.object({ view: z.int(), count: z.int(), rows: z.string() })),
   /** For each job that picks subsets: how many sets there were when it first ran. */
   firstRuns: z.record(z.string(), z.int()),
+  /** The entries in the ledger of whole rows that stand here too. */
+  twins: z.array(z.string()),
 });
 const indexSchema = z.object({ format: z.literal(1), checksum: z.string(), content: contentSchema });
 
@@ -29,16 +31,16 @@ export interface Verdict {
 export const KNOWN: Verdict = { isKnown: true, tooNear: [] };
 
 /** Remembers the rows and columns behind all that has left, so that nothing later can differ from it by a few rows. */
-export class RowLedger implements Recording {
+export class RowLedger {
   readonly folder: string;
   readonly allowances: Allowances;
-  readonly needsWholeRows: boolean;
   /** Oldest first. It only grows. */
   readonly sets: RowSet[] = [];
   private readonly views = new Map<string, View>();
   private firstRuns: Record<string, number> = {};
   private readonly wholeRows: WholeRowLedger;
   private readonly changes = new WeakMap<RowSet, Map<RowSet, number>>();
+  private twins = new Set<string>();
   private isSaved = true;
   private isIndexDamaged = false;
 
@@ -47,10 +49,13 @@ export class RowLedger implements Recording {
     makePrivateFolder(this.folder);
     this.allowances = new Allowances(this.folder);
     this.wholeRows = new WholeRowLedger(this.folder);
-    this.needsWholeRows = this.wholeRows.released.length > 0;
     const path = join(this.folder, INDEX);
     if (existsSync(path)) this.take(readStored(path, indexSchema, "a ledger of released rows"));
     else if (readdirSync(this.folder).some((file) => file.endsWith(KEPT))) this.isIndexDamaged = true;
+  }
+
+  get isEmpty(): boolean {
+    return this.sets.length + this.wholeRows.released.length === 0;
   }
 
   /** Removes the hashes of rows that no job came to use, but for those in `spared`. Only while no job is open. */
@@ -89,12 +94,20 @@ export class RowLedger implements Recording {
         tooNear.push([idOf(set), idOf(earlier)]);
     }
     if (
-      !this.wholeRows.has(wholeRows) &&
-      this.wholeRows.isTooNear(wholeRows, least) &&
+      this.wholeRows.isTooNear(wholeRows, least, this.twins) &&
       !this.allowances.covers(set, WHOLE_ROWS, false)
     )
       tooNear.push([idOf(set), WHOLE_ROWS]);
     return { isKnown: false, tooNear };
+  }
+
+  /** Records a job's rows as a whole. */
+  release({ set, wholeRows }: Seen): void {
+    // An entry that release 0.1.0 made goes on counting as it did.
+    if (!this.wholeRows.released.some((earlier) => keyOf(earlier) === keyOf(wholeRows))) this.twins.add(keyOf(wholeRows));
+    this.add(set);
+    this.save();
+    this.wholeRows.release(wholeRows);
   }
 
   /** It counts at once, and is on the disk after `save`. */
@@ -139,12 +152,13 @@ export class RowLedger implements Recording {
     for (const view of content.views) this.views.set(digestOf(view), view);
     for (const set of content.sets) this.sets.push({ ...set, view: content.views[set.view] });
     this.firstRuns = content.firstRuns;
+    this.twins = new Set(content.twins);
   }
 
   private write(): void {
     const views = [...this.views.values()];
     const sets = this.sets.map(({ view, count, rows }) => ({ view: views.indexOf(view), count, rows }));
-    const content = contentSchema.parse({ views, sets, firstRuns: this.firstRuns });
+    const content = contentSchema.parse({ views, sets, firstRuns: this.firstRuns, twins: [...this.twins] });
     writePrivate(join(this.folder, INDEX), `${JSON.stringify({ format: 1, checksum: digestOf(content), content })}\n`);
     this.isSaved = true;
   }

@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { readStored } from "@fedspca/protocol";
+import { readStored, writeStored } from "@fedspca/protocol";
 import * as z from "zod";
 import { rowsChanged } from "./hash-runs.ts";
-import { requireSize } from "./ledger-files.ts";
+import { requireSize, syncFile } from "./ledger-files.ts";
 import { digestSchema } from "./row-set.ts";
 
 const entrySchema = z.object({
@@ -18,9 +18,14 @@ export type WholeRows = z.infer<typeof entrySchema>;
 const ledgerSchema = z.object({ format: z.literal(1), released: z.array(entrySchema) });
 const LEDGER = "released.json";
 
-/** What release 0.1.0 recorded: one hash for each row, so only whole rows can be compared. It is never written. */
+export const keyOf = ({ used, whole }: WholeRows): string => `${used} ${whole}`;
+
+/**
+ * The ledger of release 0.1.0: one hash for each row, so only whole rows can be compared. It is kept up, so that a site
+ * which goes back to that release is still guarded.
+ */
 export class WholeRowLedger {
-  readonly released: readonly WholeRows[];
+  readonly released: WholeRows[];
 
   constructor(private readonly folder: string) {
     const path = join(folder, LEDGER);
@@ -36,13 +41,18 @@ export class WholeRowLedger {
       if (!isSummary) for (const file of [used, whole]) requireSize(join(this.folder, file), 8 * rows);
   }
 
-  has(set: WholeRows): boolean {
-    return this.released.some(({ used }) => used === set.used);
+  release(set: WholeRows): void {
+    if (this.released.some((earlier) => keyOf(earlier) === keyOf(set))) return;
+    if (!set.isSummary) for (const name of new Set([set.used, set.whole])) syncFile(join(this.folder, name));
+    writeStored(join(this.folder, LEDGER), { format: 1, released: [...this.released, set] });
+    this.released.push(set);
   }
 
-  /** Whether the set differs from a released one, but in fewer than `least` rows. */
-  isTooNear(set: WholeRows, least: number): boolean {
-    return this.released.some((earlier) => {
+  /** Whether the set differs from a released one, but in fewer than `least` rows. `twins` are judged by their cells. */
+  isTooNear(set: WholeRows, least: number, twins: ReadonlySet<string>): boolean {
+    const entries = this.released.filter((earlier) => !twins.has(keyOf(earlier)));
+    if (entries.some(({ used }) => used === set.used)) return false;
+    return entries.some((earlier) => {
       if (Math.abs(earlier.rows - set.rows) >= least) return false;
       // Without rows to compare, only the counts can show that enough has changed.
       if (earlier.isSummary || set.isSummary) return true;

@@ -23,12 +23,6 @@ export interface Witnessed {
   readonly seen?: Seen;
 }
 
-/** Where the hashes go, and whether entries of release 0.1.0 call for those of whole rows too. */
-export interface Recording {
-  readonly folder: string;
-  readonly needsWholeRows: boolean;
-}
-
 /** Takes a snapshot of a table's numbers, and one of the text that the job reads. */
 function snapshotTaker(folder: string, selection: Selection, columns: readonly ColumnInfo[]) {
   const { numbers, labels } = requestFor(selection);
@@ -65,28 +59,31 @@ function snapshotTaker(folder: string, selection: Selection, columns: readonly C
   };
 }
 
-/** Watches one reading of a table. Cells count as they stand in the file, under their names there. */
+/**
+ * Watches one reading of a table. Cells count as they stand in the file, under their names there. Without a ledger's
+ * `folder`, it only takes the fingerprint.
+ */
 export function witnessRows(
   selection: Selection,
   columns: readonly ColumnInfo[],
-  recording: Recording | undefined,
+  folder: string | undefined,
   onFinish: (witnessed: Witnessed) => void,
 ): RowWitness {
   const read = requestFor(selection).numbers;
   const fileNames = new Map(columns.map(({ name, fileName = name }) => [name, fileName]));
   const keys = columnKeys([...read, ...selection.unused].map((name) => fileNames.get(name) ?? name));
-  const taker = recording && snapshotTaker(recording.folder, selection, columns);
+  const taker = folder === undefined ? undefined : snapshotTaker(folder, selection, columns);
   const sides = (["used", "whole"] as const).map((side) => ({
     side,
     hash: createHash("sha256"),
-    writer: recording?.needsWholeRows ? new HashRunWriter(recording.folder) : undefined,
+    writer: folder === undefined ? undefined : new HashRunWriter(folder),
   }));
   const labels = createHash("sha256").update(JSON.stringify([read, selection.source]));
   let converted: ReturnType<typeof createHash> | undefined;
   const marks = new RowMarks();
   let [count, place] = [0, 0];
   return {
-    unread: recording ? selection.unused : [],
+    unread: taker ? selection.unused : [],
     add(block, kept) {
       const { values, raw = values, labels: texts } = block;
       const hashes = hashRows(raw, kept, keys, read.length);
@@ -107,9 +104,9 @@ export function witnessRows(
     finish() {
       const [used, whole] = sides.map(({ writer, hash }) => {
         const name = hash.digest("hex");
-        if (!writer || !recording) return name;
+        if (!writer || !folder) return name;
         writer.flush();
-        const path = join(recording.folder, name);
+        const path = join(folder, name);
         if (existsSync(path)) rmSync(writer.draft.path);
         else patiently(() => renameSync(writer.draft.path, path));
         return name;

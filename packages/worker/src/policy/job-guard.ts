@@ -73,9 +73,10 @@ export class JobGuard {
       const { job, policy } = this.admission;
       // Again, since another job may have released something since this one was offered.
       this.judgeRoster();
-      const { whole, sources } = this.judge();
+      const { isKnown, sources } = this.judge();
       if (policy.rosters === "first") history.roster.release(this.terms.roster);
-      for (const set of stage === "sources" ? [...whole, ...sources] : whole) history.rows.add(set);
+      if (loaded?.seen && !isKnown) history.rows.release(loaded.seen);
+      if (stage === "sources") for (const set of sources) history.rows.add(set);
       if (loaded && restsOnPseudocount(policy, loaded.data)) history.pseudocount.release(job.pseudocount);
       if (stage === "folds" && loaded?.data.deal) history.deals.release(loaded.data.deal);
       if (loaded) this.released.add(stage);
@@ -83,13 +84,13 @@ export class JobGuard {
     history.rows.save();
   }
 
-  /** Returns the sets that the ledger does not have yet. */
-  private judge(): { whole: RowSet[]; sources: RowSet[] } {
+  /** Says whether the ledger has the job's rows already, and which of its sources it lacks. */
+  private judge(): { isKnown: boolean; sources: RowSet[] } {
     const { history, admission, terms } = this;
-    if (!history || !this.loaded?.seen) return { whole: [], sources: [] };
+    if (!history || !this.loaded?.seen) return { isKnown: true, sources: [] };
     const { seen, data } = this.loaded;
     const { job, policy } = admission;
-    const whole = { ...history.rows.judge(seen, policy.minRowsChanged), set: seen.set };
+    const whole = history.rows.judge(seen, policy.minRowsChanged);
     const sources = this.sources?.judge() ?? [];
     const pairs = [whole, ...sources].flatMap(({ tooNear }) => tooNear);
     if (pairs.length > 0) {
@@ -102,8 +103,6 @@ export class JobGuard {
     const { value: first = job.pseudocount } = history.pseudocount;
     if (restsOnPseudocount(policy, data) && first !== job.pseudocount)
       admission.judge([pseudocountBreach(policy, first)]);
-    const unknown = (verdicts: (typeof whole)[]): RowSet[] =>
-      verdicts.flatMap(({ isKnown, set }) => (isKnown ? [] : set));
-    return { whole: unknown([whole]), sources: unknown(sources) };
+    return { isKnown: whole.isKnown, sources: sources.flatMap(({ isKnown, set }) => (isKnown ? [] : set)) };
   }
 }
