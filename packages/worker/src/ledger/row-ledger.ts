@@ -93,10 +93,7 @@ export class RowLedger {
       if (changed > 0 && changed < least && !this.allowances.covers(set, earlier, overlap.hasLabels))
         tooNear.push([idOf(set), idOf(earlier)]);
     }
-    if (
-      this.wholeRows.isTooNear(wholeRows, least, this.twins) &&
-      !this.allowances.covers(set, WHOLE_ROWS, false)
-    )
+    if (this.wholeRows.isTooNear(wholeRows, least, this.twins) && !this.allowances.covers(set, WHOLE_ROWS, false))
       tooNear.push([idOf(set), WHOLE_ROWS]);
     return { isKnown: false, tooNear };
   }
@@ -104,7 +101,8 @@ export class RowLedger {
   /** Records a job's rows as a whole. */
   release({ set, wholeRows }: Seen): void {
     // An entry that release 0.1.0 made goes on counting as it did.
-    if (!this.wholeRows.released.some((earlier) => keyOf(earlier) === keyOf(wholeRows))) this.twins.add(keyOf(wholeRows));
+    if (!this.wholeRows.released.some((earlier) => keyOf(earlier) === keyOf(wholeRows)))
+      this.twins.add(keyOf(wholeRows));
     this.add(set);
     this.save();
     this.wholeRows.release(wholeRows);
