@@ -99,12 +99,11 @@ test.each<[string, string, (path: string) => void]>([
 test("entries of release 0.1.0 are compared on whole rows, also beyond one sorted run", () => {
   const rows = seededRandom(6).normalMatrix(140_000, 2);
   const isTooNear = ledgerWith(rows, { variables: ["a"], unused: ["b"] });
-  expect(isTooNear(changed(rows, 1, 1), { variables: ["b"], unused: ["a"] })).toBe(false);
+  const onB = (count: number) =>
+    isTooNear(changed(rows, count, 1).selectColumns([1, 0]), { variables: ["b"], unused: ["a"] });
+  expect(onB(1)).toBe(false);
   for (const file of readdirSync(isTooNear.folder)) if (/cells$|^sets/.test(file)) rmSync(join(isTooNear.folder, file));
-  expect([1, 3].map((count) => isTooNear(changed(rows, count, 1), { variables: ["b"], unused: ["a"] }))).toEqual([
-    true,
-    false,
-  ]);
+  expect([1, 3].map(onB)).toEqual([true, false]);
 });
 
 test("rows of small whole numbers get distinct hashes", () => {
