@@ -101,7 +101,8 @@ test("the privacy page says what the steps declare", () => {
       scale: "mad",
     },
   ];
-  const steps = new Set(jobs.map(parseJob).flatMap((job) => [...declaredSteps(job), ...defaultChecks(job)]));
+  const all = jobs.map(parseJob).flatMap((job) => [...declaredSteps(job), ...defaultChecks(job)]);
+  const steps = new Map(all.map((step) => [step.name, step])).values();
   const declared = [...steps].map((step) => [
     step.name,
     step.discloses,
