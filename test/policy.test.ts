@@ -164,7 +164,7 @@ describe("a deployed site", () => {
     expect(entries.filter(({ event }) => event === "sent").map(({ round }) => round)).toEqual(range(run.rounds));
     const summary = (await atSite("audit", id)).stdout;
     expect(summary).toMatch(
-      /analyst "ann" asked for faspca[\s\S]*approved it[\s\S]*30 rows[\s\S]*Sent \d+ time.*covariance times.*masked/,
+      /analyst "ann" asked for faspca[\s\S]*approved it[\s\S]*30 rows[\s\S]*Sent \d+ time.*updates; masked/,
     );
   });
 
