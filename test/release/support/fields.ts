@@ -55,15 +55,25 @@ export function expectNoneLost(before: string[], now: string[]): void {
   ).toEqual([]);
 }
 
-/** Every field of `before`, with its value. Further fields, warnings and rounds may come, and the costs may differ. */
+/** Sums are now rounded in another order, so the last bits differ. */
+function nearly(value: unknown): unknown {
+  if (typeof value === "number")
+    return expect.toSatisfy((now) => Math.abs(now - value) <= 1e-9 * (1 + Math.abs(value)), `${value}`);
+  if (typeof value !== "object" || value === null) return value;
+  return Array.isArray(value)
+    ? value.map(nearly)
+    : Object.fromEntries(Object.entries(value).map(([key, field]) => [key, nearly(field)]));
+}
+
+/** Every field of `before`, with its value. Further fields, warnings and rounds may come, and steps and costs may differ. */
 export function expectSameModel(before: Model, now: Model): void {
   const { run, history, disclosed, warnings, ...fit } = before;
   expectNoneLost(fieldsOf(before, "model"), fieldsOf(now, "model"));
   expect(now).toMatchObject({
-    ...fit,
+    ...(nearly(fit) as object),
     run: { sites: run.sites, rows: run.rows, masked: run.masked },
-    history: history.map(({ round, ...point }) => point),
-    disclosed: expect.arrayContaining(disclosed.map(({ rounds, ...step }) => expect.objectContaining(step))),
+    history: nearly(history.map(({ round, ...point }) => point)),
+    disclosed: expect.arrayContaining(disclosed.map(({ kind, summed }) => expect.objectContaining({ kind, summed }))),
     warnings: expect.arrayContaining(warnings),
   });
 }

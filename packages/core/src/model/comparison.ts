@@ -18,7 +18,7 @@ export interface ComparisonRow<Fitted = Model> {
     /** With `validate`: the `heldOutShare` of all components. */
     readonly heldOutShare?: number;
     /** How many components cannot be told from noise. */
-    readonly noise: number;
+    readonly noise?: number;
     readonly converged: boolean;
   };
   readonly error?: { readonly fault: Fault; readonly message: string };

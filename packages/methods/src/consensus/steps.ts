@@ -166,7 +166,6 @@ export function relativeUpdate(step: UpdateStep): SumStep<z.infer<typeof relativ
   return sumStep<z.infer<typeof relativeInput>, Update>({
     ...step,
     name: `${step.name}-relative`,
-    sends: `the same as ${step.name}, over a unit that the coordinator gives`,
     units: "relative",
     input: relativeInput,
     run: async (site, { unit, ...input }) => scaledUpdate(await step.run(site, input), 1 / unit),

@@ -50,7 +50,7 @@ function longUnits(directions: Matrix, deviations: Float64Array): Float64Array {
 const packedProductStep = sumStep({
   name: "product-packed",
   discloses: "updates",
-  sends: "the same as product, in 8 bytes a value",
+  sends: "its share of the covariance times the coordinator's directions, in a short form",
   needs: "summary",
   units: "64 bits",
   /** `directions` lacks its rows of zeros if `rows` says where the others stand. */
@@ -84,7 +84,7 @@ const probeStep = sumStep({
 const factorStep = sumStep({
   name: "product-factor",
   discloses: "updates",
-  sends: "the same as product, for mixtures of those random directions, in 4 bytes a value",
+  sends: "its share of the covariance times enough directions to determine it",
   needs: "summary",
   units: "32 bits",
   input: z.strictObject({ size, mixtures: matrixSchema().refine(({ rows }) => rows <= MOST_DIRECTIONS) }),

@@ -30,8 +30,10 @@ export function describeWaitingJobs(state: string): string {
         ? `  As the data stands, it would fail, and the analyst would learn the kind of fault: ${obstacle.replaceAll("\n", " ")}`
         : `  Reads ${counted(rows, "row")} of ${counted(columns.length, "column")}: ${quotedList(columns, 200)}`,
       "  This site would send:",
-      ...[...declaredSteps(job), ...defaultChecks(job)].map(
-        (step) => `  - ${step.sends} (${step.discloses}; ${isSummed(step) ? summed : "seen alone"})`,
+      ...new Set(
+        [...declaredSteps(job), ...defaultChecks(job)].map(
+          (step) => `  - ${step.sends} (${step.discloses}; ${isSummed(step) ? summed : "seen alone"})`,
+        ),
       ),
       `  Decide with \`fedspca approve ${id}\` or \`fedspca reject ${id}\`, and the same --state.`,
     ].join("\n");
