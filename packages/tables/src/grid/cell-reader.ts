@@ -23,6 +23,7 @@ export interface NumberStyle {
 
 const EXCLUDE = "leave the column out with --exclude";
 export const CORRECT_THE_CELL = `Correct the cell, list it in --missing-values if it marks a gap, or ${EXCLUDE}.`;
+const LIMIT_WITHOUT_NUMBER = `Read such cells as gaps with --censored missing, list it in --missing-values, or ${EXCLUDE}.`;
 
 /** Judges the cells that are not plainly numbers. */
 export class CellReader {
@@ -38,8 +39,12 @@ export class CellReader {
     this.groups = options.thousands !== "none";
     this.censored = options.censored;
     this.isMissing = missingTest(options);
-    this.codes = (options.missingValues ?? [])
-      .map((text) => [style.decimal ?? ".", "." as const].map((mark) => parseNumber(text.trim(), mark)))
+    this.codes = this.numbersAmong(options.missingValues ?? []);
+  }
+
+  numbersAmong(spellings: readonly string[]): number[] {
+    return spellings
+      .map((text) => [this.style.decimal ?? ".", "." as const].map((mark) => parseNumber(text.trim(), mark)))
       .map(([asInFile, withPoint]) => (Number.isNaN(asInFile) ? withPoint : asInFile))
       .filter(Number.isFinite);
   }
@@ -55,7 +60,10 @@ export class CellReader {
     if (unit === "" && !isBound) return this.readNumber(text);
     const measure = measureOf(text);
     // Such as <LOD, which gives no limit to take.
-    if (!measure) return isBound && this.censored === "missing" ? Number.NaN : this.readNumber(text);
+    if (!measure && isBound) {
+      return this.censored === "missing" ? Number.NaN : cellProblem(text, "is not a number", LIMIT_WITHOUT_NUMBER);
+    }
+    if (!measure) return this.readNumber(text);
     if (measure.unit !== unit && !(isBound && measure.unit === ""))
       return cellProblem(text, "has another unit than the rest of its column", CORRECT_THE_CELL);
     const value = this.readNumber(measure.number);

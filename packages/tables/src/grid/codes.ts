@@ -15,7 +15,7 @@ const CODES = new Set([
   ...SIGNLESS.flatMap((code) => [code, -code]),
   ...lengths.slice(1).flatMap((length) => [..."123456"].map((digit) => -repeated(digit, length))),
   ...ROUND,
-  ...[-1, -7, -8, -9, -9.9, -9.99, -999.25],
+  ...[-1, -7, -8, -9, -9.9, -9.99, -9.999, -999.25],
   // The ends of the integer types.
   ...[32_767, -32_767, -32_768, 65_535, 2 ** 31 - 1, 1 - 2 ** 31, -(2 ** 31), 2 ** 32 - 1],
 ]);
@@ -78,9 +78,18 @@ export class CodeWatch {
       const codes = [...seen].filter(([code]) => far.some(([other]) => Math.abs(code - other) <= 2));
       return codes.length > 0 && column < names.length ? [{ column, codes }] : [];
     });
-    const spelled = found.flatMap(({ codes }) => codes.map(([code]) => `${code}${isAmbiguous(`${code}`) ? "0" : ""}`));
+    const coded = new Map(found.map(({ column, codes }) => [column, new Map(codes)]));
+    const mayBeReal = (code: number): boolean =>
+      names.some((_, column) => !coded.get(column)?.has(code) && this.mayHold(column, code));
+    const isFew = found.flatMap(({ codes }) => codes).length <= MOST_CODES;
+    const spelled = found.flatMap(({ column, codes }) =>
+      codes.map(([code]) => {
+        const scope = isFew && mayBeReal(code) ? `${names[column]}=` : "";
+        return `${scope}${code}${isAmbiguous(`${code}`) ? "0" : ""}`;
+      }),
+    );
     const list = [...new Set([...stated, ...spelled])].slice(0, stated.length + MOST_CODES);
-    const flag = list.every((code) => /^[\w.+-]+$/.test(code)) ? list.join(",") : `'${JSON.stringify(list)}'`;
+    const flag = list.every((code) => /^[\w.+=-]+$/.test(code)) ? list.join(",") : `'${JSON.stringify(list)}'`;
     return found
       .toSorted((left, right) => left.column - right.column)
       .map(({ column, codes }) => {
@@ -97,6 +106,14 @@ export class CodeWatch {
         );
       });
   }
+
+  /** A code that is also an ordinary value there, as 99 is of glucose, must not be made missing in that column. */
+  private mayHold(column: number, code: number): boolean {
+    const [low, high] = this.ranges.subarray(2 * column, 2 * column + 2);
+    if (code >= low && code <= high) return true;
+    // Beside one column's code, another's lone -999 is the code too, even where it is too near to tell by itself.
+    return code > 0 && code < 1000 && this.sightings.get(column)?.has(code) === true;
+  }
 }
 
 /** The less likely a real value is to hit the code exactly, the less distance it takes. */
@@ -107,7 +124,7 @@ function standsFar(code: number, count: number, low: number, high: number): bool
   if (gap <= 0 || code === -high) return false;
   if (size >= HUGE) return size > 1e6 * Math.max(high, -low);
   if (code === -99 || code <= -100) return low >= 0 || gap > range;
-  if (code < 0 && count > 1) return gap >= 5 && gap > range * (low >= 0 ? 0.2 : size > 70 ? 1 : 3);
+  if (code < 0 && count > 1) return gap >= 4 && gap > range * (low >= 0 ? 0.2 : size > 70 ? 1 : 3);
   if (code < 0) return gap >= 5 && gap > range * (low >= 0 && NINES.has(Math.floor(size)) ? 1 : size > 70 ? 3 : 10);
   if (code < 1.5 * high) return false;
   if (count > 1) return gap > (size > 100 ? range / 2 : 2 * range);

@@ -63,6 +63,12 @@ export class HeaderFinder {
     return this.numeric.filter((column) => row.kinds[column] === kind).length;
   }
 
+  /** `Na` is spelled like a missing cell, and among names it is sodium. */
+  private named(row: SampleRow): number {
+    const texts = this.count(row, "text");
+    return texts + Number(texts > 0 && this.numeric.some((column) => /^na$/i.test(row.cells[column] ?? "")));
+  }
+
   private isWide(row: SampleRow): boolean {
     return 2 * row.filled > this.usuallyFilled || row.extent === this.usualLength;
   }
@@ -88,7 +94,7 @@ export class HeaderFinder {
     return rows.toSorted(
       (left, right) =>
         plausible(right) - plausible(left) ||
-        this.count(right, "text") - this.count(left, "text") ||
+        this.named(right) - this.named(left) ||
         unfit(left) - unfit(right) ||
         right.filled - left.filled,
     )[0];

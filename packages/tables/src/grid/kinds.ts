@@ -16,6 +16,9 @@ export interface ColumnKind {
 }
 
 const MANY_LABELS = 10;
+const REMARKS = /^(notes?|comments?|remarks?|bemerkung(en)?|kommentar)$/i;
+/** These name the samples in a first column, and may be measurements elsewhere. */
+const SAMPLES = /^(probe|tube|vial|station|plot|core|hole|mouse|[ée]chantillon|muestra|campione)$/i;
 
 export const isLimit = (text: string): boolean => isBounded(text) && measureOf(text) !== undefined;
 const mostlyDistinct = (cells: readonly string[]): boolean => new Set(cells).size > 0.7 * cells.length;
@@ -47,6 +50,8 @@ function holdsLabels(name: string, isFirst: boolean, cells: readonly string[]): 
   const texts = cells.filter((cell) => !isMeantAsNumber(cell) && !isBounded(cell));
   if (texts.length === 0) return false;
   const whole = numbers.every((cell) => /^\d+$/.test(cell));
+  const namesSamples = isFirst && (isNamedAsLabel(name) || SAMPLES.test(name)) && new Set(cells).size === cells.length;
+  if (namesSamples || REMARKS.test(name)) return true;
   if (isNamedAsLabel(name)) return whole || texts.length >= numbers.length;
   const distinct = new Set(texts).size;
   if (distinct >= MANY_LABELS && texts.length > 4 * numbers.length) return true;

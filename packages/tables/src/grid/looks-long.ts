@@ -7,7 +7,7 @@ import type { SurveyedColumn } from "./survey.ts";
 export const TEST_COLUMN =
   /(^|[^a-z])(test|analyte|parameter|param|variable|assay|marker|biomarker|metabolite|element|compound|gene|measure|item|itemid|loinc|indicator|feature)([^a-z]?(name|code|cd|id))?$|^(name|key|(lab|component)[^a-z]?name|(lb|vs)test(cd)?|paramcd)$/;
 const VALUE_COLUMN =
-  /^((lab|test|numeric)[^a-z]?)?(value|result|wert|messwert|ergebnis)([^a-z]?num(eric)?)?$|^(aval|(lb|vs)stresn)$/;
+  /^((lab|test|numeric)[^a-z]?)?(val(ue|eur|ore?)?|r[eé]sult(at|ado)?|risultato|wert|messwert|ergebnis|waarde)([^a-z]?num(eric)?)?$|^(aval|(lb|vs)stresn|(result|measure|obs).*value)$/;
 const AMOUNT_COLUMN = /^(conc(entration)?|abundance|intensity|expression|amount|level|measurement|count|score)$/;
 export const UNIT_COLUMN = /(^|[^a-z]|lab|value)(units?|uom|einheit)$|^(lb|vs)stresu$/i;
 const MOST_COLUMNS = 40;

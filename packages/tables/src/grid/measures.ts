@@ -17,8 +17,8 @@ const LONGEST = 60;
 
 const PREFIXED = "[kMhcdmµμunf]?(?:g|[lL]|m|mol|s|Hz|V|A|W|Wh|J|Pa|N|Eq|IU|U|M|S|Gy|Bq|cal|bar|kat|Da)|p(?:g|mol|M)";
 const PLAIN =
-  "%|‰|°\\s?[CF]?|[℃℉K]|\\p{Sc}|mmHg|pp[mbt]|bpm|rpm|psi|dB|lbs?|oz|ft|in|mph|ha|sec|min|h|hrs?|d|y|yrs?|" +
-  "(?:year|month|week|day|hour|minute|second)s?|EUR|USD|GBP|CHF";
+  "%|‰|°\\s?[CF]?|[℃℉K]|\\p{Sc}|mm ?Hg|cm ?H2O|pp[mbt]|bpm|rpm|psi|dB|lbs?|oz|ft|in|mph|ha|sec|min|h|hrs?|d|y|yrs?|" +
+  "(?:year|month|week|day|hour|minute|second)s?|Jahre|Monate|Wochen|Tage|ans|años|EUR|USD|GBP|CHF";
 const UNIT = new RegExp(`^(?:/?(?:${PREFIXED}|${PLAIN})[²³23]?|(?:[x×]?10\\S{1,3}|[\\p{L}%]+)/\\S*\\p{L}\\S*)$`, "u");
 
 export function measureOf(text: string): Measure | undefined {

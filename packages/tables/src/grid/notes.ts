@@ -7,9 +7,14 @@ import type { Body } from "./layout.ts";
 import { holdsNumber } from "./measures.ts";
 import { shapeOf, wordCount } from "./sample.ts";
 import { summaryLabel } from "./summary-labels.ts";
+import { UNIT_LABEL } from "./under-names.ts";
 
 const COMMENT = /^(#+($|\D)|\/\/|(notes?|sources?|comments?|remarks?|legend|anmerkung(en)?|hinweis|quelle) ?:)/i;
 const FOOTNOTE = /^([*†‡¹²³!©]|\(\d+ rows?\b|[-=_`]{3}|(notes?|end|eof|\[end\]|\p{Cc})$)/iu;
+/** What a report says of itself, before one value: `Printed:`, `Rows: 14`, `Total records`. */
+const FIELD = /^\p{L}[\p{L} .]*:( |$)|^(total|number of|no\.? of) (rows|records|samples)$/iu;
+/** `Great Salt Lake` and `Maria de la Cruz` are long labels, and no prose. */
+const PROPER_NAME = /^(\p{Lu}[\p{Ll}'-]+ (\p{Ll}{2,3} ){0,2}){1,3}\p{Lu}[\p{Ll}'-]+$/u;
 
 export function isEmpty(row: Row): boolean {
   for (let column = 0; column < row.length; column++) {
@@ -35,8 +40,10 @@ export class NoteWatch {
   private readonly isMissing: (text: string) => boolean;
   private readonly width: number;
   private readonly firstName: string | undefined;
-  /** The first of the rows at the end that hold a label unlike the others, and nothing else. */
+  private readonly hasNumberedLabels: boolean;
+  /** The first row that holds a label unlike the others, and nothing else. */
   private stray?: { readonly row: number; readonly label: string };
+  private lastSample = 0;
   private lastNote = -1;
   private lastRow = 0;
 
@@ -45,6 +52,8 @@ export class NoteWatch {
     this.isMissing = missingTest(body.options);
     this.width = body.layout.names.findLastIndex((name) => name !== "") + 1;
     this.firstName = body.layout.header?.cells.find((cell) => cell !== "");
+    const shapes = [...body.layout.labelShapes];
+    this.hasNumberedLabels = shapes.length > 0 && shapes.every((shape) => shape.includes("9"));
   }
 
   isNote(row: Row, label: string): boolean {
@@ -52,9 +61,10 @@ export class NoteWatch {
     this.lastRow = row.number;
     const { header, numeric } = this.body.layout;
     const repeatsNames = label === this.firstName && header?.cells.every((cell, column) => row.text(column) === cell);
-    const usual = numeric.length === 0 || (row.length >= this.width && !Number.isNaN(row.values[numeric[0]]));
+    const isFull = row.length >= this.width && !Number.isNaN(row.values[numeric[0]]);
+    const usual = numeric.length === 0 || (isFull && !Number.isNaN(row.values[numeric[numeric.length - 1]]));
     if (!repeatsNames && (usual || this.isMissing(label) || !this.readsAsNote(row, label, previous))) {
-      if (usual) this.stray = undefined;
+      if (usual) this.lastSample = row.number;
       return false;
     }
     this.notes.add(row.number, excerpt(label));
@@ -65,23 +75,35 @@ export class NoteWatch {
   private readsAsNote(row: Row, label: string, previous: number): boolean {
     const { numeric, labelWords, labelShapes } = this.body.layout;
     const misfit = row.length < this.width || row.text(this.width) !== "";
+    const isField = FIELD.test(label) && !summaryLabel(label)?.exact && !labelShapes.has(shapeOf(label));
+    if (isField && numeric.length > 2 && numeric.slice(1).every((position) => row.text(position) === "")) return true;
     const cells: string[] = [];
     for (let column = 0; column < row.length; column++) {
       const cell = row.text(column);
-      if (holdsNumber(cell)) {
-        this.stray = undefined;
-        return COMMENT.test(label) && (misfit || numeric.every((position) => !isNumber(row.text(position))));
+      if (!Number.isNaN(row.values[column]) || holdsNumber(cell)) {
+        if (COMMENT.test(label) && (misfit || numeric.every((position) => !isNumber(row.text(position))))) return true;
+        this.lastSample = row.number;
+        return false;
       }
       if (cell !== "") cells.push(cell);
     }
-    if (COMMENT.test(label) || FOOTNOTE.test(label)) return true;
+    if (COMMENT.test(label) || FOOTNOTE.test(label) || UNIT_LABEL.test(label)) return true;
     if (summaryLabel(label) && cells.some((cell) => cell.includes("±"))) return true;
     if (!misfit && this.fillsItsColumns(row)) return false;
     const words = wordCount(misfit ? cells.join(" ") : label);
-    if (words >= labelWords + 2) return true;
-    if (cells.length > 1 || labelShapes.has(shapeOf(label))) return false;
+    const inLine = !misfit && previous === row.number - 1 && previous !== this.lastNote;
+    // "S7 (lost in transit)" is that sample.
+    const [opening] = label.split(" ");
+    if (inLine && /\p{L}.*\d/u.test(opening) && labelShapes.has(shapeOf(opening))) return false;
+    if (words >= labelWords + 2 && !(inLine && PROPER_NAME.test(label))) return true;
+    if (labelShapes.has(shapeOf(label))) return false;
+    // Such as "Operator, JB", below samples that are all numbered.
+    if (cells.length > 1)
+      return cells.length === 2 && numeric.length > 2 && this.hasNumberedLabels && !/\d/.test(label);
     if (previous === this.lastNote || (previous < row.number - 1 && words > labelWords)) return true;
-    this.stray ??= { row: row.number, label };
+    if (!this.stray || (this.stray.row < this.lastSample && !this.hasNumberedLabels)) {
+      this.stray = { row: row.number, label };
+    }
     return false;
   }
 
@@ -103,21 +125,22 @@ export class NoteWatch {
       const detail = `left out as notes: ${this.notes}`;
       notices.push(noticeAt({ table }, { level: "notice", kind, detail, changesReading: true }));
     }
-    if (this.stray && this.body.options.lastRow === undefined) {
-      const { row, label } = this.stray;
-      notices.push(
-        noticeAt(
-          { table, row },
-          {
-            level: "warning",
-            kind: "a row at the end has no values, and may be a note",
-            detail: `${excerpt(label)} has no values, and may be a note`,
-            wayOut: "If it is no sample, end the data with --last-row.",
-            advice: `If it is no sample, give --last-row ${row - 1}.`,
-          },
-        ),
-      );
-    }
-    return notices;
+    if (!this.stray) return notices;
+    const { row, label } = this.stray;
+    const atEnd = row > this.lastSample;
+    // Among labels that are words, one more word is a sample like any other.
+    if (atEnd ? this.body.options.lastRow !== undefined : !this.hasNumberedLabels) return notices;
+    const wayOut = `If it is no sample, ${atEnd ? "end the data with --last-row" : "delete it, or give --missing drop"}.`;
+    const warning = noticeAt(
+      { table, row },
+      {
+        level: "warning",
+        kind: "a row has no values, and may be a note",
+        detail: `${excerpt(label)} has no values, and may be a note`,
+        wayOut,
+        advice: atEnd ? `If it is no sample, give --last-row ${row - 1}.` : wayOut,
+      },
+    );
+    return [...notices, warning];
   }
 }

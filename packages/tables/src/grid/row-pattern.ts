@@ -14,6 +14,8 @@ export interface RowPattern {
 export function rowPattern(rows: readonly SampleRow[], numeric: readonly number[]): RowPattern {
   const samples = rows.filter(({ kinds }) => numeric.some((column) => kinds[column] === "number"));
   const labels = samples.flatMap(({ cells, kinds }) => {
+    // A footer such as "Rows:" holds a number too.
+    if (numeric.length > 2 && numeric.slice(1).every((column) => !cells[column])) return [];
     const first = cells.findIndex((cell) => cell !== "");
     return kinds[first] === "text" ? [cells[first]] : [];
   });

@@ -1,4 +1,4 @@
-import type { RowRequest } from "@fedspca/core";
+import { columnFinder, type RowRequest } from "@fedspca/core";
 import { excerpt, type FaultHandler, type Problem, readFault } from "../faults.ts";
 import { noticeAt } from "../notices.ts";
 import { CellReader, CORRECT_THE_CELL } from "./cell-reader.ts";
@@ -18,6 +18,8 @@ export class RowReader {
   private readonly codes: CodeWatch;
   private readonly numbers: Int32Array;
   private readonly units: readonly (string | undefined)[];
+  /** From `--missing-values NAME=99`, with the column's place in the request. */
+  private readonly ownCodes: readonly { readonly index: number; readonly code: number }[];
   private readonly strict: readonly string[];
   private readonly labels: Int32Array;
   private readonly leftOut: Int32Array;
@@ -47,6 +49,11 @@ export class RowReader {
     this.codes = new CodeWatch(numbers.length);
     this.numbers = positions(numbers);
     this.units = numbers.map(({ unit }) => unit);
+    this.ownCodes = (options.missingValues ?? []).flatMap((spelling) => {
+      const [, name, text] = /^(.+)=(.+)$/.exec(spelling) ?? [];
+      const index = name ? numbers.indexOf(reading.columns[columnFinder([...byName.keys()])(name)]) : -1;
+      return index < 0 ? [] : this.cells.numbersAmong([text]).map((code) => ({ index, code }));
+    });
     this.strict = request.numbers;
     this.labels = positions(named(request.labels));
     this.leftOut = positions(named(request.leftOut).filter(({ isLabel }) => !isLabel));
@@ -70,6 +77,8 @@ export class RowReader {
     for (const code of this.cells.codes) {
       for (let at = offset; at < offset + numbers.length; at++) if (target[at] === code) target[at] = Number.NaN;
     }
+    for (const { index, code } of this.ownCodes)
+      if (target[offset + index] === code) target[offset + index] = Number.NaN;
   }
 
   readText(row: Row, labels: string[][]): void {
@@ -107,7 +116,8 @@ export class RowReader {
     if (this.cells.isCode(plain)) return Number.NaN;
     const value = Number.isNaN(plain) || unit !== undefined ? this.readCell(row, index) : plain;
     // A column with a unit keeps an empty range, so that a number without the unit is never taken as it stands.
-    if (unit === undefined && !Number.isNaN(value) && !this.cells.isCode(value)) {
+    const isCode = this.cells.isCode(value) || this.ownCodes.some((own) => own.index === index && own.code === value);
+    if (unit === undefined && !Number.isNaN(value) && !isCode) {
       this.codes.add(index, value, row.number);
     }
     return value;

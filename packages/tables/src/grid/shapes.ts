@@ -40,7 +40,9 @@ function looksTransposed(columns: readonly SurveyedColumn[]): boolean {
   if (VARIABLE_COLUMN.test(name) || mostly(first.sample, VARIABLE_ID)) return true;
   // Rows that each have a name and a scale of their own, under columns that are numbered alike, and not by year.
   const numbered = distinct(names.map(shapeOf)) === 1 && mostly(names, /^[A-Za-z]\D*\d{1,3}$/);
-  const namedRows = !isNamedAsLabel(first.name) && !mostly(first.sample, /\d$/);
+  // A corner such as "Sample" may head the row of names, if those outnumber the rows.
+  const headsRows = isNamedAsLabel(first.name) && numeric.length <= 2 * first.sample.length;
+  const namedRows = !headsRows && !mostly(first.sample, /\d$/);
   return (TEST_COLUMN.test(name) || (numbered && namedRows)) && rowsHaveOwnScales(numeric);
 }
 

@@ -14,19 +14,20 @@ export interface SummaryLabel {
 const DESCRIPTION =
   "(?:(?:lower|upper|method) )?(?:detection|reporting|quantitation|quantification) limits?|" +
   "limits? of (?:detection|quantitation|quantification)|l?lo[dq]|uloq|mdl|lld|det\\.? limit|nachweisgrenze|bestimmungsgrenze|" +
-  "wave ?(?:length|number)s?|wellenlänge|lambda|λ|m/z|retention time|(?:reference|normal) (?:values?|low|high)";
+  "(?:lower|upper) limits?|lor|nwg|limite de (?:détection|quantification)|referenzbereich|normbereich|" +
+  "wave ?(?:length|number)s?|wellenlänge|lambda|λ|m/z|retention time|(?:ref\\.?|reference|normal) (?:values?|low|high|range|interval)";
 
-const SPREAD = "st(?:andar)?d?\\.? ?dev(?:iation|\\.)?|standardabweichung";
+const SPREAD = "st(?:andar)?d?\\.? ?dev(?:iation|\\.)?|standardabweichung|[ée]cart[- ]type|desviación estándar";
 const WORDS: readonly (readonly [statistics: Statistic[], long: string, short?: string])[] = [
   [["sum"], "(?:grand |sub-?)?totals?|sum|(?:zwischen|gesamt)?summe|gesamt(?:ergebnis)?|totale|totaal|somme", "all|Σ"],
-  [["mean"], "means?|average|mittelwert|durchschnitt|moyenne|gemiddelde", "avg|ave|mw|media"],
+  [["mean"], "means?|average|mittelwert|durchschnitt|moyenne|promedio|gemiddelde", "avg|ave|mw|media"],
   [["sd", "populationSd"], SPREAD, "s\\.?d\\.?|std"],
   [["variance"], "variance|varianz", "var"],
   [["error"], "st(?:andar)?d\\.? ?err(?:or)?", "sem?"],
   [["least"], "minimum", "min"],
   [["greatest"], "maximum", "max"],
   [["count"], "count|anzahl", "n"],
-  [[], "median", "%? ?(?:cv|rsd) ?%?|range|iqr|mode|q[13]|(?:25|50|75)%"],
+  [[], "median|(?:geo(?:metric)?|harmonic|trimmed)\\.? ?mean", "%? ?(?:cv|rsd) ?%?|range|iqr|mode|q[13]|(?:25|50|75)%"],
   [[], DESCRIPTION],
 ];
 

@@ -3,7 +3,7 @@ import { RowList } from "../notices.ts";
 import type { Row } from "./grid.ts";
 import { LastRows } from "./last-rows.ts";
 import { type SummaryLabel, summaryLabel } from "./summary-labels.ts";
-import { agreement, Tally } from "./tally.ts";
+import { agreement, STATISTICS, Tally } from "./tally.ts";
 
 /** The same for every pass, whatever columns it reads, so that every job gets the same rows. */
 export interface SummaryPlan {
@@ -30,6 +30,13 @@ export interface Doubt extends SummaryLabel {
 const SHORT_TABLE = 2000;
 const WITNESSES_IF_TALL = 2;
 const UNLABELLED: SummaryLabel = { statistics: ["sum", "mean"], exact: false, short: true };
+/** A sample may well hold the least value of most columns. */
+const BELOW_A_SUMMARY: SummaryLabel = {
+  statistics: STATISTICS.filter((statistic) => statistic !== "least" && statistic !== "greatest"),
+  exact: false,
+  short: true,
+};
+const MOST_TRAILING = 6;
 
 /** Finds the rows that are a mean, a total or the like of other rows, by doing the sums. */
 export class SummaryWatch {
@@ -47,7 +54,10 @@ export class SummaryWatch {
   /** The rows since the last summary, and those before it. */
   private group: Tally[];
   private earlier: Tally[];
+  /** The group that the last summary closed, which the rows right below that summary describe too. */
+  private closed: Tally[] = [];
   private lastSummary = -1;
+  private lastSummaryRow = 0;
   private lastLabel = "";
   /** The place up to which every row has had a label. */
   private lastLabelled = -1;
@@ -78,7 +88,8 @@ export class SummaryWatch {
     const lostLabel = label === "" && this.lastLabelled === this.count - 1;
     if (label !== "" && (this.count === 1 || this.lastLabelled === this.count - 1)) this.lastLabelled = this.count;
     const named = lostLabel ? UNLABELLED : summaryLabel(label);
-    if ((named || towering > 1) && this.judge(row, label, named, towering > 1)) return true;
+    if ((named || towering > 1 || this.lastSummary === this.count - 1) && this.judge(row, label, named, towering > 1))
+      return true;
     if (named?.exact && this.doubt(row, label, named)) return false;
     for (let index = 0; index < width; index++) group[index].add(values[index]);
     this.last.keepCurrent(row.number);
@@ -88,6 +99,13 @@ export class SummaryWatch {
   /** Once the last row is in: one near the end that was read as a sample, and sums up those before it. */
   hiddenSummary(): number | undefined {
     return this.last.summaryRow(this.whole());
+  }
+
+  /** Once the last row is in: the row of a summary at the foot, if a few rows below it were read as samples. */
+  summaryAboveTheEnd(): number | undefined {
+    const below = this.count - this.lastSummary;
+    const isFoot = below > 0 && below <= MOST_TRAILING && 2 * below < this.lastSummary - this.leftOut.count;
+    return isFoot ? this.lastSummaryRow : undefined;
   }
 
   /** Once the last row is in: the doubted rows that sum up the whole table, and their like beside them. */
@@ -109,17 +127,20 @@ export class SummaryWatch {
       [...this.doubts.values()].reduce((sum, { values }) => sum.plus(new Tally().add(values[index])), tally),
     );
     const spans = [this.group, whole, withDoubts];
+    const follows = this.lastSummary === this.count - 1;
     const isSummary =
       this.plan.known?.has(row.number) ||
-      (named?.exact && this.lastSummary === this.count - 1 && label !== this.lastLabel) ||
+      (follows && named?.exact && label !== this.lastLabel) ||
+      (follows && [this.closed, whole].some((span) => bearsOut(span, BELOW_A_SUMMARY, this.last.current))) ||
       (named && spans.some((span) => bearsOut(span, named, this.last.current))) ||
       // Whatever it is called: no sample is the sum of all before it, in every column.
       (towers && spans.some((span) => agreement(span, ["sum"], this.last.current).share === 1));
     if (!isSummary) return false;
     this.leftOut.add(row.number, label && excerpt(label));
+    if (!follows) this.closed = this.group;
     [this.earlier, this.group] = [whole, whole.map(() => new Tally())];
     if (this.lastLabelled === this.count - 1) this.lastLabelled = this.count;
-    [this.lastSummary, this.lastLabel] = [this.count, label];
+    [this.lastSummary, this.lastSummaryRow, this.lastLabel] = [this.count, row.number, label];
     if (this.places.size < SHORT_TABLE) this.places.add(this.count);
     return true;
   }

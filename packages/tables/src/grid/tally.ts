@@ -1,4 +1,15 @@
-export type Statistic = "sum" | "mean" | "sd" | "populationSd" | "variance" | "error" | "least" | "greatest" | "count";
+export const STATISTICS = [
+  "sum",
+  "mean",
+  "sd",
+  "populationSd",
+  "variance",
+  "error",
+  "least",
+  "greatest",
+  "count",
+] as const;
+export type Statistic = (typeof STATISTICS)[number];
 
 export const decimalsOf = (value: number): number => /\.(\d+)$/.exec(String(value))?.[1].length ?? 0;
 

@@ -61,6 +61,13 @@ export function summaryNotices(watch: SummaryWatch, { grid, layout, options }: B
     const advice = `If it is none, give --last-row ${hidden - 1}.`;
     warnings.unshift(noticeAt({ table, row: hidden }, { level: "warning", kind, wayOut, advice }));
   }
+  const foot = options.lastRow === undefined ? watch.summaryAboveTheEnd() : undefined;
+  if (foot !== undefined && warnings.length === 0) {
+    const kind = "the last rows stand below a summary, and are read as samples";
+    const wayOut = "If they are none, end the data with --last-row.";
+    const advice = `If they are none, give --last-row ${foot}.`;
+    warnings.push(noticeAt({ table, row: foot + 1 }, { level: "warning", kind, wayOut, advice }));
+  }
   if (watch.leftOut.count === 0) return warnings;
   const kind = "rows that sum up other rows are left out";
   const detail = `left out as summaries of other rows: ${watch.leftOut}`;

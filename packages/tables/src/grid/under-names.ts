@@ -8,7 +8,7 @@ import { describesColumns } from "./summary-labels.ts";
 /** Besides the usual units: anything in brackets, and what data loggers say of a column. */
 const UNIT_LIKE =
   /^([([].*[)\]]|1|deg ?[CF]?|degrees|volts?|percent|counts?|ratio|unitless|a\.?u\.?|TS|RN|Smp|Avg|Tot|Std|Min|Max)$/i;
-const UNIT_LABEL = /^(units?|einheit(en)?|unités?):?$/i;
+export const UNIT_LABEL = /^(units?|einheit(en)?|unités?):?$/i;
 const FEWEST_ROWS = 5;
 const COLUMNS_COMPARED = 10;
 

@@ -7,16 +7,16 @@ import type { SurveyedColumn } from "../grid/survey.ts";
 
 /** What the tools of genomics, proteomics and metabolomics write beside each variable's values. */
 const ANNOTATION = new RegExp(
-  "^(row |gene |transcript |effective |sequence |average |unique |number of |razor \\+ unique )?(" +
+  "^(row |gene |transcript |effective |sequence |average |unique |calc |exact |neutral |monoisotopic |number of |razor \\+ unique )?(" +
     "chr(om(osome)?)?|start|end|stop|strand|length|width|pos(ition)?|gc( content| percent)?|entrez.*|tax(on)? ?id|" +
-    "m/?z|mzmed|mass|mw|mol weight.*|charge|rt|rtmed|retention (time|index)|ri|wave ?(length|number)|" +
+    "m/?z|mzmed|mass|mw|mol(ecular)? weight.*|charge|rt|rtmed|retention (time|index)|ri|wave ?(length|number)|" +
     "score|peptides|proteins|psms?|coverage|intensity|ibaq|ms/ms count|" +
     "basemean|aveexpr|log2? ?(fc|fold ?change)|fold ?change|lfcse|stat|(adj )?[pq] ?val(ue)?|padj|fdr|" +
     "l?lo[dq]|detection limit|ref (low|high)|index|no|nr" +
     ")( ?[([].*)?$",
 );
 const LABEL_ROW =
-  /^(class|group|label|batch|condition|treatment|sex|gender|status|diagnosis|type|sample ?type|tissue|site|cent(er|re)|plate|replicate|subject|patient|time ?point|(run|injection) ?order)(es|s)?$/;
+  /^(class|group|label|batch|condition|treatment|sex|gender|status|diagnosis|phenotype|genotype|outcome|cohort|gruppe|type|sample ?type|tissue|site|cent(er|re)|plate|replicate|subject|patient|time ?point|(run|injection) ?order)(es|s| ?id| code| no)?$/;
 /** The reads that HTSeq and STAR could give to no gene. */
 const LEFTOVER_ROW = /^(__[a-z_Q]+|N_(unmapped|multimapping|noFeature|ambiguous))$/;
 /** MaxQuant has several columns for each sample. */
@@ -48,7 +48,7 @@ export function sampleColumns(columns: readonly SurveyedColumn[]): SampleColumns
   const numeric = columns.filter((column) => column !== key && holdsValues(column));
   const quantified = numeric.filter(({ name }) => QUANTIFIED.test(name));
   const candidates = quantified.length > 1 ? quantified : numeric.filter(({ name }) => !isAnnotation(name));
-  const strangers = edgeStrangers(candidates);
+  const strangers = [...new Set([...edgeStrangers(candidates), ...amidAnnotations(candidates, columns)])];
   const family = candidates.filter((column) => !strangers.includes(column));
   const unlike = strangers.filter((column) => differsInValues(column, family));
   const samples = candidates.filter((column) => !unlike.includes(column));
@@ -88,6 +88,16 @@ function edgeStrangers(columns: readonly SurveyedColumn[]): SurveyedColumn[] {
   const run = numbered.slice(from, to + 1);
   if (run.length < 3 || run.includes(false) || 2 * run.length <= columns.length) return [];
   return [...columns.slice(0, from), ...columns.slice(to + 1)];
+}
+
+/** The few columns on the left that annotations part from the run of samples, and that are not named like those. */
+function amidAnnotations(candidates: readonly SurveyedColumn[], all: readonly SurveyedColumn[]): SurveyedColumn[] {
+  const start = candidates.findLastIndex(({ position }, index) => position - 1 !== candidates[index - 1]?.position);
+  if (start < 1 || 3 * start > candidates.length) return [];
+  const parting = all.find(({ position }) => position === candidates[start].position - 1);
+  if (!parting || summaryLabel(parting.name)?.statistics.length) return [];
+  const shapes = new Set(candidates.slice(start).map(({ name }) => shapeOf(name)));
+  return candidates.slice(0, start).filter(({ name }) => !shapes.has(shapeOf(name)));
 }
 
 /** Whole numbers beside fractions, or values of another size than any sample's. */

@@ -22,7 +22,8 @@ const UNREAD: readonly (readonly [RegExp, string])[] = [
 ];
 /** In hexadecimal: the container of Excel 97 to 2003, and the bare records of the versions before. */
 const OLD_WORKBOOK = /^(d0cf11e0a1b1|090[0248](0[468]|10)00)/;
-const NO_TABLE = /(^|\/)([._]|(readme|licen[cs]e|citation)[^/]*$|thumbs\.db$)|\.(md|pdf|docx?|html?|png|jpe?g|names)$/i;
+const HIDDEN = /(^|\/)(\.[^./]|__MACOSX\/|_SUCCESS$|thumbs\.db$)/i;
+const DOCUMENT = /(^|\/)(_|readme|licen[cs]e|citation)[^/]*$|\.(md|pdf|docx?|html?|png|jpe?g|names)$/i;
 const MOST_ZIPPED_MEGABYTES = 1000;
 
 /** A file's cells. The format is told by content, since extensions lie: many a lab system's ".xls" is text. */
@@ -49,9 +50,11 @@ export async function contentOf(file: DataFile, options: ReadOptions): Promise<G
 }
 
 async function onlyMember({ path, name: table, packing }: DataFile, members: readonly Member[]): Promise<DataFile> {
-  const tables = members.filter(({ name }) => !NO_TABLE.test(name));
-  if (tables.length !== 1 || packing) {
-    const kind = packing
+  const files = members.filter(({ name }) => !HIDDEN.test(name));
+  const tables = files.length === 1 ? files : files.filter(({ name }) => !DOCUMENT.test(name));
+  const isNested = packing !== undefined || (tables.length === 1 && /\.gz$/i.test(tables[0].name));
+  if (tables.length !== 1 || isNested) {
+    const kind = isNested
       ? "the archive lies within another"
       : `the archive holds ${tables.length > 1 ? "several files" : "no table"}`;
     const detail = tables.length > 1 ? `${kind}: ${quotedList(tables.map(({ name }) => name))}` : kind;

@@ -33,7 +33,8 @@ export class Sheet {
 
   /** A table has at least two rows with numbers. */
   holdsTable(): boolean {
-    return this.rows.filter(([, cells]) => cells.some((cell) => isNumber(cellText(this.read(cell))))).length > 1;
+    let count = 0;
+    return this.rows.some(([, cells]) => cells.some((cell) => isNumber(cellText(this.read(cell)))) && ++count > 1);
   }
 
   content(table: string): Pick<Grid, "rows" | "notices"> {
@@ -54,7 +55,8 @@ export class Sheet {
     const read = this.read.bind(this);
     function* all(): Iterable<Row> {
       for (const [row, cells] of within) {
-        const typed = Array.from({ length: width }, (_, column) => read(cells[column]));
+        const typed: unknown[] = [];
+        for (let column = 0; column < width; column++) typed.push(read(cells[column]));
         yield typedRow(row + 1, typed);
       }
     }
@@ -79,7 +81,7 @@ export class Sheet {
   }
 
   private isDate({ t: type, z: format, w: printed = "" }: CellObject): boolean {
-    if (type !== "n") return false;
+    if (type !== "n" || format === "General") return false;
     if (typeof format !== "string") return /\d[/:]\d/.test(printed);
     if (!this.dateFormats.has(format)) this.dateFormats.set(format, SSF.is_date(format));
     return this.dateFormats.get(format) === true;

@@ -52,9 +52,18 @@ async function unpacked(file: DataFile, members: readonly Member[]): Promise<Buf
   const needed = members.filter(({ name }) => !NO_CELLS.test(name));
   requireUnpackable(file.name, needed, MOST_UNPACKED_MEGABYTES);
   const files = new Map<string, Buffer>();
-  for (const { name, chunks } of needed) files.set(name, await buffer(chunks()));
+  for (const { name, chunks } of needed) {
+    const bytes = await buffer(chunks());
+    files.set(name, /^xl\/worksheets\/[^/]+\.xml$/i.test(name) ? upToLastCell(bytes) : bytes);
+  }
   const stored = zipSync(Object.fromEntries(files), { level: 0 });
   return Buffer.from(stored.buffer, stored.byteOffset, stored.length);
+}
+
+/** Links follow a sheet's cells, and the library would make a cell of every address that a link spans. */
+function upToLastCell(sheet: Buffer): Buffer {
+  const at = sheet.lastIndexOf("sheetData");
+  return at < 0 ? sheet : sheet.subarray(0, sheet.indexOf(">", at) + 1);
 }
 
 /** Charts, cover pages and notes are passed over. */

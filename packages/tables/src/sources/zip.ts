@@ -34,7 +34,10 @@ export async function zipMembers(file: DataFile): Promise<Member[]> {
     else if (end > start) yield* createReadStream(file.path, { start, end: end - 1, highWaterMark: CHUNK_BYTES });
   };
   try {
-    return [...entries(await directoryOf(range, size), range, file.name)].filter(({ name }) => !name.endsWith("/"));
+    const members = [...entries(await directoryOf(range, size), range, file.name)];
+    // The limit on unpacking rests on these sizes. Files that share their bytes exceed the archive's too.
+    if (members.reduce((sum, { packedSize }) => sum + packedSize, 0) > size) throw new Error("its sizes are wrong");
+    return members.filter(({ name }) => !name.endsWith("/"));
   } catch (error) {
     const kind = "the file is not a workbook or a zip archive that can be read";
     throw libraryFault(file.name, error, kind, "Check that it was copied in full, or save it again.");
