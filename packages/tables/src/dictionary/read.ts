@@ -18,7 +18,8 @@ const entry = z.strictObject({
   add: number.default(0),
 });
 
-const FORM = "Write each entry as `Glukose: { name: glucose, multiply: 18.016, add: 0 }`; each key is optional.";
+const FORM =
+  "Write each entry as `Glukose: { name: glucose, multiply: 18.016, add: 0 }`, with decimal points; each key is optional.";
 
 export async function readDictionary(path: string): Promise<Dictionary> {
   const name = plain(basename(path));

@@ -116,14 +116,14 @@ function tidyName(cell: string, column: number): string {
   return STAND_IN.test(name) ? "" : name.replace(/\s*[\r\n]\s*/g, " ");
 }
 
-/** R's write.table gives its row names no header cell at all. They are distinct, and text or whole numbers. */
+/** R's write.table gives its row names no header cell at all. They are distinct, and text (sodium too) or whole numbers. */
 function lacksFirstName(header: SampleRow, data: readonly SampleRow[]): boolean {
   const labels = data.map(({ cells }) => cells[0]);
   return (
     data.some(({ extent }) => extent > header.length) &&
     median(data.map(({ length }) => length)) === header.length + 1 &&
     new Set(labels).size === labels.length &&
-    data.every(({ bareCommas, kinds, cells }) => !bareCommas && (kinds[0] === "text" || /^\d+$/.test(cells[0])))
+    data.every(({ bareCommas, kinds, cells }) => !bareCommas && (kinds[0] === "text" || /^(\d+|Na)$/.test(cells[0])))
   );
 }
 

@@ -31,6 +31,11 @@ describe("what is certain is done, with a notice that shares no cell and no row"
       file("TOA5,Ward,CR1000,4711,CR1000.Std.32,CPU:a.CR1,2211,T1", HEAD, "TS,G/l,G/l,mg/dL", ",Avg,Smp,Avg", LINES),
       /row 4: a row of units/,
     ],
+    ["a range of reference", file(HEAD, "Reference range,4-10,150-400,<1.2", LINES), /describes the columns/],
+    ["units below the data", file(HEAD, LINES, "Unit,G/l,G/l,mg/dL"), /notes: row 7/],
+    ["a report's fields", file(HEAD, LINES, "Total records:,5,,", "Operator,JB,,", "Rows: 5"), /rows 7.*8.*9/],
+    ["means with deviations", file(HEAD, LINES, "Mean (SD),7.1 (1),212 (22),0.6 (0.1)"), /notes: row 7/],
+    ["unknown words below a mean", file(HEAD, LINES, `Mean,${MEAN}`, "Hajonta,0.97,21.7,0.11", "Kpl,5,5,5"), /7.*8.*9/],
     ["a total", file(HEAD, LINES, `Total,${SUM}`), /row 7 \("Total"\)/],
     ["a total in another language", file(HEAD, LINES, `Yhteensä,${SUM}`), /row 7/],
     ["a total of one column", file(HEAD, LINES, "Sum:,,1060,"), /row 7/],
@@ -181,6 +186,14 @@ describe("what is likely draws a warning, whose advice works", () => {
     ["a mean in another language", file(HEAD, LINES, `Keskiarvo,${MEAN}`), "--last-row 6", { lastRow: 6 }],
     ["a mean without any label", file(bare([HEAD, ...LINES]), MEAN, "5,5,5"), "--last-row 6", { lastRow: 6 }],
     ["limits near the data", file(HEAD, "DL,5,150,0.4", LINES), "--first-row 3", { firstRow: 3 }],
+    [
+      "limits where no row has a label",
+      file(bare([HEAD]), "1.9,60,0.1", bare(LINES)),
+      "--first-row 3",
+      { firstRow: 3 },
+    ],
+    ["rows below a mean", file(HEAD, LINES, `Mean,${MEAN}`, "Upper 2s,9,255,0.8"), "--last-row 7", { lastRow: 7 }],
+    ["a last SD among numbered samples", file(HEAD, LINES, "SD,2,30,0.2"), "--last-row 6", { lastRow: 6 }],
     ["a lone median", file(HEAD, LINES, "Median,7.1,210,0.58"), "--last-row 6", { lastRow: 6 }],
     ["a word below the data", file(HEAD, LINES, "confidential,,,"), "--last-row 6", { lastRow: 6 }],
     ["two rows of names", file("Who,White,Platelets,Bilirubin", HEAD, LINES), "--header-row 2", { headerRow: 2 }],
@@ -253,7 +266,63 @@ describe("what is likely draws a warning, whose advice works", () => {
   });
 });
 
+describe("a name that is spelled like a missing cell", () => {
+  const rows = ["A,140,4.1,30", "B,138,3.9,41", "C,143,4.4,28"];
+  test.each([
+    ["above units", file("id,Na,K,urea", "unit,mM,mEq/L,mg/dL", rows)],
+    ["below units", file(",mM,mM,mg/dL", "id,Na,K,urea", rows)],
+  ])("%s", async (_, text) => expect((await read(saved(text))).names).toEqual(["Na", "K", "urea"]));
+
+  test("among R's row names", async () => {
+    const path = saved('"s1" "s2" "s3"\n"Na" 140 138 143\n"K" 4.1 3.9 4.4\n');
+    expect((await read(path, { transpose: true })).names).toEqual(["Na", "K"]);
+  });
+});
+
+test("a heading among numbered samples draws a warning, and samples after a subtotal none", async () => {
+  const headed = await readWithNotices(saved(file(HEAD, "Controls,,,", LINES)));
+  expect(headed.warnings).toEqual([expect.stringMatching(/row 2: "Controls".*--missing drop/)]);
+  expect((await readWithNotices(saved(file(HEAD, LINES, `Subtotal,${SUM}`, "P6,7,200,0.5")))).warnings).toEqual([]);
+});
+
+test("the advice on a code spares a column in which that number is a value", async () => {
+  const path = saved("glucose,pain score\n99,2\n104,99\n87,4\n121,99\n95,1\n");
+  expect((await readWithNotices(path)).warnings).toEqual([expect.stringContaining(`'["pain score=99"]'`)]);
+  const { content, warnings } = await readWithNotices(path, { missingValues: ["Pain_Score=99"] });
+  expect(content.rows.flat()).toEqual([99, 2, 104, Number.NaN, 87, 4, 121, Number.NaN, 95, 1]);
+  expect(warnings).toEqual([]);
+});
+
+test.each([
+  ["Tube", ["101", "102", "QC", "103", "104"]],
+  ["Sample", ["1.1", "1.2", "2.1", "2.2", "blank"]],
+  ["Notes", ["ok", "2", "ok", "", "ok"]],
+])("%s holds labels", async (name, cells) => {
+  const lines = each((line, row) => line.replace(/^\w+/, cells[row]));
+  expect(await read(saved(file(HEAD.replace("patient", name), lines)))).toEqual(EXPECTED);
+});
+
+test.each([
+  ["Patientennummer", 4_711_000],
+  ["PATNO", 3000],
+  ["VisitYear", 1990],
+  ["SampleDate", 240_101],
+  ["collected", 1_704_067_201],
+])("%s is a key or a date", async (name, first) => {
+  const lines = each((line, row) => line.replace(/^\w+/, `${first + 3 * row}`));
+  const table = await open(saved(file(HEAD.replace("patient", name), lines)));
+  expect((await inspect(table)).columns[0].looksLikeId).toBe(true);
+});
+
+test.each(["mm Hg", "Jahre"])("%s is a unit", async (unit) => {
+  expect((await read(saved(`a,b\n120 ${unit},1\n95 ${unit},2`))).rows.flat()).toEqual([120, 1, 95, 2]);
+});
+
 describe("limits", () => {
+  test("one without a number names the rule that reads it", async () => {
+    expect((await faultOf(read(saved("a,b\n1,2\n<LOD,3")))).message).toContain("--censored missing");
+  });
+
   const path = saved("who;crp;hcg\nA;<0,6;12\nB;4,5;> 2000\nC;≤1;>=500\n");
   const gap = Number.NaN;
   test.each([
@@ -300,6 +369,9 @@ describe("clean tables are read as they stand, in silence", () => {
       5,
     ],
     ["a grade called average", "grade,a,b\ngood,1,1\npoor,3,3\naverage,2,2\naverage,3,1\ngood,1,2", 5],
+    ["a remark after the label of a sample without values", file(HEAD, "P0 (lost in the post),,,", LINES), 6],
+    ["a long name without values", "lake,a,b\nErie,1,2\nGreat Salt Lake,,\nHuron,3,1\nMead,2,2", 4],
+    ["a label with a colon", file(HEAD, LINES, "QC: high,7,,"), 6],
     ["samples without values", file(HEAD, LINES, "P6,,,", "", "P7,,,", "lost in the post,NA,NA,NA"), 8],
     ["remarks on samples without values", "hb,remark\n12,ok\n,tube broke in transit\n13,\nNA,", 4],
     ["a German word for sample", "Probe,Cu,Pb\nA,1,2\nB,3,1", 2],

@@ -12,7 +12,7 @@ import { UNIT_LABEL } from "./under-names.ts";
 const COMMENT = /^(#+($|\D)|\/\/|(notes?|sources?|comments?|remarks?|legend|anmerkung(en)?|hinweis|quelle) ?:)/i;
 const FOOTNOTE = /^([*†‡¹²³!©]|\(\d+ rows?\b|[-=_`]{3}|(notes?|end|eof|\[end\]|\p{Cc})$)/iu;
 /** What a report says of itself, before one value: `Printed:`, `Rows: 14`, `Total records`. */
-const FIELD = /^\p{L}[\p{L} .]*:( |$)|^(total|number of|no\.? of) (rows|records|samples)$/iu;
+const FIELD = /^\p{L}[\p{L} .]*:( \d+)?$|^(total|number of|no\.? of) (rows|records|samples)$/iu;
 /** `Great Salt Lake` and `Maria de la Cruz` are long labels, and no prose. */
 const PROPER_NAME = /^(\p{Lu}[\p{Ll}'-]+ (\p{Ll}{2,3} ){0,2}){1,3}\p{Lu}[\p{Ll}'-]+$/u;
 
@@ -40,20 +40,18 @@ export class NoteWatch {
   private readonly isMissing: (text: string) => boolean;
   private readonly width: number;
   private readonly firstName: string | undefined;
-  private readonly hasNumberedLabels: boolean;
   /** The first row that holds a label unlike the others, and nothing else. */
   private stray?: { readonly row: number; readonly label: string };
   private lastSample = 0;
   private lastNote = -1;
-  private lastRow = 0;
+  private lastRow: number;
 
   constructor(body: Body) {
     this.body = body;
+    this.lastRow = body.layout.firstRow - 1;
     this.isMissing = missingTest(body.options);
     this.width = body.layout.names.findLastIndex((name) => name !== "") + 1;
     this.firstName = body.layout.header?.cells.find((cell) => cell !== "");
-    const shapes = [...body.layout.labelShapes];
-    this.hasNumberedLabels = shapes.length > 0 && shapes.every((shape) => shape.includes("9"));
   }
 
   isNote(row: Row, label: string): boolean {
@@ -73,7 +71,7 @@ export class NoteWatch {
   }
 
   private readsAsNote(row: Row, label: string, previous: number): boolean {
-    const { numeric, labelWords, labelShapes } = this.body.layout;
+    const { numeric, labelWords, labelShapes, isNumbered } = this.body.layout;
     const misfit = row.length < this.width || row.text(this.width) !== "";
     const isField = FIELD.test(label) && !summaryLabel(label)?.exact && !labelShapes.has(shapeOf(label));
     if (isField && numeric.length > 2 && numeric.slice(1).every((position) => row.text(position) === "")) return true;
@@ -88,7 +86,7 @@ export class NoteWatch {
       if (cell !== "") cells.push(cell);
     }
     if (COMMENT.test(label) || FOOTNOTE.test(label) || UNIT_LABEL.test(label)) return true;
-    if (summaryLabel(label) && cells.some((cell) => cell.includes("±"))) return true;
+    if (summaryLabel(label) && cells.some((cell) => /±|\d ?\(\d/.test(cell))) return true;
     if (!misfit && this.fillsItsColumns(row)) return false;
     const words = wordCount(misfit ? cells.join(" ") : label);
     const inLine = !misfit && previous === row.number - 1 && previous !== this.lastNote;
@@ -98,10 +96,9 @@ export class NoteWatch {
     if (words >= labelWords + 2 && !(inLine && PROPER_NAME.test(label))) return true;
     if (labelShapes.has(shapeOf(label))) return false;
     // Such as "Operator, JB", below samples that are all numbered.
-    if (cells.length > 1)
-      return cells.length === 2 && numeric.length > 2 && this.hasNumberedLabels && !/\d/.test(label);
+    if (cells.length > 1) return cells.length === 2 && numeric.length > 2 && isNumbered && !/\d/.test(label);
     if (previous === this.lastNote || (previous < row.number - 1 && words > labelWords)) return true;
-    if (!this.stray || (this.stray.row < this.lastSample && !this.hasNumberedLabels)) {
+    if (!this.stray || (this.stray.row < this.lastSample && !isNumbered)) {
       this.stray = { row: row.number, label };
     }
     return false;
@@ -129,7 +126,7 @@ export class NoteWatch {
     const { row, label } = this.stray;
     const atEnd = row > this.lastSample;
     // Among labels that are words, one more word is a sample like any other.
-    if (atEnd ? this.body.options.lastRow !== undefined : !this.hasNumberedLabels) return notices;
+    if (atEnd ? this.body.options.lastRow !== undefined : !this.body.layout.isNumbered) return notices;
     const wayOut = `If it is no sample, ${atEnd ? "end the data with --last-row" : "delete it, or give --missing drop"}.`;
     const warning = noticeAt(
       { table, row },

@@ -3,6 +3,8 @@ import { roughNumber, type SampleRow, shapeOf } from "./sample.ts";
 
 const HEADING =
   /^(country|region|state|city|station|species|site|class|group|time|date|year|spectrum|land|wave\w+|gene|probe|test|variable|analyte|feature)\b|^$/;
+/** No sample is called so, whatever the order of the numbers after it. */
+const CORNER = /^(gene|probe|variable|analyte|feature|parameter|compound|metabolite)s?$/i;
 const isYear = (value: number): boolean => Number.isInteger(value) && value >= 1800 && value <= 2200;
 
 /** Whether a row of numbers after a text is the names (years, wavelengths), and not the first sample. */
@@ -13,7 +15,7 @@ export function hasNumericNames(row: SampleRow, below: readonly SampleRow[], num
   if (below.length === 0 || columns.length === 0 || new Set(row.cells).size < row.cells.length) return false;
   if (row.kinds[0] === "number" || numeric.some((column) => !row.cells[column] && column > 0)) return false;
   if (below.some(({ cells }) => cells[0] === heading)) return false;
-  if (isNamedAsLabel(heading) && !/\d/.test(heading)) return true;
+  if (CORNER.test(heading) || (isNamedAsLabel(heading) && !/\d/.test(heading))) return true;
 
   const steps = values.slice(1).map((value, index) => Math.sign(value - values[index]));
   if (new Set(steps).size !== 1) return false;

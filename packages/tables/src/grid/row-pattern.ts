@@ -1,4 +1,5 @@
 import { type SampleRow, shapeOf, wordCount } from "./sample.ts";
+import { summaryLabel } from "./summary-labels.ts";
 
 /** What a table's samples look like, so that a note can be told from one. */
 export interface RowPattern {
@@ -9,6 +10,8 @@ export interface RowPattern {
   /** The most words in a sample's label. */
   readonly labelWords: number;
   readonly labelShapes: ReadonlySet<string>;
+  /** Every sample's label has a digit, so that one without stands out. */
+  readonly isNumbered: boolean;
 }
 
 export function rowPattern(rows: readonly SampleRow[], numeric: readonly number[]): RowPattern {
@@ -22,8 +25,10 @@ export function rowPattern(rows: readonly SampleRow[], numeric: readonly number[
   const isDistinct = (column: number): boolean =>
     new Set(samples.flatMap(({ cells, kinds }) => (kinds[column] === "text" ? [cells[column]] : []))).size >
     0.7 * samples.length;
+  const ownLabels = labels.filter((label) => !summaryLabel(label));
   return {
     numeric,
+    isNumbered: ownLabels.length > 2 && ownLabels.every((label) => /\d/.test(label)),
     labelColumn: samples[0]?.cells.findIndex((_, column) => isDistinct(column)) ?? -1,
     labelWords: Math.max(0, ...labels.map(wordCount)),
     labelShapes: new Set(labels.map(shapeOf)),

@@ -7,9 +7,12 @@ import { censoredFinding, SAY_HOW_TO_READ_LIMITS } from "./censored.ts";
 import { CodeWatch } from "./codes.ts";
 import { encodingProblem, type Row } from "./grid.ts";
 import { isLimit } from "./kinds.ts";
+import { longFinding } from "./looks-long.ts";
 import { isBounded } from "./measures.ts";
 import type { Reading } from "./reading.ts";
 import type { SurveyedColumn } from "./survey.ts";
+
+const IF_LONG = "The table may have a row for each sample and test.";
 
 /** Takes the requested cells out of a row. */
 export class RowReader {
@@ -57,9 +60,19 @@ export class RowReader {
     this.strict = request.numbers;
     this.labels = positions(named(request.labels));
     this.leftOut = positions(named(request.leftOut).filter(({ isLabel }) => !isLabel));
+    // A long table's column of values mixes its tests' numbers and words, and no cell is to blame for that.
+    const long = options.long ? undefined : longFinding(reading.columns);
+    const withShape = (problem: Problem): Problem =>
+      long && problem.wayOut === CORRECT_THE_CELL
+        ? {
+            ...problem,
+            wayOut: `${IF_LONG} ${long.wayOut} ${problem.wayOut}`,
+            advice: `${IF_LONG} ${long.advice} ${problem.wayOut}`,
+          }
+        : problem;
     this.report = (row, position, problem) => {
       const column = layout.names[position];
-      onFault(readFault({ table: grid.name, row, column }, problem), column);
+      onFault(readFault({ table: grid.name, row, column }, withShape(problem)), column);
     };
   }
 

@@ -2,6 +2,7 @@ import { excerpt } from "../faults.ts";
 import { RowList } from "../notices.ts";
 import type { Row } from "./grid.ts";
 import { LastRows } from "./last-rows.ts";
+import { shapeOf } from "./sample.ts";
 import { type SummaryLabel, summaryLabel } from "./summary-labels.ts";
 import { agreement, STATISTICS, Tally } from "./tally.ts";
 
@@ -58,6 +59,9 @@ export class SummaryWatch {
   private closed: Tally[] = [];
   private lastSummary = -1;
   private lastSummaryRow = 0;
+  /** Of the last row that was read as a sample, and of the last such above a summary. */
+  private sampleLabel = "";
+  private labelAboveSummary = "";
   private lastLabel = "";
   /** The place up to which every row has had a label. */
   private lastLabelled = -1;
@@ -92,6 +96,7 @@ export class SummaryWatch {
       return true;
     if (named?.exact && this.doubt(row, label, named)) return false;
     for (let index = 0; index < width; index++) group[index].add(values[index]);
+    this.sampleLabel = label;
     this.last.keepCurrent(row.number);
     return false;
   }
@@ -105,7 +110,8 @@ export class SummaryWatch {
   summaryAboveTheEnd(): number | undefined {
     const below = this.count - this.lastSummary;
     const isFoot = below > 0 && below <= MOST_TRAILING && 2 * below < this.lastSummary - this.leftOut.count;
-    return isFoot ? this.lastSummaryRow : undefined;
+    const goesOn = this.sampleLabel !== "" && shapeOf(this.sampleLabel) === shapeOf(this.labelAboveSummary);
+    return isFoot && !goesOn ? this.lastSummaryRow : undefined;
   }
 
   /** Once the last row is in: the doubted rows that sum up the whole table, and their like beside them. */
@@ -137,7 +143,7 @@ export class SummaryWatch {
       (towers && spans.some((span) => agreement(span, ["sum"], this.last.current).share === 1));
     if (!isSummary) return false;
     this.leftOut.add(row.number, label && excerpt(label));
-    if (!follows) this.closed = this.group;
+    if (!follows) [this.closed, this.labelAboveSummary] = [this.group, this.sampleLabel];
     [this.earlier, this.group] = [whole, whole.map(() => new Tally())];
     if (this.lastLabelled === this.count - 1) this.lastLabelled = this.count;
     [this.lastSummary, this.lastSummaryRow, this.lastLabel] = [this.count, row.number, label];

@@ -22,7 +22,8 @@ export function summaryNotices(watch: SummaryWatch, { grid, layout, options }: B
     const [first, last] = [endOfRun(doubt, -1), endOfRun(doubt, 1)];
     const atFoot = doubt.place > 2 && last.place > watch.count - FOOTER_ROWS;
     const isTotal = doubt.statistics.includes("sum") || doubt.statistics.includes("mean");
-    if (doubt.short && first === last && !(isTotal && doubt.place === watch.count)) return [];
+    const endsTable = doubt.place === watch.count && (isTotal || layout.isNumbered);
+    if (doubt.short && first === last && !endsTable) return [];
     if (atFoot && options.lastRow !== undefined) return [];
     if (first.place === 1 && options.firstRow !== undefined) return [];
     const place = { table, row: doubt.row };

@@ -81,13 +81,16 @@ function standsApart(first: SampleRow, rest: readonly SampleRow[], numeric: read
   const labels = others.map(({ cells, kinds }) => (kinds[0] === "text" ? cells[0] : ""));
   if (first.cells[0] === "" && !labels.includes("") && new Set(labels).size === labels.length) return true;
   const filled = numeric.filter((column) => first.kinds[column] === "number").slice(0, COLUMNS_COMPARED);
-  // How far it lies beyond the others, in their ranges: below 0 when it is among them.
-  const distances = filled.map((column) => {
+  const spans = filled.map((column) => {
     const values = others.map(({ cells }) => roughNumber(cells[column] ?? "")).filter(Number.isFinite);
-    const [value, low, high] = [roughNumber(first.cells[column]), Math.min(...values), Math.max(...values)];
-    return high > low ? Math.max(low - value, value - high) / (high - low) : 0;
+    return { value: roughNumber(first.cells[column]), low: Math.min(...values), high: Math.max(...values) };
   });
+  // How far it lies beyond the others, in their ranges: below 0 when it is among them.
+  const distances = spans.map(({ value, low, high }) =>
+    high > low ? Math.max(low - value, value - high) / (high - low) : 0,
+  );
   if (filled.length < 3) return false;
+  if (spans.every(({ value, low }) => value > 0 && 3 * value < low)) return true;
   const oddLabel = first.kinds[0] === "text" && !/\d/.test(first.cells[0]) && labels.every((label) => /\d/.test(label));
   if (oddLabel && distances.every((distance) => distance > 0)) return true;
   return distances.filter((distance) => distance > 1.5).length >= 0.8 * filled.length;

@@ -19,6 +19,8 @@ const LABEL_ROW =
   /^(class|group|label|batch|condition|treatment|sex|gender|status|diagnosis|phenotype|genotype|outcome|cohort|gruppe|type|sample ?type|tissue|site|cent(er|re)|plate|replicate|subject|patient|time ?point|(run|injection) ?order)(es|s| ?id| code| no)?$/;
 /** The reads that HTSeq and STAR could give to no gene. */
 const LEFTOVER_ROW = /^(__[a-z_Q]+|N_(unmapped|multimapping|noFeature|ambiguous))$/;
+/** Samples that go without a number. */
+const CONTROL = /^(control|ctrl|kontrolle|mock|blank|wt|untreated|vehicle|baseline|qc|pool)$/i;
 /** MaxQuant has several columns for each sample. */
 const QUANTIFIED = /^LFQ intensity /;
 
@@ -48,7 +50,8 @@ export function sampleColumns(columns: readonly SurveyedColumn[]): SampleColumns
   const numeric = columns.filter((column) => column !== key && holdsValues(column));
   const quantified = numeric.filter(({ name }) => QUANTIFIED.test(name));
   const candidates = quantified.length > 1 ? quantified : numeric.filter(({ name }) => !isAnnotation(name));
-  const strangers = [...new Set([...edgeStrangers(candidates), ...amidAnnotations(candidates, columns)])];
+  const outside = new Set([...edgeStrangers(candidates), ...amidAnnotations(candidates, columns)]);
+  const strangers = [...outside].filter(({ name }) => !CONTROL.test(name));
   const family = candidates.filter((column) => !strangers.includes(column));
   const unlike = strangers.filter((column) => differsInValues(column, family));
   const samples = candidates.filter((column) => !unlike.includes(column));
@@ -90,14 +93,14 @@ function edgeStrangers(columns: readonly SurveyedColumn[]): SurveyedColumn[] {
   return [...columns.slice(0, from), ...columns.slice(to + 1)];
 }
 
-/** The few columns on the left that annotations part from the run of samples, and that are not named like those. */
+/** The few columns on the left that annotations part from the run of samples, and that are not numbered like those. */
 function amidAnnotations(candidates: readonly SurveyedColumn[], all: readonly SurveyedColumn[]): SurveyedColumn[] {
   const start = candidates.findLastIndex(({ position }, index) => position - 1 !== candidates[index - 1]?.position);
   if (start < 1 || 3 * start > candidates.length) return [];
   const parting = all.find(({ position }) => position === candidates[start].position - 1);
   if (!parting || summaryLabel(parting.name)?.statistics.length) return [];
   const shapes = new Set(candidates.slice(start).map(({ name }) => shapeOf(name)));
-  return candidates.slice(0, start).filter(({ name }) => !shapes.has(shapeOf(name)));
+  return candidates.slice(0, start).filter(({ name }) => !/\d/.test(name) || !shapes.has(shapeOf(name)));
 }
 
 /** Whole numbers beside fractions, or values of another size than any sample's. */

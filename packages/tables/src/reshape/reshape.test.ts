@@ -160,3 +160,45 @@ describe("--long", () => {
     expect(fault.shareable).not.toMatch(/Ada/);
   });
 });
+
+describe("a table of compounds", () => {
+  const samples = ["Ann", "Bo", "Cy", "Di", "Ed", "Flo"];
+  const table = (head: string, ...rows: string[]) =>
+    saved([head, ...rows.map((row, index) => `${row},${samples.map((_, at) => 5 + index + at / 4)}`)].join("\n"));
+
+  test("an unknown annotation among known ones is no sample", async () => {
+    const path = table(`Compound,Drift,m/z,${samples}`, "urea,410,61.04", "lactate,388,91.04", "glucose,512,181.07");
+    expect((await read(path, { transpose: true })).rows).toHaveLength(6);
+  });
+
+  test("a control without a number draws no warning, and a row of class numbers is no variable", async () => {
+    const path = table("Compound,Control,T1,T2,T3,T4,T5,T6", "Class ID,1", "urea,5", "lactate,6");
+    const { content, warnings } = await readWithNotices(path, { transpose: true });
+    expect(content).toMatchObject({ names: ["urea", "lactate"], rows: { length: 7 } });
+    expect(warnings).toEqual([]);
+  });
+
+  test("samples may be numbered in any order", async () => {
+    const path = table("Compound,17,4,22,9,1,31", "urea", "lactate");
+    expect((await read(path, { transpose: true })).names).toEqual(["urea", "lactate"]);
+  });
+
+  test("one whose corner says Sample draws the warning", async () => {
+    const rows = Object.entries({ urea: 30, iron: 0.1, sodium: 140 }).map(
+      ([name, size]) => `${name},${[1, 1.1, 1.2, 0.9, 1, 1.3, 0.8].map((factor) => factor * size)}`,
+    );
+    const { warnings } = await readWithNotices(saved(["Sample,P1,P2,P3,P4,P5,P6,P7", ...rows].join("\n")));
+    expect(warnings).toEqual([expect.stringContaining("--transpose")]);
+  });
+});
+
+test("a word among a long table's values is a fault that names --long", async () => {
+  const rows = ["A", "B", "C"].flatMap((id, at) => [
+    `${id},hb,1${at},4${at}`,
+    `${id},crp,${at},4${at}`,
+    `${id},hiv,neg,4${at}`,
+  ]);
+  const path = saved(["pid,examen,valeur,age", ...rows].join("\n"));
+  expect((await faultOf(read(path))).message).toContain("--long pid,examen,valeur.");
+  expect((await read(path, { long: ["pid", "examen", "valeur"] })).names).toEqual(["hb", "crp"]);
+});

@@ -1,7 +1,7 @@
 import { execFile } from "node:child_process";
-import { mkdtemp, readFile, rm } from "node:fs/promises";
+import { mkdtemp, readFile, rm, symlink } from "node:fs/promises";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { extname, join, resolve } from "node:path";
 import { promisify } from "node:util";
 import type { DataFile } from "./file.ts";
 
@@ -17,7 +17,11 @@ export async function spssDeclarations(path: string, count: number): Promise<Dec
   const folder = await mkdtemp(join(tmpdir(), "fedspca-"));
   try {
     const out = join(folder, "variables.json");
-    await promisify(execFile)("extract_metadata", [path, out], { maxBuffer: 1e8 });
+    // The command knows no extension in capitals.
+    const extension = extname(path).toLowerCase();
+    const source = path.endsWith(extension) ? path : join(folder, `data${extension}`);
+    if (source !== path) await symlink(resolve(path), source);
+    await promisify(execFile)("extract_metadata", [source, out], { maxBuffer: 1e8 });
     const variables = (await readFile(out, "utf8")).split(/^(?=\{"type": "(?:NUMERIC|STRING)")/m).slice(1);
     return variables.length === count ? variables.map(declaration) : undefined;
   } catch {

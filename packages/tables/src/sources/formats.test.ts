@@ -50,6 +50,13 @@ test.each([
   [".xlsb", saved(workbook("xlsb"))],
   ["cells without addresses", edited(workbook("xlsx"), SHEET, (xml) => xml.replace(/ r="\w+"/g, ""))],
   ["a zipped CSV", zipped("export/labs.csv", strToU8(CSV))],
+  ["a zipped CSV that is named like a document", saved(zipSync({ "citations.csv": strToU8(CSV) }))],
+  [
+    "a link that spans the whole sheet",
+    edited(workbook("xlsx"), SHEET, (xml) =>
+      xml.replace("</sheetData>", '$&<hyperlinks><hyperlink ref="A1:XFD1048576" location="A1"/></hyperlinks>'),
+    ),
+  ],
   ["a stored zip", zipped("labs.csv", strToU8(CSV), 0)],
   ["a zipped workbook", zipped("labs.xlsx", workbook("xlsx"))],
   ["JSON Lines", saved(JSON_LINES.join("\r\n"), "labs.ndjson")],
@@ -107,9 +114,9 @@ describe("workbooks", () => {
 });
 
 describe("zip archives", () => {
-  const stating = (archive: Uint8Array, size: number) => {
+  const stating = (archive: Uint8Array, size: number, field = 24) => {
     const bytes = Buffer.from(archive);
-    bytes.writeUInt32LE(size, bytes.lastIndexOf("PK\x01\x02") + 24);
+    bytes.writeUInt32LE(size, bytes.lastIndexOf("PK\x01\x02") + field);
     return saved(bytes);
   };
   const archive = zipSync({ "labs.csv": strToU8(CSV) }, { level: 0 });
@@ -125,6 +132,8 @@ describe("zip archives", () => {
       /checksum/,
     ],
     ["two tables", saved(zipSync({ "a.csv": strToU8(CSV), "b.csv": strToU8(CSV) })), /"a.csv", "b.csv".*Unpack/s],
+    ["one that overstates its packed size", stating(archive, 1e7, 20), /its sizes are wrong/],
+    ["a gzipped file within one", zipped("labs.csv.gz", gzipSync(CSV)), /within another/],
     ["one within another", zipped("inner.zip", archive), /within another/],
   ])("%s is refused", async (_, path, message) => {
     const fault = await faultOf(read(path));
@@ -223,10 +232,12 @@ describe("SPSS, Stata and SAS", () => {
       { type: "STRING", name: "ward" },
     ]);
     const gap = Number.NaN;
-    expect((await read(path)).rows.flat()).toEqual([gap, gap, -5, gap, 99, 1.25]);
+    for (const copy of [path, saved(readFileSync(path), "LABS.SAV")]) {
+      expect((await read(copy)).rows.flat()).toEqual([gap, gap, -5, gap, 99, 1.25]);
+    }
   });
 
-  withReadstat.each(["dta", "xpt", "sas7bdat", "zsav"])(".%s", async (extension) => {
+  withReadstat.each(["dta", "XPT", "sas7bdat", "zsav"])(".%s", async (extension) => {
     const source = written("SPSS", "labs.sav", CSV, [numeric("hb"), numeric("crp")]);
     expect(await read(converted([source], `labs.${extension}`))).toEqual(EXPECTED);
   });

@@ -28,7 +28,7 @@ export const isStatisticsFile = (file: DataFile): boolean => formatOf(file) !== 
 export async function statisticsGrid(file: DataFile): Promise<Grid> {
   const table = file.name;
   const { format, extensions } = formatOf(file) ?? FORMATS[0];
-  if (file.packing || !extensions.includes(extname(file.path))) {
+  if (file.packing || !extensions.includes(extname(file.path).toLowerCase())) {
     const wayOut = `${file.packing ? "Unpack it, and let" : "Let"} its name end in ${extensions[0]}.`;
     throw readFault({ table }, { kind: `the file is ${format}'s, and is read only under its usual name`, wayOut });
   }
