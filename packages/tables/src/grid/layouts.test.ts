@@ -285,6 +285,10 @@ test("a heading among numbered samples draws a warning, and samples after a subt
   expect((await readWithNotices(saved(file(HEAD, LINES, `Subtotal,${SUM}`, "P6,7,200,0.5")))).warnings).toEqual([]);
 });
 
+test("a numbered sample below a subtotal stays one, although it holds the count of the rows above", async () => {
+  expect((await read(saved(file(HEAD, LINES, `Subtotal,${SUM}`, "P6,5,5,5")))).rows).toHaveLength(6);
+});
+
 test("the advice on a code spares a column in which that number is a value", async () => {
   const path = saved("glucose,pain score\n99,2\n104,99\n87,4\n121,99\n95,1\n");
   expect((await readWithNotices(path)).warnings).toEqual([expect.stringContaining(`'["pain score=99"]'`)]);

@@ -62,7 +62,7 @@ export class NoteWatch {
     const isFull = row.length >= this.width && !Number.isNaN(row.values[numeric[0]]);
     const usual = numeric.length === 0 || (isFull && !Number.isNaN(row.values[numeric[numeric.length - 1]]));
     if (!repeatsNames && (usual || this.isMissing(label) || !this.readsAsNote(row, label, previous))) {
-      if (usual) this.lastSample = row.number;
+      if (usual || this.isMissing(label)) this.lastSample = row.number;
       return false;
     }
     this.notes.add(row.number, excerpt(label));

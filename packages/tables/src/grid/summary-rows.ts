@@ -134,10 +134,12 @@ export class SummaryWatch {
     );
     const spans = [this.group, whole, withDoubts];
     const follows = this.lastSummary === this.count - 1;
+    const isSampleLike = /\d/.test(label) && shapeOf(label) === shapeOf(this.sampleLabel);
+    const above = follows && !isSampleLike ? [this.closed, whole] : [];
     const isSummary =
       this.plan.known?.has(row.number) ||
       (follows && named?.exact && label !== this.lastLabel) ||
-      (follows && [this.closed, whole].some((span) => bearsOut(span, BELOW_A_SUMMARY, this.last.current))) ||
+      above.some((span) => bearsOut(span, BELOW_A_SUMMARY, this.last.current)) ||
       (named && spans.some((span) => bearsOut(span, named, this.last.current))) ||
       // Whatever it is called: no sample is the sum of all before it, in every column.
       (towers && spans.some((span) => agreement(span, ["sum"], this.last.current).share === 1));

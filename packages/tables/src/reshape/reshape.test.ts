@@ -202,3 +202,8 @@ test("a word among a long table's values is a fault that names --long", async ()
   expect((await faultOf(read(path))).message).toContain("--long pid,examen,valeur.");
   expect((await read(path, { long: ["pid", "examen", "valeur"] })).names).toEqual(["hb", "crp"]);
 });
+
+test("a row of labels without a name is not named by its number", async () => {
+  const path = saved("title\n\ngene,s1,s2,s3\n,wt,ko,wt\nA,1,2,3\nB,4,6,5\n");
+  expect(await read(path, { transpose: true }, ["(labels 1)"])).toMatchObject({ labels: ["wt", "ko", "wt"] });
+});

@@ -19,12 +19,14 @@ export async function transposed({ grid, layout, options }: LaidOut, notices: re
   }
   const positions = Int32Array.from(samples, ({ position }) => position);
   const firstRows = new Map<string, number>();
+  let unnamed = 0;
   const nameOf = (row: Row, isLabel: boolean): string => {
     const name = key ? row.text(key.position) : `x${firstRows.size + 1}`;
     const place = { table, row: row.number, column: key && key.position + 1 };
     const problem = encodingProblem(grid, name);
     if (problem) throw readFault(place, problem);
-    if (isLabel && (name === "" || firstRows.has(name))) return `(row ${row.number})`;
+    // A column's name may leave the site, and a row's number may not.
+    if (isLabel && (name === "" || firstRows.has(name))) return `(labels ${++unnamed})`;
     if (name === "") throw readFault(place, { kind: "a variable has no name", wayOut: "Name it, or delete the row." });
     if (firstRows.has(name) && !options.renameDuplicates) {
       const detail = `the name ${quoted(name)} is a duplicate of row ${firstRows.get(name)}`;

@@ -237,9 +237,11 @@ describe("SPSS, Stata and SAS", () => {
     }
   });
 
-  withReadstat.each(["dta", "XPT", "sas7bdat", "zsav"])(".%s", async (extension) => {
+  withReadstat.each(["dta", "xpt", "sas7bdat", "zsav"])(".%s", async (extension) => {
     const source = written("SPSS", "labs.sav", CSV, [numeric("hb"), numeric("crp")]);
-    expect(await read(converted([source], `labs.${extension}`))).toEqual(EXPECTED);
+    const path = converted([source], `labs.${extension}`);
+    expect(await read(path)).toEqual(EXPECTED);
+    expect(await read(saved(readFileSync(path), `LABS.${extension.toUpperCase()}`))).toEqual(EXPECTED);
   });
 
   withReadstat("a date in Stata is no variable", async () => {
