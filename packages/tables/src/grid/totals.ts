@@ -22,7 +22,8 @@ export function summaryNotices(watch: SummaryWatch, { grid, layout, options }: B
     const [first, last] = [endOfRun(doubt, -1), endOfRun(doubt, 1)];
     const atFoot = doubt.place > 2 && last.place > watch.count - FOOTER_ROWS;
     const isTotal = doubt.statistics.includes("sum") || doubt.statistics.includes("mean");
-    if (doubt.short && first === last && !(isTotal && doubt.place === watch.count)) return [];
+    const endsTable = doubt.place === watch.count && (isTotal || layout.isNumbered);
+    if (doubt.short && first === last && !endsTable) return [];
     if (atFoot && options.lastRow !== undefined) return [];
     if (first.place === 1 && options.firstRow !== undefined) return [];
     const place = { table, row: doubt.row };
@@ -60,6 +61,13 @@ export function summaryNotices(watch: SummaryWatch, { grid, layout, options }: B
     const wayOut = "If it is none, end the data with --last-row.";
     const advice = `If it is none, give --last-row ${hidden - 1}.`;
     warnings.unshift(noticeAt({ table, row: hidden }, { level: "warning", kind, wayOut, advice }));
+  }
+  const foot = options.lastRow === undefined ? watch.summaryAboveTheEnd() : undefined;
+  if (foot !== undefined && warnings.length === 0) {
+    const kind = "the last rows stand below a summary, and are read as samples";
+    const wayOut = "If they are none, end the data with --last-row.";
+    const advice = `If they are none, give --last-row ${foot}.`;
+    warnings.push(noticeAt({ table, row: foot + 1 }, { level: "warning", kind, wayOut, advice }));
   }
   if (watch.leftOut.count === 0) return warnings;
   const kind = "rows that sum up other rows are left out";
