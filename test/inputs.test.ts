@@ -166,3 +166,24 @@ describe("layouts, through the command", () => {
     });
   });
 });
+
+describe("a code for gaps", () => {
+  const { names, rows } = wdbc();
+  const coded = rows
+    .selectColumns([0, 1, 4])
+    .map((cell, row, column) => (column === 1 && row % 50 === 7 ? -999 : cell));
+  const data = saved("coded.csv", toCsv(coded, names.slice(0, 3)));
+
+  test.each([["--in-process"], []])("is named on the user's terminal, and not in the model: simulate %s", (...mode) => {
+    const { stderr } = fedspca("simulate", data, "--split", "2", ...mode, "--out", files.path("coded"));
+    expect(stderr.match(/--missing-values.*-999/g)).toHaveLength(1);
+    const { warnings } = modelIn(files.path("coded"));
+    expect(warnings.join()).toMatch(/--missing-values/);
+    expect(warnings.join()).not.toMatch(/-999/);
+  });
+
+  test("is named by transform", () => {
+    const { stderr } = fedspca("transform", files.path("coded", "model.json"), data, "--out", files.path("scores.csv"));
+    expect(stderr).toMatch(/--missing-values.*-999/);
+  });
+});

@@ -80,7 +80,8 @@ export class SiteJob {
     const table = await (this.admission.job.epsilon === undefined ? openTable() : openTable().catch(unreadable));
     const site = await this.guard.admit(name, table, source, (loaded) => this.take(loaded));
     const note = (message: string): void => log.warn({ job: this.record.job }, message);
-    for (const { message } of this.admission.notices) note(message);
+    for (const { message, shareable } of this.admission.notices)
+      log.warn({ job: this.record.job, sent: shareable }, message);
     const noise: Site["noise"] = site.noise && { ...site.noise, once: (reply, make) => this.noisyReply(reply, make) };
     this.site = { ...site, note, noise };
     if (noise) this.record.rows = site.data.rowCount;

@@ -1,6 +1,6 @@
-import { commonKeys, FedspcaError, parseModel, type ScoredTable } from "@fedspca/core";
+import { commonKeys, FedspcaError, type Notice, parseModel, type ScoredTable } from "@fedspca/core";
 import { scoreTable } from "@fedspca/methods";
-import { type DataInput, describeData, openTable, type ReadOptions, siteNameOf } from "@fedspca/tables";
+import { type DataInput, describeData, openTable, type ReadOptions, siteNameOf, toldOnce } from "@fedspca/tables";
 import * as z from "zod";
 import { type Model, readModel } from "./model.ts";
 import { callbackOption, checkedLater, required, signalOption } from "./options.ts";
@@ -46,7 +46,16 @@ export async function openScoring(
     throw new FedspcaError("input", `${table.name} is a covariance or correlation matrix. Scores need the rows.`);
   }
   const ruled = missing ? { ...model, job: { ...model.job, missing } } : model;
-  return scoreTable(ruled, table, { source, siteColumn, site: siteNameOf(spec) });
+  const scored = await scoreTable(ruled, table, { source, siteColumn, site: siteNameOf(spec) });
+  const isScored = ({ column }: Notice): boolean => scored.carried.every(({ name }) => name !== column);
+  return {
+    ...scored,
+    async *rows(listener) {
+      yield* scored.rows(listener);
+      // The reader knows of odd cells and rows only once it has seen them all.
+      for (const { message } of toldOnce((table.notices?.() ?? []).filter(isScored))) listener?.onWarning?.(message);
+    },
+  };
 }
 
 /** The files that an output must not replace. */

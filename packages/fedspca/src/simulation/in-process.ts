@@ -10,6 +10,7 @@ import { Admission, DataSource, JobGuard, openHistory, type Stance } from "@feds
 import { reuseRelease } from "../api/reuse.ts";
 import type { Session } from "../api/session.ts";
 import type { PlannedSite } from "./plan.ts";
+import { inFull, type SiteDetail } from "./site-details.ts";
 
 /** The name under which a simulation's jobs are submitted. */
 export const ANALYST = "analyst";
@@ -35,6 +36,7 @@ export function inProcessSession(planned: readonly PlannedSite[], stance: Stance
       const job = parseJob(settings);
       const sites: Site[] = [];
       const accepted: Acceptance[] = [];
+      const details: SiteDetail[] = [];
       const guards: JobGuard[] = [];
       const terms = { job: "simulated", analyst: ANALYST, settings: JSON.stringify(settingsOf(job)), roster };
       for (const [index, site] of planned.entries()) {
@@ -54,6 +56,9 @@ export function inProcessSession(planned: readonly PlannedSite[], stance: Stance
           );
         });
         accepted.push(admission.acceptance());
+        details.push(
+          ...admission.notices.map(({ shareable, message }) => ({ site: site.name, sent: shareable, message })),
+        );
       }
       if (job.epsilon !== undefined) spent += planOf(job, roster.length).rho;
       let latest: HistoryPoint | undefined;
@@ -70,7 +75,9 @@ export function inProcessSession(planned: readonly PlannedSite[], stance: Stance
       };
       return runJob(job, root ? guarded : federation, {
         accepted,
-        onWarning,
+        onWarning(warning) {
+          for (const full of inFull(warning, details)) onWarning?.(full);
+        },
         onPoint(point) {
           latest = point;
         },

@@ -12,6 +12,7 @@ import { pages } from "../api/pages.ts";
 import type { Session } from "../api/session.ts";
 import { ANALYST } from "./in-process.ts";
 import type { PlannedSite } from "./plan.ts";
+import { faultInFull, inFull, type SiteDetail } from "./site-details.ts";
 import { SiteProcess } from "./site-process.ts";
 
 const MOST_PROCESSES = 200;
@@ -32,7 +33,15 @@ export async function processSession(
   const sites = planned.map(({ name }) => name);
   const root = mkdtempSync(join(tmpdir(), "fedspca-"));
   const broken = new AbortController();
-  const workers = sites.map((name) => new SiteProcess(name, (error) => broken.abort(error)));
+  const details: SiteDetail[] = [];
+  const workers = sites.map(
+    (name) =>
+      new SiteProcess(
+        name,
+        (error) => broken.abort(error),
+        (detail) => details.push(detail),
+      ),
+  );
   const orBroken = (other?: AbortSignal): AbortSignal => AbortSignal.any([broken.signal, ...(other ? [other] : [])]);
   let coordinator: Coordinator | undefined;
   let connection: Connection | undefined;
@@ -84,11 +93,15 @@ export async function processSession(
   const { run } = connection;
   return {
     close,
-    run: (job, options = {}) =>
-      run(job, { ...options, sites, signal: orBroken(options.signal) }).catch((error: unknown) => {
-        if (!(error instanceof FedspcaError)) throw error;
-        const [detail = error.message] = workers.flatMap((worker) => worker.detailOf(error.message) ?? []);
-        throw new FedspcaError(error.fault, detail);
-      }),
+    run(job, options = {}) {
+      const onWarning = (warning: string): void => {
+        for (const full of inFull(warning, details)) options.onWarning?.(full);
+      };
+      return run(job, { ...options, sites, onWarning, signal: orBroken(options.signal) }).catch((error: unknown) => {
+        throw error instanceof FedspcaError
+          ? new FedspcaError(error.fault, faultInFull(error.message, details))
+          : error;
+      });
+    },
   };
 }

@@ -2,6 +2,7 @@ import type { Fault } from "@fedspca/core";
 import type { Invite } from "@fedspca/protocol";
 import type { Stance } from "@fedspca/worker";
 import type { PlannedSite } from "./plan.ts";
+import type { SiteDetail } from "./site-details.ts";
 
 /** What a simulation tells a worker process, over the pipe between parent and child. */
 export interface SiteOrders extends Stance, Omit<PlannedSite, "name"> {
@@ -13,6 +14,5 @@ export interface SiteOrders extends Stance, Omit<PlannedSite, "name"> {
 
 export type FromSite =
   | { readonly kind: "connected" }
-  /** What the site showed at home, and what it sent in its place. Here, home is the user's own terminal. */
-  | { readonly kind: "detail"; readonly sent: string; readonly message: string }
+  | ({ readonly kind: "detail" } & Omit<SiteDetail, "site">)
   | { readonly kind: "stopped"; readonly fault: Fault; readonly message: string };

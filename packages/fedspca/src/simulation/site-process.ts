@@ -1,6 +1,7 @@
 import { type ChildProcess, fork } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { FedspcaError, quoted } from "@fedspca/core";
+import type { SiteDetail } from "./site-details.ts";
 import type { FromSite, SiteOrders } from "./site-messages.ts";
 
 /** A simulated site's worker process. */
@@ -8,11 +9,10 @@ export class SiteProcess {
   readonly connected: Promise<void>;
   private readonly child: ChildProcess;
   private readonly ended: Promise<void>;
-  private readonly details = new Map<string, string>();
   private readonly prefix: string;
 
   /** Starts at once, so that Node loads while the coordinator is still being set up. */
-  constructor(name: string, onFailure: (error: FedspcaError) => void) {
+  constructor(name: string, onFailure: (error: FedspcaError) => void, onDetail: (detail: SiteDetail) => void) {
     this.prefix = `site ${quoted(name)}: `;
     this.child = fork(fileURLToPath(new URL("./simulated-site.js", import.meta.url)), {
       serialization: "advanced",
@@ -36,7 +36,7 @@ export class SiteProcess {
     this.connected = new Promise((resolve) => {
       this.child.on("message", (message: FromSite) => {
         if (message.kind === "connected") resolve();
-        else if (message.kind === "detail") this.details.set(this.prefix + message.sent, this.prefix + message.message);
+        else if (message.kind === "detail") onDetail({ site: name, ...message });
         else onFailure(new FedspcaError(message.fault, this.prefix + message.message));
       });
     });
@@ -44,11 +44,6 @@ export class SiteProcess {
 
   begin(orders: SiteOrders): void {
     this.child.send(orders, () => {});
-  }
-
-  /** The site's own full message, if this is one that it shortened for the coordinator. */
-  detailOf(message: string): string | undefined {
-    return this.details.get(message);
   }
 
   stop(): Promise<void> {
