@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { FedspcaError, messageOf, RELEASE } from "@fedspca/core";
+import { FedspcaError, faultOf, messageOf, RELEASE } from "@fedspca/core";
 import { Command, CommanderError } from "commander";
 import { addAnalystCommands } from "./commands/analyst.ts";
 import { addCheck } from "./commands/check.ts";
@@ -12,6 +12,7 @@ import { addSiteCommands } from "./commands/site.ts";
 import { addTransform } from "./commands/transform.ts";
 import { withPlainSwitches } from "./terminal/flags.ts";
 import { Interrupted } from "./terminal/interrupt.ts";
+import { addJsonFlag, emitLast, wantsJson } from "./terminal/json-lines.ts";
 import { tell } from "./terminal/output.ts";
 import { refuseSecondInputs } from "./terminal/single-inputs.ts";
 
@@ -25,23 +26,33 @@ function buildProgram(): Command {
       "after",
       "\nExit codes: 0 done, 1 the run failed or was refused, 2 the command or its input is wrong.",
     );
+  if (wantsJson) program.configureOutput({ writeErr: () => {} });
   program.commandsGroup("On one machine:");
   for (const add of [addSimulate, addMethods, addCompare, addCheck, addTransform, addReport]) add(program);
   addOperatorCommands(program.commandsGroup("At the coordinator:"));
   addSiteCommands(program.commandsGroup("At a site:"));
   addAnalystCommands(program.commandsGroup("As an analyst:"));
   program.commands.forEach(refuseSecondInputs);
+  program.commands.forEach(addJsonFlag);
   return program;
+}
+
+function messageFor(error: unknown): string {
+  if (error instanceof CommanderError) return error.message.replace(/^error: /, "");
+  if (error instanceof FedspcaError || error instanceof Interrupted) return error.message;
+  if (process.env.FEDSPCA_DEBUG && error instanceof Error) return `${error.stack}`;
+  return `Unexpected fault: ${messageOf(error)}. Run it again with FEDSPCA_DEBUG=1 to see where.`;
 }
 
 /** Says what went wrong, and gives the exit code. */
 function explain(error: unknown): number {
-  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-  if (error instanceof FedspcaError || error instanceof Interrupted) tell(error.message);
-  else if (process.env.FEDSPCA_DEBUG && error instanceof Error) tell(`${error.stack}`);
-  else tell(`Unexpected fault: ${messageOf(error)}. Run it again with FEDSPCA_DEBUG=1 to see where.`);
-  if (error instanceof Interrupted) return error.exitCode;
-  return error instanceof FedspcaError && error.fault === "input" ? 2 : 1;
+  const isUsage = error instanceof CommanderError;
+  if (isUsage && error.exitCode === 0) return 0;
+  const isInterrupt = error instanceof Interrupted;
+  const fault = isUsage ? "input" : isInterrupt ? "interrupted" : faultOf(error).fault;
+  if (wantsJson) emitLast({ event: "error", fault, message: messageFor(error) });
+  else if (!isUsage) tell(messageFor(error));
+  return isInterrupt ? error.exitCode : fault === "input" ? 2 : 1;
 }
 
 // A reader that stops early, such as `head`, is no fault.
@@ -49,6 +60,7 @@ for (const stream of [process.stdout, process.stderr]) stream.on("error", () => 
 process.on("uncaughtException", (error) => process.exit(explain(error)));
 try {
   await buildProgram().parseAsync(withPlainSwitches(process.argv));
+  emitLast({ event: "result" });
 } catch (error) {
   process.exitCode = explain(error);
 }

@@ -9,8 +9,9 @@ import { reuseRelease } from "../../api/reuse.ts";
 import { prepareFolder } from "../../api/save.ts";
 import { printColumns, printDryRun } from "../terminal/inquiries.ts";
 import { Interrupted, interruptSignal } from "../terminal/interrupt.ts";
-import { jobTable } from "../terminal/job-table.ts";
-import { deliver, OUT_HELP, print, tell, terminalReporter } from "../terminal/output.ts";
+import { printJobs } from "../terminal/job-table.ts";
+import { record } from "../terminal/json-lines.ts";
+import { deliver, OUT_HELP, print, tell, tellSubmitted, terminalReporter } from "../terminal/output.ts";
 import { addJobFlags, type Flags, jobFrom, sitesOption } from "../terminal/shared-flags.ts";
 
 type Invited = { invite: string; out?: string };
@@ -29,6 +30,7 @@ async function connected(
 }
 
 async function follow(connection: Connection, job: string, out: string | undefined): Promise<void> {
+  record({ job });
   try {
     await deliver(await connection.result(job, { ...terminalReporter(), signal: interruptSignal() }), out);
   } catch (error) {
@@ -72,8 +74,8 @@ export function addAnalystCommands(program: Command): void {
       return connected(flags, async (connection) => {
         if (flags.dryRun) return printDryRun(settings, await connection.inquire(settings, { sites: flags.sites }));
         const job = await connection.submit(settings, { sites: flags.sites });
-        if (flags.detach) return print(job);
-        tell(`Submitted job ${job}.`);
+        if (flags.detach) return print(job, { job });
+        tellSubmitted(job);
         await follow(connection, job, flags.out);
       });
     });
@@ -99,9 +101,8 @@ export function addAnalystCommands(program: Command): void {
     .argument("[dir]", "for the operator: the coordinator's folder, to list every analyst's jobs")
     .action(async (folder: string | undefined, { invite }: Partial<Invited>) => {
       const who = inviteOrFolder(invite, folder);
-      if (typeof who !== "string")
-        return connected(who, async (connection) => print(jobTable(await connection.jobs())));
-      print(jobTable(await listJobs(who, { ...silentLog, error: (_fields, message) => tell(`warning: ${message}`) })));
+      if (typeof who !== "string") return connected(who, async (connection) => printJobs(await connection.jobs()));
+      printJobs(await listJobs(who, { ...silentLog, error: (_fields, message) => tell(`warning: ${message}`) }));
     });
 
   command("sites", "list the invited sites, and which are online")
@@ -109,14 +110,15 @@ export function addAnalystCommands(program: Command): void {
     .action((flags: Invited & { columns?: boolean }) =>
       connected(flags, async (connection) => {
         if (flags.columns) return printColumns(await connection.inquire());
-        const rows = (await connection.sites()).map(({ name, online, awaited, since = "", release = "" }) => [
+        const sites = await connection.sites();
+        const rows = sites.map(({ name, online, awaited, since = "", release = "" }) => [
           name,
           online ? "online" : "offline",
           since,
           release,
           awaited ? "a job is waiting for it" : "",
         ]);
-        print(alignedTable([["site", "state", "since", "release", "note"], ...rows]));
+        print(alignedTable([["site", "state", "since", "release", "note"], ...rows]), { sites });
       }),
     );
 

@@ -1,6 +1,8 @@
 import { alignedTable, commonKeys, counted, FedspcaError, type Keys, quoted } from "@fedspca/core";
-import { METHOD_NAMES, METHODS, ownKeysOf } from "@fedspca/methods";
+import { jobSchema, METHOD_NAMES, METHODS, ownKeysOf } from "@fedspca/methods";
 import type { Command } from "commander";
+import * as z from "zod";
+import { MODEL_KEYS } from "../../api/settings-files.ts";
 import { helpOf, isSwitch, kebab } from "../terminal/flags.ts";
 import { print } from "../terminal/output.ts";
 
@@ -9,7 +11,20 @@ export function addMethods(program: Command): void {
     .command("methods")
     .description("list the methods, or one method's settings")
     .argument("[name]", "a method")
-    .action((name: string | undefined) => print(name === undefined ? overview() : settingsPage(name)));
+    .action((name: string | undefined) => print(name === undefined ? overview() : settingsPage(name), catalogue(name)));
+}
+
+/** For programs: the methods with the keys that each takes, and a JSON Schema of each key as a job file holds it. */
+function catalogue(only: string | undefined): object {
+  const methods = METHODS.filter(({ name }) => name === (only ?? name)).map(({ name, question, maxColumns }) => ({
+    name,
+    question,
+    maxColumns,
+    keys: ["method", ...Object.keys({ ...commonKeys, ...ownKeysOf(name) })],
+  }));
+  const keys = z.toJSONSchema(jobSchema, { io: "input", unrepresentable: "any" }).properties ?? {};
+  for (const key of MODEL_KEYS) keys[key] = { type: "string", format: "path", description: "the path of a model.json" };
+  return { methods, keys };
 }
 
 function overview(): string {

@@ -1,6 +1,7 @@
 import { type Command, Option } from "commander";
+import { readModel } from "../../api/model.ts";
 import { type ReportOptions, report } from "../../api/report.ts";
-import { print } from "../terminal/output.ts";
+import { print, printModel } from "../terminal/output.ts";
 import { addScoringFlags, type ScoringFlags, scoringOptionsFrom } from "../terminal/scoring-flags.ts";
 
 type ReportFlags = ScoringFlags & Pick<ReportOptions, "data" | "out" | "colorBy"> & { colourBy?: string };
@@ -16,6 +17,9 @@ export function addReport(program: Command): void {
     .addOption(new Option("--colour-by <name>").conflicts("colorBy").hideHelp());
   addScoringFlags(command).action(async (model: string, flags: ReportFlags) => {
     const { data, out, colorBy = flags.colourBy } = flags;
+    // Only --json lets --out be left out.
+    if (out === undefined && data !== undefined) command.error("A page of --data needs a file. Add --out FILE.");
+    if (out === undefined) return printModel(readModel(model));
     await report({ model, data, out, colorBy, ...scoringOptionsFrom(flags) });
     print(`Wrote ${out}.${data === undefined ? "" : " It holds row-level data: keep it at the site."}`);
   });

@@ -2,6 +2,7 @@ import { counted } from "@fedspca/core";
 import type { Command } from "commander";
 import { type TransformOptions, transform } from "../../api/transform.ts";
 import { interruptSignal } from "../terminal/interrupt.ts";
+import { emit } from "../terminal/json-lines.ts";
 import { print } from "../terminal/output.ts";
 import { addScoringFlags, type ScoringFlags, scoringOptionsFrom } from "../terminal/scoring-flags.ts";
 
@@ -16,14 +17,17 @@ export function addTransform(program: Command): void {
     .requiredOption("--out <file>", "the CSV file to write");
   addScoringFlags(command).action(async (model: string, data: string, flags: TransformFlags) => {
     const { out } = flags;
-    const { scored, outliers } = await transform({
+    const { scored, outliers, rows } = await transform({
       model,
       data,
       out,
       ...scoringOptionsFrom(flags),
+      onProgress: ({ rows }) => emit({ event: "progress", message: `scored ${counted(rows, "row")}`, rows }),
       signal: interruptSignal(),
     });
     const share = ((100 * outliers) / scored).toFixed(1);
-    print(`Scored ${counted(scored, "row")} into ${out}, and flagged ${counted(outliers, "outlier")} (${share}%).`);
+    const [place, kept] = out === undefined ? ["", { rows }] : [` into ${out}`, {}];
+    const text = `Scored ${counted(scored, "row")}${place}, and flagged ${counted(outliers, "outlier")} (${share}%).`;
+    print(text, { scored, outliers, ...kept });
   });
 }

@@ -1,6 +1,7 @@
 import { alignedTable, columnFinder, counted, FedspcaError, quoted } from "@fedspca/core";
 import { columnDifferences, methodOf, type ParsedJob, planOf, rowsNeeded } from "@fedspca/methods";
 import type { InquiryAnswer } from "@fedspca/protocol";
+import { record } from "./json-lines.ts";
 import { print } from "./output.ts";
 
 type Answers = readonly (InquiryAnswer & { site: string })[];
@@ -10,6 +11,7 @@ const told = ({ site, refusal }: Answers[number]): string => `site ${quoted(site
 
 /** Which site offers which column. */
 export function printColumns(answers: Answers): void {
+  record({ answers });
   const offers = answers.flatMap(({ site, columns }) => (columns ? { site, ...columns } : []));
   let names: string[] = [];
   for (const { variables, leftOut } of offers) {
@@ -27,6 +29,7 @@ export function printColumns(answers: Answers): void {
 
 /** Every site's verdict. It throws if the job would not start. */
 export function printDryRun(job: ParsedJob, answers: Answers): void {
+  record({ answers });
   for (const answer of answers) {
     const { site, refusal, columns } = answer;
     const verdict = columns

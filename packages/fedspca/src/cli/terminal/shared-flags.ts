@@ -98,8 +98,8 @@ export function simulationFrom(data: readonly string[], flags: Flags): Simulatio
   return { data, read: readOptionsFrom(flags), ...simulationFlags.parse(flags) };
 }
 
-export const sitesOption = (): Option =>
-  new Option("--sites <names>", "the sites to wait for, as a,b,c (default: those online)").argParser((text) => {
+export const sitesOption = (help: string = "the sites to wait for, as a,b,c (default: those online)"): Option =>
+  new Option("--sites <names>", help).argParser((text) => {
     const names = z.array(z.coerce.string()).safeParse(listOf(text));
     if (names.success) return names.data;
     throw new InvalidArgumentError("Give names as a,b,c.");
