@@ -1,5 +1,5 @@
 import { counted, FedspcaError } from "@fedspca/core";
-import { type Command, Option } from "commander";
+import type { Command } from "commander";
 import { prepareFolder } from "../../api/save.ts";
 import type { SimulationOptions } from "../../simulation/options.ts";
 import { simulate } from "../../simulation/simulate.ts";
@@ -31,7 +31,6 @@ export function addSimulate(program: Command): void {
     .description("run a job on this machine, with a coordinator and a worker process for each site")
     .argument("[data...]", "a file for each site, or one file with --split or --site-column")
     .addOption(sitesOption("a name for each file's site, as a,b,c (default: the file's name)"))
-    .addOption(new Option("--no-in-process").hideHelp())
     .option("--out <dir>", OUT_HELP);
   addSimulationFlags(addJobFlags(command)).action(async (data: string[], flags: SimulateFlags) => {
     const simulation = { ...simulationFrom(data, flags), ...namedSites(data, flags) };

@@ -84,6 +84,7 @@ export function addSimulationFlags(command: Command): Command {
     )
     .option("--site-column <name>", "the column of one file that names each row's site")
     .option("--in-process", "no processes and no sockets; the same result")
+    .addOption(new Option("--no-in-process").hideHelp())
     .option("--policy <file>", "a policy that every site enforces");
 }
 

@@ -1,0 +1,58 @@
+numbers <- function(values) as.double(unlist(values))
+
+component_names <- function(fields) paste0("PC", seq_along(fields$components))
+
+# What shared loadings and each source's have in common.
+components_of <- function(part, fields) {
+  rotation <- matrix(numbers(lapply(part$components, `[[`, "loadings")), nrow = length(fields$variables))
+  dimnames(rotation) <- list(unlist(fields$variables), component_names(fields))
+  variances <- diag(matrix(numbers(part$outlierRule$scoreCovariance), ncol(rotation)))
+  list(sdev = sqrt(variances), rotation = rotation, explained_share = shares_of(part, fields))
+}
+
+shares_of <- function(part, fields) {
+  stats::setNames(numbers(lapply(part$components, `[[`, "explainedShare")), component_names(fields))
+}
+
+model_of <- function(result) {
+  fields <- result$model
+  by_variable <- function(values) stats::setNames(numbers(values), unlist(fields$variables))
+  is_shared <- is.null(fields$sources)
+  own <- if (is_shared) {
+    components_of(fields, fields)
+  } else {
+    sources <- lapply(fields$sources, components_of, fields)
+    names(sources) <- vapply(fields$sources, `[[`, "", "name")
+    list(sources = sources, explained_share = shares_of(fields, fields))
+  }
+  scale <- by_variable(fields$scale)
+  if (identical(fields$job[["scale"]], "none") && all(scale == 1)) scale <- FALSE
+  common <- list(center = by_variable(fields$center), scale = scale, fields = fields, text = result$text)
+  structure(c(own, common), class = c("fedspca", if (is_shared) "prcomp"))
+}
+
+print.fedspca <- function(x, ...) {
+  cat(x$text)
+  invisible(x)
+}
+
+# summary.prcomp would divide by the variance of the fitted components alone.
+summary.fedspca <- function(object, ...) {
+  object$importance <- rbind(
+    "Standard deviation" = object[["sdev"]],
+    "Proportion of Variance" = object$explained_share,
+    "Cumulative Proportion" = cumsum(object$explained_share)
+  )
+  class(object) <- "summary.fedspca"
+  object
+}
+
+print.summary.fedspca <- function(x, digits = 4, ...) {
+  cat("Importance of components, as shares of the total variance:\n")
+  print(x$importance, digits = digits, ...)
+  invisible(x)
+}
+
+plot.fedspca <- function(x, ylab = "Share of the total variance", ...) {
+  invisible(graphics::barplot(x$explained_share, ylab = ylab, ...))
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(fedspca)
+
+test_check("fedspca")
