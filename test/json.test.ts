@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { JOB_KEYS, METHOD_NAMES } from "@fedspca/methods";
 import { afterAll, expect, onTestFinished, test } from "vitest";
-import { commandSync, modelIn, scratch } from "./support/command.ts";
+import { commandSync, modelIn, scratch, until } from "./support/command.ts";
 import { Deployment } from "./support/deployment.ts";
 import { projectFile } from "./support/project.ts";
 
@@ -62,22 +62,23 @@ test("methods gives every method, and a schema for every job key", () => {
 });
 
 test("an analyst's commands give events, and an interrupted one names its job", async () => {
-  const deployment = await Deployment.start({ graz: readFileSync(WDBC, "utf8") });
+  const rows = readFileSync(WDBC, "utf8");
+  const deployment = await Deployment.start({ graz: rows, linz: rows });
   onTestFinished(() => deployment.close());
   const invite = ["--invite", deployment.invite("ann", "analyst")];
-  expect(json("sites", ...invite).sites).toMatchObject([{ name: "graz", online: true }]);
+  expect(json("sites", ...invite).sites).toMatchObject([{ name: "graz", online: true }, { name: "linz" }]);
   expect(json("run", ...invite, "--dry-run", "--columns", "nothing")).toMatchObject({
     fault: "refused",
     status: 1,
-    answers: [{ site: "graz", refusal: expect.stringContaining("nothing") }],
+    answers: [{ site: "graz", refusal: expect.stringContaining("nothing") }, { site: "linz" }],
   });
   const { job } = json("run", ...invite, "--method", "pca", "--detach");
   expect(json("result", ...invite, job)).toMatchObject({ job, model: { method: "pca" } });
   expect(json("jobs", ...invite).jobs).toMatchObject([{ id: job, state: "done" }]);
 
-  deployment.invite("linz");
-  const waiting = deployment.spawn(["run", ...invite, "--sites", "graz,linz", "--json"]);
-  await waiting.says(/"waiting"/);
+  deployment.invite("wels");
+  const waiting = deployment.spawn(["run", ...invite, "--sites", "graz,linz,wels", "--json"]);
+  await until(() => waiting.stdout.includes('"waiting"'));
   waiting.child.kill("SIGTERM");
   expect(await waiting.exited).toBe(143);
   const events = eventsIn(waiting);

@@ -35,5 +35,5 @@ test("the tutorial's TypeScript compiles, and finds the same", async () => {
   writeFileSync(files.path("tutorial", "tutorial.ts"), codeIn("tutorial.md", "ts"));
   const compile = `"${projectFile("node_modules/.bin/tsc")}" --strict --module nodenext --target es2023 tutorial.ts`;
   const said = await shell(`cd tutorial; ${compile}; "${process.execPath}" tutorial.js`);
-  expect(said).toMatch(/tells the sites apart[\s\S]*worst_area[\s\S]*benign -1\.4\nmalignant 2\.3/);
+  expect(said).toMatch(/tells the sites apart[\s\S]*worst_area[\s\S]*benign -1\.5\nmalignant 2\.3/);
 });

@@ -75,15 +75,15 @@ def test_a_signal_ends_the_child_and_removes_the_private_rows(temporary, sent):
     script = """
 import fedspca, numpy, signal
 signal.signal(signal.SIGINT, signal.default_int_handler)
-fedspca.simulate([numpy.random.default_rng(1).normal(size=(400, 300))], method="multisource")
+fedspca.simulate([numpy.random.default_rng(1).normal(size=(400, 300))], split=2, method="multisource")
 """
     with subprocess.Popen([sys.executable, "-c", script], stderr=subprocess.PIPE, text=True) as python:
         try:
-            assert "round" in python.stderr.readline()
+            assert any(line.startswith("round") for line in python.stderr)
             (rows,) = temporary.glob("*/*/site1.json")
             assert [os.stat(path).st_mode & 0o077 for path in (rows, rows.parent.parent)] == [0, 0]
             started = descendants(str(python.pid))
-            assert len(running(started)) >= 3
+            assert len(running(started)) >= 4
         finally:
             python.send_signal(sent)
         assert ("KeyboardInterrupt" in python.stderr.read()) == (sent == signal.SIGINT)

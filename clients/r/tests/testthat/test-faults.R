@@ -27,7 +27,7 @@ for (signal in c(tools::SIGINT, tools::SIGKILL)) {
   test_that(paste("signal", signal, "ends the child and removes the private rows"), {
     folder <- tempfile()
     dir.create(folder)
-    script <- "set.seed(1); fedspca::fedspca_simulate(matrix(rnorm(120000), 400), method = 'multisource')"
+    script <- "set.seed(1); fedspca::fedspca_simulate(matrix(rnorm(120000), 400), split = 2, method = 'multisource')"
     variables <- c("current", TMPDIR = folder, R_TESTS = "")
     r <- processx::process$new(file.path(R.home("bin"), "Rscript"), c("-e", script), stderr = "|", env = variables)
     on.exit(r$kill())
@@ -36,7 +36,7 @@ for (signal in c(tools::SIGINT, tools::SIGKILL)) {
     rows <- list.files(folder, "site1.json", recursive = TRUE, full.names = TRUE)
     expect_identical(format(file.mode(dirname(dirname(rows)))), "700")
     started <- descendants(r$get_pid())
-    expect_gte(running(started), 3)
+    expect_gte(running(started), 4)
     r$signal(signal)
     deadline <- Sys.time() + 20
     while ((running(started) > 0 || file.exists(rows)) && Sys.time() < deadline) Sys.sleep(0.1)
