@@ -7,6 +7,7 @@ from sklearn.exceptions import NotFittedError
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import Pipeline
+from sklearn.utils.validation import check_is_fitted
 
 from fedspca import FederatedSparsePCA, FedspcaError
 
@@ -28,6 +29,9 @@ def test_it_survives_clone_and_pickling(frame):
     fresh = clone(fitted)
     assert fresh.get_params() == {"lambda_": [20, 10], "missing": "drop"}
     assert "lambda_=[20, 10]" in repr(fresh)
+    assert fresh.missing == "drop"
+    with pytest.raises(NotFittedError):
+        check_is_fitted(fresh)
     with pytest.raises(NotFittedError):
         fresh.transform(frame)
     cells = frame.to_numpy().copy()

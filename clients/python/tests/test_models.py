@@ -77,9 +77,8 @@ def test_odd_names_gaps_and_factors_arrive_unharmed(frame):
 def test_names_inside_a_value_stay_as_they_are(frame):
     frame = frame[["a", "b"]].set_axis(["body_mass", "-Größe"], axis="columns")
     scaling = {name: {"center": 0.1 + 0.2, "scale": 3} for name in frame}
-    model = fedspca.simulate(
-        frame, split=3, components=1, columns=frame.columns, epsilon=1000, public_scaling=scaling, in_process=True
-    )
+    job = {"components": 1, "columns": frame.columns, "epsilon": 1000, "public_scaling": scaling}
+    model = fedspca.simulate(frame.assign(code="007"), split=3, in_process=True, **job)
     assert model.fields["job"]["publicScaling"] == scaling
 
 

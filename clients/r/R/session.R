@@ -2,6 +2,7 @@ fedspca_simulate <- function(data = list(), ..., progress = TRUE) {
   options <- named_options(list(...))
   is_one <- is.data.frame(data) || is.matrix(data)
   tables <- lapply(if (is_one) list(data) else as.list(data), frame_or_path)
+  if (!all(nzchar(names(tables)))) fail("Name every site in the list, or none.")
   # As a list, so that one name with a comma in it stays one name.
   if (!is.null(names(tables))) options[["sites"]] <- as.list(names(tables))
   stems <- if (is.null(options[["sites"]])) paste0("site", seq_along(tables)) else rep("data frame", length(tables))

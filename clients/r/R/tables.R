@@ -24,14 +24,20 @@ table_file <- function(workspace, table, name) {
 
 is_reshaped <- function(options) !is.null(options[["long"]]) || isTRUE(options[["transpose"]])
 
-# Excludes the columns of labels that the command could take for numbers, unless an option names them.
+# As for the command, case, spaces and underscores do not count.
+loosely <- function(names) gsub("[[:space:]_]", "", tolower(utf8(unlist(names))))
+
+# Excludes the columns of labels that the command could take for numbers, unless `columns` names them.
 without_labels <- function(tables, options) {
-  named <- utf8(unlist(Filter(is.character, options)))
+  named_by <- function(...) loosely(options[c(...)])
+  asked <- named_by("columns")
+  if (is_reshaped(options) || length(asked) > 0 && !any(grepl("*", asked, fixed = TRUE))) return(options)
   has_digits <- function(column) (is.factor(column) || is.character(column)) && any(grepl("[0-9]", unique(column)))
   found <- lapply(Filter(is.data.frame, tables), function(table) names(table)[vapply(table, has_digits, NA)])
-  labels <- setdiff(utf8(unlist(found)), c(named, sub("=.*", "", named)))
-  if (length(labels) == 0 || is_reshaped(options)) return(options)
-  if (is.null(options[["columns"]])) warn("Left out as labels: ", paste(json_text(labels), collapse = ", "), ".")
-  options[["exclude"]] <- c(utf8(unlist(options[["exclude"]])), labels)
+  labels <- unique(utf8(unlist(found)))
+  labels <- labels[!loosely(labels) %in% named_by("columns", "exclude", "site_column")]
+  unused <- labels[!loosely(labels) %in% sub("=.*", "", named_by("source_column", "adjust_for"))]
+  if (length(unused) > 0) warn("Left out as labels: ", paste(json_text(unused), collapse = ", "), ".")
+  if (length(labels) > 0) options[["exclude"]] <- c(utf8(unlist(options[["exclude"]])), labels)
   options
 }

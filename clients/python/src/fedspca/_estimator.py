@@ -11,6 +11,7 @@ from ._session import simulate
 from ._tables import Table, frame_or_path
 
 _SITE_COLUMN = "(site)"
+_FITTED = ("model_", "n_features_in_", "feature_names_in_")
 
 
 class FederatedSparsePCA(TransformerMixin, BaseEstimator):
@@ -20,19 +21,23 @@ class FederatedSparsePCA(TransformerMixin, BaseEstimator):
     """
 
     def __init__(self, **job: object) -> None:
-        self._job = job
+        self.set_params(**job)
 
     # scikit-learn would look for the parameters in the signature, but only the command knows them.
     def get_params(self, deep: bool = True) -> dict[str, object]:
-        return dict(self._job)
+        return {name: value for name, value in vars(self).items() if not name.startswith("_") and name not in _FITTED}
 
     def set_params(self, **job: object) -> "FederatedSparsePCA":
-        self._job = {**self._job, **job}
+        self.__dict__.update(job)
         return self
+
+    # By its underscore, `lambda_` would pass for the result of a fit.
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "model_")
 
     def fit(self, X: Table, y: object = None, sites: "npt.ArrayLike | None" = None) -> "FederatedSparsePCA":
         frame = _frame(X)
-        job: dict[str, Any] = {"in_process": True, "progress": False, **self._job}
+        job: dict[str, Any] = {"in_process": True, "progress": False, **self.get_params()}
         if sites is None or isinstance(sites, str):
             job["site_column"] = sites or job.get("site_column")
             self.model_ = simulate(frame, **job)

@@ -5,7 +5,7 @@ import pandas as pd
 
 from ._command import Json, call
 from ._options import flags, model_file
-from ._tables import Path, Table, frame_or_path, table_file
+from ._tables import Path, Table, frame_or_path, is_reshaped, table_file
 from ._workspace import Workspace
 
 
@@ -54,7 +54,7 @@ class Model:
         for name, kind in (("scoreDistance", float), ("orthogonalDistance", float), ("outlier", bool)):
             results[name] = pd.Series([row[name] for row in rows], dtype=kind)
         numbers = pd.Index([row["rowNumber"] for row in rows], name="row")
-        if isinstance(table, str) or options.get("long") is not None or options.get("transpose"):
+        if isinstance(table, str) or is_reshaped(options):
             carried = pd.DataFrame([row["carried"] for row in rows], index=numbers)
         else:
             carried = table.iloc[numbers - 1, [str(name).strip() in rows[0]["carried"] for name in table.columns]]

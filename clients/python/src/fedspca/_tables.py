@@ -66,22 +66,33 @@ def _cell(cell: Any) -> str:
 
 
 def without_labels(tables: Iterable["pd.DataFrame | str"], options: Mapping[str, object]) -> dict[str, object]:
-    """Excludes the columns of labels that the command could take for numbers, unless an option names them."""
-    named = {item for value in options.values() for item in as_list(value) if isinstance(item, str)}
-    named |= {item.partition("=")[0] for item in named}
-    found = (
-        str(name)
-        for table in tables
-        if not isinstance(table, str)
-        for name, column in table.items()
-        if str(name) not in named and _has_labels_with_digits(column)
-    )
-    labels = list(dict.fromkeys(found))
-    if not labels or options.get("long") is not None or options.get("transpose"):
+    """Excludes the columns of labels that the command could take for numbers, unless `columns` names them."""
+
+    def named_by(*keys: str) -> set[str]:
+        return {_loosely(item) for key in keys for item in as_list(options.get(key))}
+
+    asked = named_by("columns")
+    if is_reshaped(options) or (asked and not any("*" in name for name in asked)):
         return dict(options)
-    if options.get("columns") is None:
-        warn(f"Left out as labels: {', '.join(json.dumps(name, ensure_ascii=False) for name in labels)}.")
-    return {**options, "exclude": [*as_list(options.get("exclude")), *labels]}
+    settled = named_by("columns", "exclude", "site_column")
+    columns = (item for table in tables if not isinstance(table, str) for item in table.items())
+    found = (str(name) for name, column in columns if _has_labels_with_digits(column))
+    labels = [name for name in dict.fromkeys(found) if _loosely(name) not in settled]
+    in_use = {name.partition("=")[0] for name in named_by("source_column", "adjust_for")}
+    unused = [json.dumps(name, ensure_ascii=False) for name in labels if _loosely(name) not in in_use]
+    if unused:
+        warn(f"Left out as labels: {', '.join(unused)}.")
+    return {**options, "exclude": [*as_list(options.get("exclude")), *labels] or None}
+
+
+def is_reshaped(options: Mapping[str, object]) -> bool:
+    """Whether the command sees other rows and columns than the data frame has."""
+    return options.get("long") is not None or bool(options.get("transpose"))
+
+
+def _loosely(name: object) -> str:
+    """As for the command, case, spaces and underscores do not count."""
+    return re.sub(r"[\s_]", "", str(name).lower())
 
 
 def _has_labels_with_digits(column: pd.Series) -> bool:
