@@ -22,7 +22,6 @@ export async function multisourceScaling(): Promise<void> {
       "64 sources, CPU s": small.seconds,
       "640 sources, CPU s": large.seconds,
       ratio: Number((large.seconds / small.seconds).toFixed(1)),
-      target: 12,
       rounds: `${small.model.run.rounds}, ${large.model.run.rounds}`,
     });
   }

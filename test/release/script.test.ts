@@ -59,8 +59,9 @@ test("every exported type of 0.1.0 is still there with all its keys, and takes t
     "type Within<Wide, Narrow extends Wide> = Narrow;",
     ...types.map((name) => `type KeysOf${name} = Within<never, Exclude<keyof Old.${name}, keyof Current.${name}>>;`),
     ...inputs.map((name) => `type ValuesOf${name} = Within<Current.${name}, Old.${name}>;`),
-    // What a script reads from a model must not widen. Its job is exempt, since a key may come to take more values.
-    'type ReadFromModel = Within<Omit<Old.Model, "job">, Current.Model>;',
+    // What a script reads from a model must not widen. Its job is exempt, since a key may come to take more values,
+    // and so is its format, which is 2 only for jobs that 0.1.0 could not run.
+    'type ReadFromModel = Within<Omit<Old.Model, "job" | "format">, Current.Model>;',
   ];
   write("types.mts", lines.join("\n"));
   expect(await compile("types.mts", root)).toBe("");

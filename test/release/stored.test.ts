@@ -3,7 +3,7 @@ import { type Connection, connect } from "fedspca";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { command, modelIn } from "../support/command.ts";
 import { current, old, withBoth } from "./support/both.ts";
-import { expectNoneLost, expectSameModel, readJson, storedFields } from "./support/fields.ts";
+import { expectNoneLost, expectSameModel, nearly, readJson, storedFields } from "./support/fields.ts";
 import { type History, liveThrough, SITES } from "./support/history.ts";
 import { Installation } from "./support/installation.ts";
 
@@ -108,6 +108,6 @@ describe("with today's coordinator and workers on the folders of 0.1.0", () => {
     await expect(analyst.run({ lambda: 60 }, { sites })).rejects.toThrow(/rule minRowsChanged/);
     write("strict.csv", rows);
     const { job, sources } = history.models[history.jobs.robust];
-    expect(await analyst.run(job, { sites })).toMatchObject({ sources });
+    expect(await analyst.run(job, { sites })).toMatchObject({ sources: nearly(sources) });
   });
 });

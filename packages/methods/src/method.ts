@@ -17,6 +17,8 @@ export interface Run<Own extends Keys = NoKeys> {
   readonly sites: Federation;
   /** For a private job, all that is known of the data. The sites are then asked nothing. */
   readonly release?: PrivateRelease;
+  /** Whether a worker of the first release took the job. That release may have begun it, so its rounds must stay the same. */
+  readonly mayBeOld: boolean;
   /** How many rounds the job has used. */
   rounds(): number;
   warn(message: string): void;

@@ -56,7 +56,7 @@ export function expectNoneLost(before: string[], now: string[]): void {
 }
 
 /** Sums are now rounded in another order, so the last bits differ. */
-function nearly(value: unknown): unknown {
+export function nearly(value: unknown): unknown {
   if (typeof value === "number")
     return expect.toSatisfy((now) => Math.abs(now - value) <= 1e-9 * (1 + Math.abs(value)), `${value}`);
   if (typeof value !== "object" || value === null) return value;

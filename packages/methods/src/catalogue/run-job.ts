@@ -60,6 +60,7 @@ export async function runJob(
       sum: (step, input) => tallied(step, federation.sum(step, input)),
       each: (step, input) => tallied(step, federation.each(step, input)),
     },
+    mayBeOld: accepted.some(({ release }) => !release),
     rounds: () => round,
     warn,
     isServed(step, consequence) {

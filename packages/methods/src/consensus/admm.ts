@@ -59,7 +59,7 @@ export async function reachConsensus(
     // With a given rho, the iteration is the paper's.
     if (job.rho !== undefined) continue;
     stiffening = stiffeningAfter(move, disagreement);
-    consensus = next.plus(move, leapAfter(move));
+    if (!setup.mayBeOld) consensus = next.plus(move, leapAfter(move));
   }
   return { loadings: reached, converged: false };
 }
