@@ -1,6 +1,7 @@
 import { readdirSync } from "node:fs";
 import { parseJob } from "@fedspca/methods";
 import { range } from "@fedspca/numerics";
+import { summariseAudit } from "@fedspca/worker";
 import { afterAll, expect, test } from "vitest";
 import { inquire } from "../packages/coordinator/src/inquiries.ts";
 import { printDryRun } from "../packages/fedspca/src/cli/terminal/inquiries.ts";
@@ -75,6 +76,25 @@ test("a dry run fails on what the columns' names alone rule out", async () => {
   expect((await ask("run --dry-run --adjust-for ward --sites open,listed")).stdout).toContain(
     'site "open": covariate "ward"',
   );
+});
+
+test("a dry run fails on an excluded name that no site has, unless one that does not say may have it", async () => {
+  expect(await ask("run --dry-run --shared-columns --exclude ldl --sites open,listed")).toMatchObject({ code: 0 });
+  const typo = (others: object[]) => () =>
+    printDryRun(parseJob({ exclude: ["typo"] }), [
+      { site: "a", columns: { variables: ["x", "y"], leftOut: [] }, excluded: [] },
+      ...others,
+    ]);
+  expect(typo([])).toThrow('no site has a column "typo"');
+  expect(typo([{ site: "b", awaitsApproval: true }])).not.toThrow();
+});
+
+test("audit tells a dry run at a manual site, and a filter that matches nothing", async () => {
+  await ask("run --dry-run --sites closed,manual");
+  const state = deployment.state("closed");
+  expect(await summariseAudit(state)).toContain("was told: that the job would be held for approval.");
+  for (const filter of [{ job: "nosuch" }, { analyst: "nobody" }])
+    expect(await summariseAudit(state, filter)).toMatch(/^No job matches. The log holds [1-9]\d* jobs?\.$/);
 });
 
 test("a worker of release 0.1.0 stops a dry run only if it would stop the job", async () => {

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { Matrix, range, seededRandom } from "@fedspca/numerics";
-import { parsePolicy } from "@fedspca/worker";
+import { decideJob, describeWaitingJobs, openings, parsePolicy, summariseAudit } from "@fedspca/worker";
 import { type Connection, type JobSettings, simulate, startSimulation } from "fedspca";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { parse } from "yaml";
@@ -79,6 +79,79 @@ describe("format 2", () => {
     expect(await outcome(flags(1), { missing: "mean", exclude: ["flag"] })).toMatch(/^ran/);
     expect(await outcome(flags(8), { missing: "mean", validate: true })).toMatch(/minRareRows.*within a fold/);
     expect(await outcome(flags(40), { missing: "mean", validate: true })).toMatch(/^ran/);
+  });
+
+  const logged = (cell: number, rows = 1) =>
+    sitesWith((row, at) => ({ x: 20 + Number(row.x), y: at < rows ? cell : 20 + Number(row.y) }));
+
+  test("a tiny pseudocount is refused where it would make a few zeros extreme", async () => {
+    const withZeros = (zeros: number, pseudocount: number) =>
+      outcome(logged(0, zeros), { preprocess: "log", pseudocount });
+    expect(await withZeros(1, 1e-300)).toMatch(/rule minRows: column "y".*so tiny a pseudocount/);
+    expect(await withZeros(1, 9e-6)).toMatch(/so tiny a pseudocount/);
+    for (const [zeros, pseudocount] of [
+      [1, 1e-5],
+      [0, 1e-300],
+      [10, 1e-300],
+    ])
+      expect(await withZeros(zeros, pseudocount)).toMatch(/^ran/);
+  });
+
+  test("whether a pseudocount is large enough tells only a negative cell's power of two", async () => {
+    const answers = (cell: number) =>
+      Promise.all([2.5, 3.2, 3.9, 4].map((pseudocount) => outcome(logged(cell), { preprocess: "log", pseudocount })));
+    const [near, far] = [await answers(-2.1), await answers(-3.5)];
+    expect(near.slice(0, 3)).toEqual(far.slice(0, 3));
+    expect(near[2]).toMatch(/too far below zero[\s\S]*Raise --pseudocount/);
+    expect(far[3]).toMatch(/^ran/);
+    const job = { method: "pca", preprocess: "log", pseudocount: 2.5 } as const;
+    await expect(simulate({ sites: logged(-2.1), job, inProcess: true })).resolves.toBeDefined();
+  });
+
+  test.each([
+    [1, 2, /rule minRareRows: the indicators of column "ward"/],
+    [0, 2, /^ran/],
+    [5, 2, /^ran/],
+    [1, 1, /^ran/],
+  ])("a second indicator, with %i rows in a third ward, under format %i", async (third, format, second) => {
+    const sites = sitesWith((row, at) => ({ ...row, ward: at < third ? "q" : at === 50 ? "NA" : "xy"[at % 2] }));
+    const session = await startSimulation({ sites, policy: { format }, inProcess: true });
+    onTestFinished(() => session.close());
+    const adjusted = (name: string) =>
+      session.run({ method: "pca", missing: "mean", adjustFor: [name] }).then(
+        () => "ran",
+        (error) => error.message,
+      );
+    expect(await adjusted("ward=x")).toBe("ran");
+    expect(await adjusted("Ward=y")).toMatch(second);
+    expect(await adjusted("ward=x")).toBe("ran");
+  });
+
+  test("a simulation warns of an empty policy file, and of no other", async () => {
+    const warningsWith = async (text: string) => {
+      const policy = files.write("given.yaml", text);
+      return (await simulate({ sites: sitesWith((row) => row), job: { method: "pca" }, policy, inProcess: true }))
+        .warnings;
+    };
+    expect((await warningsWith("# minRows: 20\n")).join()).toMatch(/given.yaml is empty/);
+    expect((await warningsWith("minRows: 20\n")).join()).not.toMatch(/is empty/);
+  });
+
+  test.each([
+    { minRareRows: 3 },
+    { minRows: 2 },
+    { requireSecureSums: false },
+    { allowWideSources: true },
+    {
+      rosters: [
+        ["a", "b", "c"],
+        ["a", "b", "d"],
+      ],
+    },
+  ])("a worker names the weakened rule in %j", (weaker) => {
+    expect(openings(parsePolicy({ format: 2, rosters: [["a", "b", "c"]], ...weaker }))).toEqual([
+      expect.stringContaining(`(${Object.keys(weaker)})`),
+    ]);
   });
 
   test("a private job beyond the allowance needs a budget", async () => {
@@ -166,6 +239,15 @@ describe("a deployed site", () => {
     expect(summary).toMatch(
       /analyst "ann" asked for faspca[\s\S]*approved it[\s\S]*30 rows[\s\S]*Sent \d+ time.*updates; masked/,
     );
+  });
+
+  test("gives no count of rows for a job on shared columns until it has read them", async () => {
+    const id = await analyst.submit({ sharedColumns: true });
+    await until(async () => describeWaitingJobs(deployment.state("a")).includes(id));
+    expect(describeWaitingJobs(deployment.state("a"))).toMatch(/once the sites agree on columns.*of 4 columns/);
+    decideJob(deployment.state("a"), id, true);
+    await analyst.result(id);
+    expect(await summariseAudit(deployment.state("a"), { job: id })).toMatch(/all sites have[\s\S]*It used 30 rows\./);
   });
 
   test("tells the analyst of a rejection or a refusal, and logs both", async () => {

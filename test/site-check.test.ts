@@ -156,10 +156,10 @@ test("no row is given away by an indicator of one row, or by two pseudocounts on
       expect(await failure({ adjustFor: [name] })).toMatch(/site "p".*minRows.*one side of covariate/);
     for (const name of ["id=p3", "id=nobody"])
       expect(await failure({ adjustFor: [name] })).toMatch(/minRows.*one side of covariate/);
-    expect(await failure({ preprocess: "log", pseudocount: 1e-9 })).toBe("ran");
+    expect(await failure({ preprocess: "log", pseudocount: 0.5 })).toBe("ran");
     await deployment.restartWorker("p");
-    expect(await failure({ preprocess: "clr", pseudocount: 1e-10 })).toMatch(/second pseudocount.*--pseudocount 1e-9/);
-    expect(await failure({ preprocess: "log", pseudocount: 1e-9, method: "pca" })).toBe("ran");
+    expect(await failure({ preprocess: "clr", pseudocount: 0.25 })).toMatch(/second pseudocount.*--pseudocount 0.5/);
+    expect(await failure({ preprocess: "log", pseudocount: 0.5, method: "pca" })).toBe("ran");
   } finally {
     await deployment.close();
   }

@@ -33,6 +33,7 @@ export { columnsOf, loadSiteData, noRowsYet, planReading } from "./site/load.ts"
 export type { Needs } from "./site/needs.ts";
 export { loadPrivateData, planPrivateReading } from "./site/private-reading.ts";
 export { narrowSelection } from "./site/selection.ts";
+export { rowsWithNone } from "./site/singled-out.ts";
 export { sourcesOf } from "./site/site.ts";
 export { type RowWitness, requestFor } from "./site/usable-rows.ts";
 export { rowScorer } from "./transform/row-scorer.ts";

@@ -136,6 +136,8 @@ export type Status = z.output<typeof statusSchema>;
 export const inquiryAnswerSchema = z.object({
   /** The columns that it offers, or that the job would analyse; and those that hold text. Absent if it will not say. */
   columns: z.object({ variables: columnList, leftOut: columnList }).optional(),
+  /** The entries of the job's `exclude` that it knows. */
+  excluded: columnList.optional(),
   /** Why it would not take the job, or does not answer. */
   refusal: words.optional(),
   awaitsApproval: z.boolean().optional(),

@@ -58,6 +58,6 @@ async function listColumns(context: SiteContext, analyst: string): Promise<Inqui
 async function judgeJob(context: SiteContext, terms: Terms): Promise<InquiryAnswer> {
   const { admission } = judgeTerms(context, terms, context.budget.spent());
   if (context.policy.approval === "manual") return { awaitsApproval: true };
-  const { variables, leftOut } = await admission.plan(await tableOf(context));
-  return { columns: { variables: [...variables], leftOut: [...leftOut] } };
+  const { variables, leftOut, excluded } = await admission.plan(await tableOf(context));
+  return { columns: { variables: [...variables], leftOut: [...leftOut] }, excluded: [...excluded] };
 }

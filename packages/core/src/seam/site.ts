@@ -51,6 +51,10 @@ export interface SingledOut {
   readonly byCovariate: readonly number[];
   /** The fewest zeros in any column that has some, whose logarithm the pseudocount alone decides. 0 if there are none. */
   readonly byPseudocount: number;
+  /** Each variable that has zeros: how many, and its smallest cell above zero. */
+  readonly zeros: readonly { readonly column: number; readonly rows: number; readonly smallest: number }[];
+  /** For each indicator among the covariates, how many rows have each label of its column. */
+  readonly labels: readonly ReadonlyMap<string, number>[];
 }
 
 /** A site's data as one job reads it, in the site's own column order and units. Steps never change it. */

@@ -38,6 +38,11 @@ export function readPolicy(path: string): Policy {
   return parsePolicy(readYaml(path), path);
 }
 
+/** Whether the file sets no key, which is seldom what its author meant. */
+export function isEmptyPolicy(path: string): boolean {
+  return Object.keys(readYaml(path) ?? {}).length === 0;
+}
+
 /** A job file's keys, unchecked. A model named by `extend` or `reuse` is looked for beside the file. */
 export function readJobFile(path: string): Record<string, unknown> {
   const parsed = z.record(z.string(), z.unknown()).safeParse(readYaml(path) ?? {});

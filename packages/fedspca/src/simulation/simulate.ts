@@ -1,3 +1,4 @@
+import { basename } from "node:path";
 import { FedspcaError } from "@fedspca/core";
 import { parseJob } from "@fedspca/methods";
 import { WIRE_LIMITS } from "@fedspca/protocol";
@@ -7,7 +8,7 @@ import type { Model } from "../api/model.ts";
 import { callbackOption, checkedLater, checkOptions, signalOption } from "../api/options.ts";
 import { reuseRelease } from "../api/reuse.ts";
 import type { Session } from "../api/session.ts";
-import { readPolicy } from "../api/settings-files.ts";
+import { isEmptyPolicy, readPolicy } from "../api/settings-files.ts";
 import { inProcessSession } from "./in-process.ts";
 import type { SimulateOptions, SimulationOptions } from "./options.ts";
 import { planSites } from "./plan.ts";
@@ -47,10 +48,28 @@ export async function startSimulation(options: SimulationOptions): Promise<Sessi
   const stance = stanceOf(options.policy);
   const sites = await planSites(options);
   options.signal?.throwIfAborted();
-  const session = options.inProcess
+  const { policy } = options;
+  const isEmpty = typeof policy === "string" && isEmptyPolicy(policy);
+  let session = options.inProcess
     ? inProcessSession(sites, stance)
     : await (await import("./processes.ts")).processSession(sites, stance, options.signal);
+  if (isEmpty)
+    session = withWarning(
+      session,
+      `The policy ${basename(policy)} is empty, so the sites enforce only the defaults of format 1.`,
+    );
   return options.siteColumn === undefined ? session : withSiteColumn(session, options.siteColumn);
+}
+
+function withWarning(session: Session, warning: string): Session {
+  return {
+    async run(job, options) {
+      options?.onWarning?.(warning);
+      const model = await session.run(job, options);
+      return { ...model, warnings: [warning, ...model.warnings] };
+    },
+    close: () => session.close(),
+  };
 }
 
 /** The sites never see the column that divides them, so it is added here, for whoever scores the same file later. */

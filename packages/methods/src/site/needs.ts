@@ -14,5 +14,7 @@ export interface Needs {
   isListed?(name: string): boolean;
   /** Find the columns in which some rows, but fewer than this, differ from the rest. */
   readonly rareRows?: number;
+  /** Keep the value of a negative cell from showing in whether a pseudocount is large enough. */
+  readonly hidesLowest?: boolean;
   extraColumns(names: readonly string[]): readonly string[];
 }

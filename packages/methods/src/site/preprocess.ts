@@ -4,6 +4,11 @@ export type Preprocessing = Partial<Pick<Job, "preprocess" | "pseudocount">>;
 
 export const NO_LOGARITHM = "has no logarithm, since with the pseudocount it is zero or less";
 
+export const TOO_NEGATIVE = "lies too far below zero for a logarithm with this pseudocount";
+
+/** Rounded down to a power of two. Judged by that, no series of failed jobs can close in on a negative cell's value. */
+export const coarsely = (pseudocount: number): number => Math.min(pseudocount, 2 ** Math.floor(Math.log2(pseudocount)));
+
 /** In place. A gap stays a gap, and has no part in the row's mean. */
 export function preprocessRow(cells: Float64Array, { preprocess = "none", pseudocount = 0 }: Preprocessing): void {
   if (preprocess === "none") return;

@@ -1,4 +1,5 @@
 import type { Selection, SingledOut } from "@fedspca/core";
+import { indicator } from "./covariates.ts";
 
 /** With more distinct values than this, a covariate has no sides, and a column of labels names individuals. */
 const MOST_VALUES = 1000;
@@ -7,11 +8,19 @@ function tally<Value>(counts: Map<Value, number>, value: Value): void {
   if (counts.size <= MOST_VALUES) counts.set(value, (counts.get(value) ?? 0) + 1);
 }
 
+/** How many rows have a label that is none of these levels. Gaps do not count. */
+export function rowsWithNone(labels: ReadonlyMap<string, number>, levels: readonly string[]): number {
+  let rest = 0;
+  for (const [label, rows] of labels) if (levels.every((level) => indicator(label, level) === 0)) rest += rows;
+  return rest;
+}
+
 /** Counts the rows that a covariate or a pseudocount would set apart. */
 export class SingledOutTally {
   private readonly values: Map<number, number>[];
   private readonly labels: Map<string, number>[];
   private readonly zeros: Float64Array;
+  private readonly smallest: Float64Array;
   private hasNegative = false;
   private rows = 0;
 
@@ -19,12 +28,14 @@ export class SingledOutTally {
     this.values = covariates.map(() => new Map());
     this.labels = covariates.map(() => new Map());
     this.zeros = new Float64Array(variables.length);
+    this.smallest = new Float64Array(variables.length).fill(Number.POSITIVE_INFINITY);
   }
 
   addCells(cells: Float64Array): void {
     for (let j = 0; j < cells.length; j++) {
       if (cells[j] === 0) this.zeros[j] += 1;
       else if (cells[j] < 0) this.hasNegative = true;
+      else if (cells[j] < this.smallest[j]) this.smallest[j] = cells[j];
     }
   }
 
@@ -43,6 +54,10 @@ export class SingledOutTally {
       byCovariate: this.values.map((counts, index) => this.smallerSide(counts, this.labels[index].size)),
       // A pseudocount just above the lowest negative cell sets that one apart.
       byPseudocount: this.hasNegative ? 1 : fewestZeros,
+      zeros: [...this.zeros].flatMap((rows, column) =>
+        rows > 0 ? { column, rows, smallest: this.smallest[column] } : [],
+      ),
+      labels: this.labels,
     };
   }
 

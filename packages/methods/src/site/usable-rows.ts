@@ -2,7 +2,7 @@ import { type Job, quoted, type RowBlock, type RowTable, type Selection, SiteErr
 import { Matrix } from "@fedspca/numerics";
 import { covariateReaders, covariateRequest } from "./covariates.ts";
 import type { Needs } from "./needs.ts";
-import { NO_LOGARITHM, preprocessRow } from "./preprocess.ts";
+import { coarsely, NO_LOGARITHM, preprocessRow, TOO_NEGATIVE } from "./preprocess.ts";
 import type { SingledOutTally } from "./singled-out.ts";
 
 /** Sees the rows that a job uses, each time they are read, so that a worker can tell when they have changed. */
@@ -139,9 +139,11 @@ function isUsable(
   }
   if (!needs.parts && job.preprocess === "none") return true;
   for (let column = 0; column < variables.length; column++) {
-    if (!(cells[column] + job.pseudocount <= 0)) continue;
+    const isHidden = cells[column] < 0 && needs.hidesLowest && job.pseudocount > 0;
+    if (!(cells[column] + (isHidden ? coarsely(job.pseudocount) : job.pseudocount) <= 0)) continue;
+    const cause = isHidden ? TOO_NEGATIVE : NO_LOGARITHM;
     if (!needs.parts)
-      throw fault(variables[column], NO_LOGARITHM, "Raise --pseudocount, or leave the column out with --exclude.");
+      throw fault(variables[column], cause, "Raise --pseudocount, or leave the column out with --exclude.");
     const wayOut = "Compositional data needs positive parts: replace it, or leave the column out with --exclude.";
     throw fault(variables[column], "is not positive", wayOut);
   }

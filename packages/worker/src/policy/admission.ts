@@ -54,6 +54,7 @@ export class Admission {
       ...needsOf(job),
       isListed: policy.columns && isListed(policy.columns),
       rareRows: policy.minRareRows,
+      hidesLowest: enforced && policy.minRows > 1,
     };
   }
 

@@ -45,11 +45,29 @@ export function* dataBreaches(policy: Policy, site: Reading): Generator<Breach> 
     if (rows > 0 && rows < policy.minRows)
       yield tooFew(`one side of covariate ${quoted(data.selection.covariates[index].name)}`);
   }
+  yield* tinyPseudocountBreaches(policy, site);
   const wide = sources.filter(({ fewest }) => fewest <= data.selection.variables.length);
   if (!policy.allowWideSources && wide.length > 0) {
     const cause = "a source's covariance would rest on no more rows than columns, which reveals their span";
     yield ofSources({ rule: "allowWideSources", cause, remedy: "`allowWideSources: true`" }, wide);
   }
+}
+
+/** How many powers of ten a pseudocount may lie below a column's smallest positive cell. */
+const PSEUDOCOUNT_REACH = 6;
+
+/** The bound is a power of ten, so that a series of jobs learns only that cell's order of magnitude. */
+function* tinyPseudocountBreaches({ minRows }: Policy, { job, data }: Reading): Generator<Breach> {
+  const names = (data.singledOut?.zeros ?? []).flatMap(({ column, rows, smallest }) => {
+    const least = Number(`1e${Math.floor(Math.log10(smallest)) - PSEUDOCOUNT_REACH}`);
+    return rows < minRows && job.pseudocount < least ? data.selection.variables[column] : [];
+  });
+  if (names.length === 0) return;
+  yield {
+    rule: "minRows",
+    cause: `column ${quotedList(names, 50)} has fewer than ${minRows} zeros, and so tiny a pseudocount would single out those rows`,
+    remedy: "a lower `minRows`; or raise --pseudocount to near the column's smallest values",
+  };
 }
 
 function* rareBreaches({ minRareRows }: Policy, { data: { rare, selection } }: Reading): Generator<Breach> {

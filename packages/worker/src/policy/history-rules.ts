@@ -1,6 +1,8 @@
 // The rules that compare a job with earlier ones.
-import { quotedList, type SiteData } from "@fedspca/core";
+import { counted, quoted, quotedList, type SiteData } from "@fedspca/core";
+import { rowsWithNone } from "@fedspca/methods";
 import type { DealLedger } from "../state/deal-ledger.ts";
+import type { IndicatorLedger } from "../state/indicator-ledger.ts";
 import type { Breach } from "./breach.ts";
 import type { Policy } from "./schema.ts";
 
@@ -42,6 +44,25 @@ export function pseudocountBreach({ minRows }: Policy, first: number): Breach {
     rule: "minRows",
     cause,
     remedy: `a lower \`minRows\`; or use --pseudocount ${first}, which the site served first`,
+  };
+}
+
+/** All rows, less those of ward=a and of ward=b, are the rows of the other wards. */
+export function* indicatorBreaches(
+  { minRareRows }: Policy,
+  { selection: { covariates }, singledOut }: SiteData,
+  ledger: IndicatorLedger,
+): Generator<Breach> {
+  const exposed = covariates.find(({ column, level }, index) => {
+    if (level === undefined || !singledOut) return false;
+    const rest = rowsWithNone(singledOut.labels[index], ledger.levelsOf(column, covariates));
+    return rest > 0 && rest < minRareRows;
+  });
+  if (!exposed) return;
+  yield {
+    rule: "minRareRows",
+    cause: `the indicators of column ${quoted(exposed.column)} in this job and earlier ones leave fewer than ${counted(minRareRows, "row")} over, which subtraction would reveal`,
+    remedy: "a lower `minRareRows`; or take an indicator of that column out of --adjust-for",
   };
 }
 

@@ -10,6 +10,7 @@ import type { Admission } from "./admission.ts";
 import {
   changedRowsBreach,
   dealBreaches,
+  indicatorBreaches,
   pseudocountBreach,
   restsOnPseudocount,
   rosterBreaches,
@@ -78,6 +79,7 @@ export class JobGuard {
       if (loaded?.seen && !isKnown) history.rows.release(loaded.seen);
       if (stage === "sources") for (const set of sources) history.rows.add(set);
       if (loaded && restsOnPseudocount(policy, loaded.data)) history.pseudocount.release(job.pseudocount);
+      if (loaded) history.indicators.release(loaded.data.selection.covariates);
       if (stage === "folds" && loaded?.data.deal) history.deals.release(loaded.data.deal);
       if (loaded) this.released.add(stage);
     }
@@ -100,6 +102,7 @@ export class JobGuard {
       admission.judge([changedRowsBreach(policy, whole.tooNear.length > 0 ? "its rows" : "a source's rows")]);
     }
     admission.judge(dealBreaches(policy, data, history.deals));
+    admission.judge(indicatorBreaches(policy, data, history.indicators));
     const { value: first = job.pseudocount } = history.pseudocount;
     if (restsOnPseudocount(policy, data) && first !== job.pseudocount)
       admission.judge([pseudocountBreach(policy, first)]);

@@ -1,4 +1,4 @@
-import { DISCLOSURES, quotedList } from "@fedspca/core";
+import { counted, DISCLOSURES, quotedList } from "@fedspca/core";
 import { allows, OPTIONAL_DISCLOSURES, type Policy, parsePolicy } from "./schema.ts";
 
 const advised = parsePolicy({ format: 2 });
@@ -72,12 +72,21 @@ export function openings(policy: Policy): string[] {
   // Noise then stands in for all of them.
   if (policy.budget) return [];
   const unmasked = (["sourceCovariance", "fibres"] as const).filter((kind) => allows(policy, kind));
+  const { rosters } = policy;
+  const hasSeveralRosters = rosters === "any" || (rosters !== "first" && rosters.length > 1);
   const found = [
-    policy.minRareRows === 0 && "a column with one rare value gives that whole row away (minRareRows)",
-    policy.rosters === "any" && "two jobs on different sets of sites give away one site's summary, or a row (rosters)",
+    policy.minRareRows < advised.minRareRows &&
+      (policy.minRareRows < 2
+        ? "a column with one rare value gives that whole row away (minRareRows)"
+        : `a column in which just ${policy.minRareRows} rows differ shows those rows' sums (minRareRows)`),
+    hasSeveralRosters && "two jobs on different sets of sites give away one site's summary, or a row (rosters)",
     policy.minRowsChanged < advised.minRowsChanged &&
       `jobs before and after a change of ${Math.max(policy.minRowsChanged, 1)} or more rows show those rows' sums (minRowsChanged)`,
     policy.minSites < advised.minSites && "in a job of two sites, the other can work out this one's part (minSites)",
+    policy.minRows < advised.minRows &&
+      `an answer may rest on just ${counted(Math.max(policy.minRows, 1), "row")} (minRows)`,
+    !policy.requireSecureSums && "a job without masks shows this site's own sums (requireSecureSums)",
+    policy.allowWideSources && "a small source's covariance tells much about each of its rows (allowWideSources)",
     policy.format === 1 && unmasked.length > 0 && `it gives answers of kind ${quotedList(unmasked)} (allow)`,
   ];
   return found.filter((opening) => typeof opening === "string");

@@ -22,13 +22,17 @@ export function describeWaitingJobs(state: string): string {
     const { job: id, analyst, settings, roster, offered, columns, rows, obstacle } = record;
     const job = parseJob(parseJson(settings));
     const summed = isMasked(job, roster) ? "masked, so only the total over all sites can be read" : "NOT masked";
+    const named = `${counted(columns.length, "column")}: ${quotedList(columns, 200)}`;
+    const reads = job.sharedColumns
+      ? `Its rows are read and judged once the sites agree on columns. It takes those that all sites have, of ${named}`
+      : `Reads ${counted(rows, "row")} of ${named}`;
     return [
       `Job ${id}: analyst ${quoted(analyst)} asks for ${job.method} (offered ${offered}).`,
       `  Settings: ${quoted(settings.slice(0, 2000)).slice(1, -1).replaceAll('\\"', '"')}`,
       `  Sites: ${quotedList(roster, roster.length)}`,
       obstacle !== undefined
         ? `  As the data stands, it would fail, and the analyst would learn the kind of fault: ${obstacle.replaceAll("\n", " ")}`
-        : `  Reads ${counted(rows, "row")} of ${counted(columns.length, "column")}: ${quotedList(columns, 200)}`,
+        : `  ${reads}`,
       "  This site would send:",
       ...[...declaredSteps(job), ...defaultChecks(job)].map(
         (step) => `  - ${step.sends} (${step.discloses}; ${isSummed(step) ? summed : "seen alone"})`,

@@ -25,6 +25,13 @@ interface Tally {
 /** One job's story: sentences, and a running tally for each step. */
 type Story = Map<string, string | Tally>;
 
+const named = (columns: readonly string[]): string =>
+  counted(columns.length, "column") + (columns.length > 0 ? `: ${quotedList(columns)}` : "");
+
+/** Such a job is accepted before its rows are read, so only its replies have their count. */
+const sharesColumns = (entry: AuditEvent): boolean =>
+  entry.event === "accepted" && z.object({ sharedColumns: z.literal(true) }).safeParse(entry.settings).success;
+
 function sentenceFor(entry: Exclude<AuditEvent, { event: "sent" }>, time: string): string {
   switch (entry.event) {
     case "offered":
@@ -34,7 +41,7 @@ function sentenceFor(entry: Exclude<AuditEvent, { event: "sent" }>, time: string
     case "inquired": {
       const told =
         entry.refusal?.replaceAll("\n", " ") ??
-        `the names of ${counted(entry.columns?.length ?? 0, "column")}: ${quotedList(entry.columns ?? [])}.`;
+        (entry.columns ? `the names of ${named(entry.columns)}.` : "that the job would be held for approval.");
       return `At ${time}, analyst ${quoted(entry.analyst)} asked ${entry.settings ? "for a dry run" : "which columns the site has"}, and was told: ${told}`;
     }
     case "waiting":
@@ -44,7 +51,9 @@ function sentenceFor(entry: Exclude<AuditEvent, { event: "sent" }>, time: string
     case "allowed":
       return `At ${time}, user ${quoted(entry.by)} allowed the change to the rows, for the reason ${quoted(entry.reason)}.`;
     case "accepted":
-      return `It used ${counted(entry.rows, "row")} of ${counted(entry.columns.length, "column")}: ${quotedList(entry.columns)}.`;
+      return sharesColumns(entry)
+        ? `It was to use the columns that all sites have, of this site's ${named(entry.columns)}.`
+        : `It used ${counted(entry.rows, "row")} of ${named(entry.columns)}.`;
     case "refused":
     case "failed":
       return `At ${time}, the site told the coordinator: ${entry.message.replaceAll("\n", " ")}`;
@@ -93,17 +102,21 @@ export async function summariseAudit(state: string, filter: AuditFilter = {}): P
   requireStateFolder(state);
   const isShown = await jobTest(state, filter);
   const stories = new Map<string, Story>();
+  const [all, uncounted] = [new Set<string>(), new Set<string>()];
   let [unreadable, refusals, bytes] = [0, 0, 0];
   for await (const entry of entriesIn(state)) {
-    if (!entry) unreadable += 1;
+    if (entry) all.add(entry.job);
+    else unreadable += 1;
     if (!entry || !isShown(entry.job)) continue;
     const story: Story = stories.get(entry.job) ?? new Map();
     stories.set(entry.job, story);
     if (entry.event !== "sent") {
       if (entry.event === "refused") refusals += 1;
+      if (sharesColumns(entry)) uncounted.add(entry.job);
       story.set(`event ${story.size}`, sentenceFor(entry, entry.time));
       continue;
     }
+    if (entry.rows > 0 && uncounted.delete(entry.job)) story.set("rows", `It used ${counted(entry.rows, "row")}.`);
     const text = `${entry.sends} (${entry.discloses}; ${FORMS[entry.form]}).`;
     const earlier = story.get(`step ${entry.step}`);
     const tally = typeof earlier === "object" ? earlier : { text, replies: 0, repeats: 0, bytes: 0 };
@@ -114,9 +127,13 @@ export async function summariseAudit(state: string, filter: AuditFilter = {}): P
     bytes += entry.bytes;
   }
   const damage = unreadable > 0 ? ` ${counted(unreadable, "line")} of the log could not be read.` : "";
+  const total =
+    stories.size === 0 && Object.values(filter).some((value) => value !== undefined)
+      ? `No job matches. The log holds ${counted(all.size, "job")}.`
+      : `In all: ${counted(stories.size, "job")}, ${counted(refusals, "refusal")}, ${counted(bytes, "byte")} of replies.`;
   return [
     ...[...stories].map(([job, story]) => [`Job ${job}`, ...[...story.values()].map(told)].join("\n")),
-    `In all: ${counted(stories.size, "job")}, ${counted(refusals, "refusal")}, ${counted(bytes, "byte")} of replies.${damage}`,
+    total + damage,
     describeBudget(state),
   ]
     .filter(Boolean)

@@ -1,5 +1,5 @@
 import { FedspcaError } from "@fedspca/core";
-import { type Log, readInvite, readText } from "@fedspca/protocol";
+import { type Log, readInvite } from "@fedspca/protocol";
 import { describeData } from "@fedspca/tables";
 import {
   allowChange,
@@ -14,7 +14,7 @@ import {
 } from "@fedspca/worker";
 import { type Command, InvalidArgumentError } from "commander";
 import * as z from "zod";
-import { readPolicy } from "../../api/settings-files.ts";
+import { isEmptyPolicy, readPolicy } from "../../api/settings-files.ts";
 import { serviceSignal } from "../terminal/interrupt.ts";
 import { print } from "../terminal/output.ts";
 import { serviceLog } from "../terminal/service-log.ts";
@@ -38,7 +38,7 @@ const moment =
 
 function sayWhatIsOpen(log: Log, policy: Policy, file?: string): void {
   const advice = "`fedspca policy --out FILE` writes a policy that closes these; give it to --policy";
-  if (file !== undefined && /^[\s{}.-]*$/.test(readText(file).replace(/#.*/g, "")))
+  if (file !== undefined && isEmptyPolicy(file))
     log.warn({}, `the policy ${file} is empty, so the site runs as if it had none`);
   const open = openings(policy);
   if (open.length === 0) return;

@@ -1,4 +1,4 @@
-import { alignedTable, columnFinder, counted, FedspcaError, quoted } from "@fedspca/core";
+import { alignedTable, columnFinder, counted, FedspcaError, quoted, quotedList } from "@fedspca/core";
 import { columnDifferences, methodOf, type ParsedJob, planOf, rowsNeeded } from "@fedspca/methods";
 import type { InquiryAnswer } from "@fedspca/protocol";
 import { print } from "./output.ts";
@@ -52,6 +52,7 @@ export function printDryRun(job: ParsedJob, answers: Answers): void {
   const refusals = answers.filter(({ refusal }) => refusal).length;
   if (refusals > 0)
     throw new FedspcaError("refused", `The job would not run at ${counted(refusals, "site")} of ${answers.length}.`);
+  if (job.epsilon === undefined) requireExcludedKnown(job, answers);
   if (differences && !takesUnlike)
     throw new FedspcaError(
       "input",
@@ -59,6 +60,16 @@ export function printDryRun(job: ParsedJob, answers: Answers): void {
     );
   if (offers.length > 0 && (job.sharedColumns || !differences)) requireEnoughColumns(job, offers);
   print("Nothing was computed from rows, so rules on rows, and faults in cells, can still stop the job.");
+}
+
+/** A site that does not say may yet have the column. */
+function requireExcludedKnown({ exclude = [] }: ParsedJob, answers: Answers): void {
+  const unknown = exclude.filter((name) => answers.every(({ excluded }) => excluded && !excluded.includes(name)));
+  if (unknown.length === 0) return;
+  throw new FedspcaError(
+    "input",
+    `The job would not run, since no site has a column ${quotedList(unknown)}. Check the spelling in --exclude.`,
+  );
 }
 
 function requireEnoughColumns({ components }: ParsedJob, offers: readonly { variables: string[] }[]): void {
