@@ -133,7 +133,7 @@ describe("format 2", () => {
       return (await simulate({ sites: sitesWith((row) => row), job: { method: "pca" }, policy, inProcess: true }))
         .warnings;
     };
-    expect((await warningsWith("# minRows: 20\n")).join()).toMatch(/given.yaml is empty/);
+    expect((await warningsWith("# minRows: 20\n")).join()).toMatch(/policy file is empty/);
     expect((await warningsWith("minRows: 20\n")).join()).not.toMatch(/is empty/);
   });
 

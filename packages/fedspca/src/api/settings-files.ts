@@ -34,13 +34,10 @@ function readYaml(path: string): unknown {
   }
 }
 
-export function readPolicy(path: string): Policy {
-  return parsePolicy(readYaml(path), path);
-}
-
-/** Whether the file sets no key, which is seldom what its author meant. */
-export function isEmptyPolicy(path: string): boolean {
-  return Object.keys(readYaml(path) ?? {}).length === 0;
+/** A file that sets no key is empty, which is seldom what its author meant. */
+export function readPolicy(path: string): { policy: Policy; isEmpty: boolean } {
+  const given = readYaml(path) ?? {};
+  return { policy: parsePolicy(given, path), isEmpty: Object.keys(given).length === 0 };
 }
 
 /** A job file's keys, unchecked. A model named by `extend` or `reuse` is looked for beside the file. */

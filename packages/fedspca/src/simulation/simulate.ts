@@ -1,4 +1,3 @@
-import { basename } from "node:path";
 import { FedspcaError } from "@fedspca/core";
 import { parseJob } from "@fedspca/methods";
 import { WIRE_LIMITS } from "@fedspca/protocol";
@@ -8,7 +7,7 @@ import type { Model } from "../api/model.ts";
 import { callbackOption, checkedLater, checkOptions, signalOption } from "../api/options.ts";
 import { reuseRelease } from "../api/reuse.ts";
 import type { Session } from "../api/session.ts";
-import { isEmptyPolicy, readPolicy } from "../api/settings-files.ts";
+import { readPolicy } from "../api/settings-files.ts";
 import { inProcessSession } from "./in-process.ts";
 import type { SimulateOptions, SimulationOptions } from "./options.ts";
 import { planSites } from "./plan.ts";
@@ -30,8 +29,9 @@ const simulateSchema = simulationSchema.extend({
   onWarning: callbackOption,
 });
 
-function stanceOf(given: SimulationOptions["policy"]): Stance {
-  const policy = typeof given === "string" ? readPolicy(given) : parsePolicy(given);
+function stanceOf(given: SimulationOptions["policy"]): { stance: Stance; isEmpty: boolean } {
+  const { policy, isEmpty } =
+    typeof given === "string" ? readPolicy(given) : { policy: parsePolicy(given), isEmpty: false };
   if (policy.approval === "manual" || policy.peers) {
     const cause = "a simulation's sites have new keys each time, and nobody there to approve a job";
     throw new FedspcaError(
@@ -39,25 +39,20 @@ function stanceOf(given: SimulationOptions["policy"]): Stance {
       `The policy cannot be simulated: ${cause}. Leave out \`peers\` and \`approval: manual\`.`,
     );
   }
-  return { policy, enforced: given !== undefined };
+  return { stance: { policy, enforced: given !== undefined }, isEmpty };
 }
 
 /** Starts simulated sites, for any number of jobs. Close it when done. */
 export async function startSimulation(options: SimulationOptions): Promise<Session> {
   checkOptions("startSimulation", simulationSchema, options);
-  const stance = stanceOf(options.policy);
+  const { stance, isEmpty } = stanceOf(options.policy);
   const sites = await planSites(options);
   options.signal?.throwIfAborted();
-  const { policy } = options;
-  const isEmpty = typeof policy === "string" && isEmptyPolicy(policy);
   let session = options.inProcess
     ? inProcessSession(sites, stance)
     : await (await import("./processes.ts")).processSession(sites, stance, options.signal);
   if (isEmpty)
-    session = withWarning(
-      session,
-      `The policy ${basename(policy)} is empty, so the sites enforce only the defaults of format 1.`,
-    );
+    session = withWarning(session, "The policy file is empty, so the sites enforce only the defaults of format 1.");
   return options.siteColumn === undefined ? session : withSiteColumn(session, options.siteColumn);
 }
 

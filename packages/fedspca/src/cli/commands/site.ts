@@ -14,7 +14,7 @@ import {
 } from "@fedspca/worker";
 import { type Command, InvalidArgumentError } from "commander";
 import * as z from "zod";
-import { isEmptyPolicy, readPolicy } from "../../api/settings-files.ts";
+import { readPolicy } from "../../api/settings-files.ts";
 import { serviceSignal } from "../terminal/interrupt.ts";
 import { print } from "../terminal/output.ts";
 import { serviceLog } from "../terminal/service-log.ts";
@@ -36,10 +36,9 @@ const moment =
     throw new InvalidArgumentError("Give a date such as 2026-03-31, or a time such as 2026-03-31T14:00:00Z.");
   };
 
-function sayWhatIsOpen(log: Log, policy: Policy, file?: string): void {
+function sayWhatIsOpen(log: Log, policy: Policy, isEmpty: boolean, file?: string): void {
   const advice = "`fedspca policy --out FILE` writes a policy that closes these; give it to --policy";
-  if (file !== undefined && isEmptyPolicy(file))
-    log.warn({}, `the policy ${file} is empty, so the site runs as if it had none`);
+  if (isEmpty) log.warn({}, `the policy ${file} is empty, so the site runs as if it had none`);
   const open = openings(policy);
   if (open.length === 0) return;
   const stance = file === undefined ? "with no policy" : `with its format ${policy.format} policy`;
@@ -61,12 +60,13 @@ export function addSiteCommands(program: Command): void {
     .option("--once <jobs>", "serve so many jobs, then exit", jobCount)
     .action(async (flags: Flags & State & { invite: string; data: string; policy?: string; once?: number }) => {
       const invite = readInvite(flags.invite);
-      const policy = flags.policy === undefined ? parsePolicy({}) : readPolicy(flags.policy);
+      const { policy, isEmpty } =
+        flags.policy === undefined ? { policy: parsePolicy({}), isEmpty: false } : readPolicy(flags.policy);
       const data = describeData(flags.data, readOptionsFrom(flags));
       // Only now: while one of the reads above hangs, no handler could run.
       const signal = serviceSignal();
       const log = await serviceLog("worker");
-      sayWhatIsOpen(log, policy, flags.policy);
+      sayWhatIsOpen(log, policy, isEmpty, flags.policy);
       const { state, once } = flags;
       await runWorker({ invite, data, policy, enforced: true, state, once, inspect: true, log, signal });
       log.info({}, signal.aborted ? "stopped; open jobs go on at the next start" : "stopped, as --once asks");
