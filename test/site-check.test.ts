@@ -32,8 +32,8 @@ test.each([
 ])("the site with %s is named with its column, and the others are not", async (_, change, warning) => {
   for (const job of [{}, { method: "multisource", smoothing: 0.5, eta: 0 }]) {
     const { warnings } = await run(changed(change), job);
-    expect(warnings.filter((text) => /graz|linz|wien/.test(text))).toEqual([expect.stringMatching(/^site "linz": /)]);
-    expect(warnings.join()).toMatch(warning);
+    expect(warnings.filter((text) => /graz|wien/.test(text))).toEqual([]);
+    expect(warnings.filter((text) => warning.test(text))).toEqual([expect.stringMatching(/^site "linz": /)]);
     expect(warnings.join()).not.toContain("99999");
   }
 });
