@@ -61,3 +61,21 @@ test("a summary of more rank than its rows allow is asked product by product", a
     12,
   );
 });
+
+test("a rho far below unscaled variances does not overflow", async () => {
+  const rows = plantedRows(60, plantedLoadings(30), [20, 12], 1).scaled(1e9);
+  const model = await fit(deal(rows, 3), { scale: "none", components: 1, rho: 1000, lambda: 1, maxRounds: 5 });
+  expect(model.components[0].converged).toBe(false);
+});
+
+test("a shifted column that is mostly gaps extends a model as plain products do", async () => {
+  const rows = plantedRows(600, plantedLoadings(30), [20, 12], 1);
+  const extend = await fit([rows], { components: 1, nonzeros: 3 });
+  const later = deal(
+    rows.map((cell, row, j) => (j < 29 ? cell : row % 13 ? Number.NaN : cell + 6)),
+    3,
+  );
+  const job = { extend, components: 2, nonzeros: 2, missing: "mean" } as const;
+  const [packed, plain] = [await fit(later, job), await fit(later, job, /packed/)];
+  expect(packed.components[1].explainedShare).toBeCloseTo(plain.components[1].explainedShare, 10);
+});

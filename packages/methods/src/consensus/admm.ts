@@ -34,7 +34,8 @@ export async function reachConsensus(
     ? sites.sum(beginRegressedStep, { ...begin, ...regressed })
     : sites.sum(beginStep, begin));
   const relative = relativeUpdate(update);
-  const isRelative = job.scale !== "sd" && setup.isServed(relative);
+  // A given rho says nothing of the size of the variances, so it cannot be their unit.
+  const isRelative = job.scale !== "sd" && job.rho === undefined && setup.isServed(relative);
   const stiffeningAfter = stallWatch();
   const leapAfter = leapWatch();
   let [reached, consensus] = [loadings, loadings];

@@ -64,9 +64,8 @@ export function federatedCovariance(
 ): PooledCovariance {
   const size = diagonal.length;
   const deviations = diagonal.map(Math.sqrt);
-  const asker = isPacked
-    ? packedAsker(sites, deviations)
-    : plainAsker(async (directions) => (await sites.sum(productStep, { directions })).product, deviations);
+  const unpacked: Covariance["times"] = async (directions) => (await sites.sum(productStep, { directions })).product;
+  const asker = isPacked ? packedAsker(sites, deviations, unpacked) : plainAsker(unpacked, deviations);
   let whole: Matrix | undefined;
   let known: Product | undefined;
   let hasTried = false;

@@ -18,7 +18,8 @@ import { onRows, usedRows } from "./sparse.ts";
 
 // By Cauchy and Schwarz, |(S v)_j| <= s_j sqrt(v'S v) <= s_j sum_k s_k |v_k| for the deviations s, and so for each site's
 // share too. A reply can therefore be a whole number of small parts of that bound, whatever the columns' units.
-const LONG_PARTS = 2 ** 60;
+// A double has no more digits than these, and the ten bits left over hold a reply that breaks the bound.
+const LONG_PARTS = 2 ** 53;
 const SHORT_PARTS = 2 ** 30;
 /** From so many values on, a factor of S trades digits for bytes. */
 const SHORT_FROM = 300_000;
@@ -99,7 +100,8 @@ const factorStep = sumStep({
 /** What takes the place of `productStep`, if every site knows it. */
 export const packedSteps = [packedProductStep, probeStep, factorStep];
 
-export function packedAsker(sites: Federation, deviations: Float64Array): Asker {
+/** `unpacked` asks again where the bound fails, as it can for what covariates leave of a rounded summary. */
+export function packedAsker(sites: Federation, deviations: Float64Array, unpacked: Asker["times"]): Asker {
   let isTold = false;
   const once = (): { deviations?: Float64Array } => {
     const told = isTold ? {} : { deviations };
@@ -118,6 +120,8 @@ export function packedAsker(sites: Federation, deviations: Float64Array): Asker 
       directions,
       ...sparse,
     });
+    // Such a total may have wrapped around.
+    if (product.largestMagnitude() > 2 * LONG_PARTS) return unpacked(directions);
     const units = longUnits(directions, deviations);
     return product.map((value, row, column) => value * deviations[row] * units[column]);
   }, deviations);
