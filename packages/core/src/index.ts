@@ -1,4 +1,5 @@
 export * from "./aligned-table.ts";
+export * from "./engine.ts";
 export * from "./errors.ts";
 export * from "./job/corrections.ts";
 export * from "./job/job.ts";
@@ -8,6 +9,7 @@ export type * from "./model/comparison.ts";
 export * from "./model/model.ts";
 export type * from "./model/scores.ts";
 export * from "./names.ts";
+export type * from "./notice.ts";
 export * from "./release.ts";
 export type * from "./seam/site.ts";
 export * from "./seam/step.ts";

@@ -1,4 +1,6 @@
 import type { Matrix } from "@fedspca/numerics";
+import type { Engine } from "./engine.ts";
+import type { Notice } from "./notice.ts";
 
 export interface ColumnInfo {
   /** Unique within the table. */
@@ -34,21 +36,6 @@ export interface RowBlock {
   readonly rowNumbers: ArrayLike<number>;
 }
 
-/** Something that reading a table did on its own (a notice), or suspects and left as it is (a warning). */
-export interface Notice {
-  readonly level: "notice" | "warning";
-  /** What was found, in words that are the same for every column, so that like notices can be told as one. */
-  readonly kind: string;
-  /** Stays at the site: it may quote cells, counts and row numbers. */
-  readonly message: string;
-  /** May go to the analyst: the column, the kind and the flag, and never a cell, a row number or a path. */
-  readonly shareable: string;
-  /** The one column that it concerns, by its name in `columns()`. */
-  readonly column?: string;
-  /** Release 0.1.0 may have read other rows or cells from the same file, so the row guard may see a change. */
-  readonly changesReading: boolean;
-}
-
 interface TableBase {
   /** For messages that stay at the site: the file's name, say. */
   readonly name: string;
@@ -66,6 +53,8 @@ export interface RowTable extends TableBase {
   readonly kind: "rows";
   columns(): Promise<readonly ColumnInfo[]>;
   blocks(request: RowRequest): AsyncIterable<RowBlock>;
+  /** Present where a database can summarise these rows itself. */
+  readonly engine?: Engine;
 }
 
 export interface Summary {

@@ -1,6 +1,7 @@
 import { alignedTable, counted, quotedList } from "@fedspca/core";
 import { plain } from "./faults.ts";
-import type { InspectedColumn, Inspection } from "./inspect.ts";
+import type { InspectedColumn } from "./grid/table.ts";
+import type { Inspection } from "./inspect.ts";
 import { toldOnce } from "./notices.ts";
 
 const MOST_COLUMNS = 60;

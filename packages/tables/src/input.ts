@@ -16,7 +16,7 @@ export interface SummaryInput {
   readonly mean?: ArrayLike<number>;
 }
 
-/** One site's data: a path or a postgres:// URL, rows (whose columns are x1, x2, ...), records, or a summary. */
+/** One site's data: a path or a database's URL, rows (whose columns are x1, x2, ...), records, or a summary. */
 export type DataInput =
   | string
   | DataRows

@@ -1,25 +1,12 @@
 import { type ColumnInfo, type Notice, type RowBlock, SiteError } from "@fedspca/core";
 import { readFault } from "./faults.ts";
 import type { Fact } from "./grid/grid.ts";
-import type { GridTable, OpenTable } from "./grid/table.ts";
+import type { Contents, GridTable, InspectedColumn, OpenTable } from "./grid/table.ts";
 
-export interface InspectedColumn extends ColumnInfo {
-  /** Missing cells. Counted in numeric and empty columns only. */
-  readonly gaps: number;
-  /** Cells that a job would stop at. */
-  readonly faults: number;
-  /** The least and the greatest number. */
-  readonly range?: readonly [number, number];
-}
-
-export interface Inspection {
+export interface Inspection extends Contents {
   readonly name: string;
   /** How the data is read: format, encoding, delimiter and so on. */
   readonly facts: readonly Fact[];
-  readonly rows: number;
-  readonly columns: readonly InspectedColumn[];
-  /** What would stop a job on all columns: the first fault of each column, and the first faults of whole rows. */
-  readonly faults: readonly string[];
   readonly notices: readonly Notice[];
 }
 
@@ -28,13 +15,13 @@ const MOST_ROW_FAULTS = 3;
 /** Reads the whole table once, and keeps none of it. */
 export async function inspect(table: OpenTable): Promise<Inspection> {
   const { name, facts } = table;
-  if (table.kind === "rows") return { name, facts, ...(await inspectRows(table)), notices: table.notices() };
+  if (table.kind === "rows") return { name, facts, ...(table.contents ?? (await inspectRows(table))), notices: table.notices() };
   const { rows, columns } = await table.read();
   const described = columns.map((column) => ({ name: column, kind: "number" as const, gaps: 0, faults: 0 }));
   return { name, facts, rows, columns: described, faults: [], notices: table.notices() };
 }
 
-async function inspectRows(table: GridTable): Promise<Pick<Inspection, "rows" | "columns" | "faults">> {
+async function inspectRows(table: GridTable): Promise<Contents> {
   const columns = await table.columns();
   const named = (...kinds: ColumnInfo["kind"][]): string[] =>
     columns.filter(({ kind }) => kinds.includes(kind)).map(({ name }) => name);

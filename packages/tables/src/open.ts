@@ -25,6 +25,10 @@ interface Opening {
 /** Works out how the data is laid out. The libraries for workbooks, Parquet and databases load only when needed. */
 export async function openTable(spec: DataSpec): Promise<OpenTable> {
   const { options } = spec;
+  if (spec.kind === "engine") {
+    const { engineTable } = await import("./engine/table.ts");
+    return engineTable(spec, (await openingOf(options, async () => undefined)).dictionary);
+  }
   if (spec.kind === "postgres") {
     const { postgresGrid } = await import("./sources/postgres.ts");
     const opening = await openingOf(options, async () => undefined);

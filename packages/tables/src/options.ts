@@ -44,6 +44,12 @@ export const readOptionsSchema = z.strictObject({
   dictionary: z.string().min(1).optional().describe("a YAML file that gives columns their agreed names and units"),
   sheet: z.string().min(1).optional().describe("a workbook's sheet, by name or by number from 1"),
   query: z.string().min(1).optional().describe("the SELECT to run when the data is a postgres:// URL"),
+  table: z
+    .string()
+    .min(1)
+    .optional()
+    .describe("the table of a clickhouse:// or postgres:// URL, which the database then summarises itself"),
+  where: z.string().trim().min(1).optional().describe("with --table: an SQL condition that the rows must meet"),
   matrixRows: z
     .number()
     .int()

@@ -5,6 +5,7 @@ import {
   type RowBlock,
   type RowRequest,
   type RowTable,
+  streamingNotice,
   type Table,
 } from "@fedspca/core";
 import { readFault } from "./faults.ts";
@@ -50,7 +51,12 @@ export async function distinctLabels(whole: Table, wanted: string): Promise<stri
 }
 
 function withRows(table: Table): RowTable {
-  if (table.kind === "rows") return table;
+  if (table.kind === "rows") {
+    if (!table.engine) return table;
+    // The engine would summarise the whole table for each part.
+    const notice = streamingNotice("one table is divided between simulated sites");
+    return { ...table, engine: undefined, notices: () => [...(table.notices?.() ?? []), notice] };
+  }
   const wayOut = "Give each site a matrix of its own, without --split or --site-column.";
   throw readFault({ table: table.name }, { kind: "a covariance matrix has no rows to split between sites", wayOut });
 }

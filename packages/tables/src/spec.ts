@@ -1,5 +1,6 @@
 import { basename, resolve } from "node:path";
 import { describeIssue, FedspcaError } from "@fedspca/core";
+import { checkedTable, isClickHouse } from "./engine/address.ts";
 import type { DataInput } from "./input.ts";
 import { type ReadOptions, readOptionsSchema } from "./options.ts";
 import { type Packed, pack } from "./sources/pack.ts";
@@ -8,6 +9,7 @@ import { type Packed, pack } from "./sources/pack.ts";
 export type DataSpec = { readonly options: ReadOptions } & (
   | { readonly kind: "file"; readonly path: string }
   | { readonly kind: "postgres"; readonly url: string }
+  | { readonly kind: "engine"; readonly url: string; readonly table: string }
   | Packed
 );
 
@@ -23,10 +25,13 @@ export function describeData(input: DataInput, given: ReadOptions = {}): DataSpe
   if ([options.transpose, options.long, options.matrixRows].filter(Boolean).length > 1) {
     throw new FedspcaError("input", "--transpose, --long and --matrix-rows each describe another table. Give one.");
   }
+  const { table, where } = options;
+  if (table !== undefined || where !== undefined || (typeof input === "string" && isClickHouse(input)))
+    return { kind: "engine", ...checkedTable(input, options), options };
   if (typeof input !== "string") return { ...pack(input, "the data"), options };
   if (/^postgres(ql)?:\/\//i.test(input)) return { kind: "postgres", url: input, options };
   if (/^[a-z][a-z\d+.-]+:\/\//i.test(input)) {
-    throw new FedspcaError("input", "the only URLs that are read begin with postgres://. Save the data as a file.");
+    throw new FedspcaError("input", "the only URLs that are read begin with postgres:// or clickhouse://. Save the data as a file.");
   }
   return { kind: "file", path: resolve(input), options };
 }

@@ -1,6 +1,6 @@
 import type { Matrix } from "@fedspca/numerics";
 import type { Job } from "../job/job.ts";
-import type { Notice } from "../table.ts";
+import type { Notice } from "../notice.ts";
 
 /** One of a job's `adjustFor`: a numeric column, or whether a column holds `level`. */
 export interface Covariate {

@@ -14,8 +14,26 @@ interface Described {
   notices(): readonly Notice[];
 }
 
+export interface InspectedColumn extends ColumnInfo {
+  /** Missing cells. Counted in numeric and empty columns only. */
+  readonly gaps: number;
+  /** Cells that a job would stop at. */
+  readonly faults: number;
+  /** The least and the greatest number. */
+  readonly range?: readonly [number, number];
+}
+
+export interface Contents {
+  readonly rows: number;
+  readonly columns: readonly InspectedColumn[];
+  /** What would stop a job on all columns: the first fault of each column, and the first faults of whole rows. */
+  readonly faults: readonly string[];
+}
+
 export interface GridTable extends Omit<RowTable, "notices">, Described {
   blocks(request: RowRequest, options?: BlockOptions): AsyncIterable<RowBlock>;
+  /** What a pass over the rows would find, where that is known without one. */
+  readonly contents?: Contents;
 }
 
 /** A table that can also say how it is read. */

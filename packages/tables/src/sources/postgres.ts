@@ -1,16 +1,16 @@
-import { channel } from "node:diagnostics_channel";
 import pg from "pg";
 import { libraryFault, readFault } from "../faults.ts";
 import { type Grid, typedRow } from "../grid/grid.ts";
+import { announceQuery } from "./cancelling.ts";
 import { cancelQuery, connect } from "./postgres-connection.ts";
 import { TABLE } from "./postgres-tls.ts";
 
 const BATCH_CELLS = 100_000;
-/** Each query is announced here, so that a worker can cancel those of a job that has ended. */
-const queries = channel("fedspca:query");
+export const batchRowsFor = (columns: number): number => Math.ceil(BATCH_CELLS / Math.max(columns, 10));
 
 const { INT2, INT4, INT8, FLOAT4, FLOAT8, NUMERIC } = pg.types.builtins;
-const NUMBER_TYPES = new Set<number>([INT2, INT4, FLOAT4, FLOAT8, NUMERIC]);
+export const WHOLE_TYPES = new Set<number>([INT2, INT4, INT8]);
+export const NUMBER_TYPES = new Set<number>([...WHOLE_TYPES, FLOAT4, FLOAT8, NUMERIC]);
 
 /** Everything but numbers stays in the server's own text, so no time zone of this machine touches a date. */
 const types = {
@@ -24,7 +24,7 @@ const BEGIN =
 
 export async function postgresGrid(url: string, query: string | undefined): Promise<Grid> {
   if (query === undefined) {
-    const wayOut = 'Give one with --query "SELECT ... ORDER BY ...".';
+    const wayOut = 'Give one with --query "SELECT ... ORDER BY ...", or name a table with --table.';
     throw readFault({ table: TABLE }, { kind: "there is no query to run", wayOut });
   }
   let [names, tls]: [string[], string] = [[], ""];
@@ -39,34 +39,58 @@ export async function postgresGrid(url: string, query: string | undefined): Prom
     points: "decimal",
     async *rows() {
       let count = 0;
-      for await (const { rows } of fetched(url, query, Math.ceil(BATCH_CELLS / Math.max(names.length, 10)))) {
+      for await (const { rows } of fetched(url, query, batchRowsFor(names.length))) {
         yield rows.map((cells) => typedRow(++count, cells));
       }
     },
   };
 }
 
-type Batch = Pick<pg.QueryArrayResult, "fields" | "rows"> & { readonly tls: string };
+export type Batch = Pick<pg.QueryArrayResult, "fields" | "rows"> & { readonly tls: string };
+
+const CHECK_THE_QUERY = "Check --query: it must be one SELECT that changes nothing.";
+
+/** A connection of its own, in a read-only transaction. */
+export async function session(url: string, wayOut: string, settings: string = "") {
+  const { client, tls } = await connect(url);
+  const end = announceQuery(() => cancelQuery(client));
+  let begun: Promise<unknown> | undefined;
+  return {
+    async ask(text: string): Promise<Batch> {
+      try {
+        begun ??= client.query(`${BEGIN}; ${settings}`);
+        await begun;
+        // The extended protocol takes one statement only, so the text cannot end the transaction.
+        const query = { text, rowMode: "array", types, queryMode: "extended" } as const;
+        const { fields, rows } = await client.query(query);
+        return { fields, rows, tls };
+      } catch (error) {
+        throw libraryFault(TABLE, error, "the query failed", wayOut);
+      }
+    },
+    close(): Promise<void> {
+      end();
+      return client.end();
+    },
+  };
+}
 
 /** The query's result in batches, through a cursor. A batch size of 0 gives its columns without running it. */
-async function* fetched(url: string, query: string, batchRows: number): AsyncIterable<Batch> {
-  const { client, tls } = await connect(url);
-  const ended = new AbortController();
-  queries.publish({ ended: ended.signal, cancel: () => cancelQuery(client) });
+export async function* fetched(
+  url: string,
+  query: string,
+  batchRows: number,
+  wayOut: string = CHECK_THE_QUERY,
+): AsyncIterable<Batch> {
+  const { ask, close } = await session(url, wayOut);
   try {
-    await client.query(BEGIN);
-    // The extended protocol takes one statement only, so the text cannot end the read-only transaction.
-    const declare = { text: `DECLARE data NO SCROLL CURSOR FOR ${query}`, queryMode: "extended" };
-    await client.query(declare);
+    await ask(`DECLARE data NO SCROLL CURSOR FOR ${query}`);
     for (;;) {
-      const batch = await client.query({ text: `FETCH FORWARD ${batchRows} FROM data`, rowMode: "array", types });
-      yield { fields: batch.fields, rows: batch.rows, tls };
+      const batch = await ask(`FETCH FORWARD ${batchRows} FROM data`);
+      yield batch;
       if (batch.rows.length === 0) return;
     }
-  } catch (error) {
-    throw libraryFault(TABLE, error, "the query failed", "Check --query: it must be one SELECT that changes nothing.");
   } finally {
-    ended.abort();
-    await client.end();
+    await close();
   }
 }

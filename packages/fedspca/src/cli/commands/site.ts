@@ -56,7 +56,7 @@ export function addSiteCommands(program: Command): void {
 
   addReadFlags(command("worker", "serve a site's data to the coordinator, until stopped"))
     .requiredOption("--invite <file>", "the site's invite")
-    .requiredOption("--data <data>", "the site's file, or a postgres:// URL")
+    .requiredOption("--data <data>", "the site's file, or a postgres:// or clickhouse:// URL")
     .option("--policy <file>", "what the site allows, in YAML; `fedspca policy` writes one")
     .option("--once <jobs>", "serve so many jobs, then exit", jobCount)
     .action(async (flags: Flags & State & { invite: string; data: string; policy?: string; once?: number }) => {

@@ -1,0 +1,105 @@
+// A table's cells as SQL.
+import { type EngineColumn, type EngineRows, MOST_VALUES } from "@fedspca/core";
+import type { Conversion } from "../dictionary/translate.ts";
+import { readFault } from "../faults.ts";
+import { DATABASE, type Database, type Sql, type StoredColumn } from "./database.ts";
+
+/** An expression, and the condition under which it is no gap. Without one, it never is. */
+export interface Cell {
+  readonly value: string;
+  readonly present?: string;
+}
+
+/** A column of the database, under its agreed name. */
+export interface Column {
+  readonly name: string;
+  readonly stored: StoredColumn;
+  readonly conversion?: Conversion;
+  /** In the database's units. */
+  readonly cell: Cell;
+}
+
+export const isNumeric = ({ stored }: Column): boolean => stored.type !== "other";
+
+export const orElse = (sql: Sql, { value, present }: Cell, gap: number): string =>
+  present ? sql.when(present, value, sql.number(gap)) : value;
+
+/** 1 where the condition holds and the cell is no gap, and otherwise 0. */
+export const onePer = (sql: Sql, { present }: Cell, condition?: string): string =>
+  present || condition ? sql.when([present, condition].filter(Boolean).join(" AND "), "1", "0") : "1";
+
+/** `codes` are the numbers that stand for a gap. */
+export function storedCell(sql: Sql, { value, type }: StoredColumn, codes: readonly number[]): Cell {
+  if (type === "other") return { value };
+  return { value, present: [sql.isNumber(value), ...codes.map((code) => `${value} <> ${sql.number(code)}`)].join(" AND ") };
+}
+
+/** Some hashes take any type, and others take only values of one. So each text is hashed first, into a double. */
+export function hashOf(sql: Sql, columns: readonly Column[], bits: number): string {
+  // Adding zero makes -0 and 0 alike.
+  const doubleOf = (column: Column): string =>
+    `${isNumeric(column) ? orElse(sql, column.cell, Number.NaN) : sql.hash([column.cell.value], 52)} + ${sql.number(0)}`;
+  return sql.hash(columns.length > 0 ? columns.map(doubleOf) : [sql.number(0)], bits);
+}
+
+export function columnNamed(columns: readonly Column[], name: string): Column {
+  const column = columns.find((each) => each.name === name);
+  if (column) return column;
+  throw readFault({ table: DATABASE, column: name }, { kind: "there is no such column", wayOut: "Check its spelling." });
+}
+
+/** A number's label is written as JavaScript writes it. */
+export async function labelCounts(database: Database, column: Column, filter?: string): Promise<[string, number][]> {
+  const value = isNumeric(column) ? orElse(database.sql, column.cell, Number.NaN) : column.stored.text;
+  const found = await database.commonest(value, !isNumeric(column), MOST_VALUES + 1, filter);
+  return found.map(([label, count]) => [Number.isNaN(label) ? "" : String(label), count]);
+}
+
+/** The job's own rule judges each label that the table has, so that SQL need not imitate it. */
+async function labelCell(
+  database: Database,
+  column: Column,
+  fromLabel: (label: string) => number,
+): Promise<Cell & { isExact: boolean }> {
+  const { sql } = database;
+  const labels = (await labelCounts(database, column)).map(([label]) => label);
+  const own = column.cell.present && isNumeric(column) ? [column.cell.present] : [];
+  const giving = (wanted: number): string[] =>
+    labels
+      .filter((label) => Object.is(fromLabel(label.trim()), wanted) && !(isNumeric(column) && label === ""))
+      .map((label) =>
+        isNumeric(column)
+          ? `${column.cell.value} = ${sql.number(Number(label))}`
+          : `${column.stored.text} = ${sql.text(label)}`,
+      );
+  const ones = giving(1).join(" OR ");
+  return {
+    value: ones ? sql.when(ones, sql.number(1), sql.number(0)) : sql.number(0),
+    present: [...own, ...giving(Number.NaN).map((gap) => `NOT (${gap})`)].join(" AND ") || undefined,
+    isExact: labels.length <= MOST_VALUES,
+  };
+}
+
+function agreedCell(sql: Sql, { cell, conversion }: Column): Cell {
+  if (!conversion) return cell;
+  return { ...cell, value: `(${cell.value} * ${sql.number(conversion.multiply)} + ${sql.number(conversion.add)})` };
+}
+
+/** A job's cells in the agreed units, and the filter on its rows. `inexact` has too many labels to judge them all. */
+export async function cellsOf(
+  database: Database,
+  columns: readonly Column[],
+  rows: EngineRows,
+): Promise<{ cells: Cell[]; filter?: string; inexact?: EngineColumn }> {
+  const cells: Cell[] = [];
+  let inexact: EngineColumn | undefined;
+  for (const asked of rows.columns) {
+    const column = columnNamed(columns, asked.name);
+    const labelled = asked.fromLabel && (await labelCell(database, column, asked.fromLabel));
+    if (labelled && !labelled.isExact) inexact = asked;
+    cells.push(labelled ?? agreedCell(database.sql, column));
+  }
+  if (!rows.dropsGaps) return { cells, inexact };
+  const filter = cells.flatMap(({ present }) => present ?? []).join(" AND ") || undefined;
+  return { cells: cells.map(({ value }) => ({ value })), filter, inexact };
+}
