@@ -29,6 +29,7 @@ export { epsilonOf, planOf, rhoOf } from "./preparation/private/accounting.ts";
 export { rowsNeeded } from "./preparation/private/release.ts";
 export { secureWords } from "./preparation/private/sampler.ts";
 export { dataColumns } from "./site/covariates.ts";
+export { engineRows, streamingNotices } from "./site/engine-request.ts";
 export { columnsOf, loadSiteData, noRowsYet, planReading } from "./site/load.ts";
 export type { Needs } from "./site/needs.ts";
 export { loadPrivateData, planPrivateReading } from "./site/private-reading.ts";

@@ -15,7 +15,8 @@ const MOST_ROW_FAULTS = 3;
 /** Reads the whole table once, and keeps none of it. */
 export async function inspect(table: OpenTable): Promise<Inspection> {
   const { name, facts } = table;
-  if (table.kind === "rows") return { name, facts, ...(table.contents ?? (await inspectRows(table))), notices: table.notices() };
+  if (table.kind === "rows")
+    return { name, facts, ...(table.contents ?? (await inspectRows(table))), notices: table.notices() };
   const { rows, columns } = await table.read();
   const described = columns.map((column) => ({ name: column, kind: "number" as const, gaps: 0, faults: 0 }));
   return { name, facts, rows, columns: described, faults: [], notices: table.notices() };

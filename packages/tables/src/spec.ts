@@ -31,7 +31,10 @@ export function describeData(input: DataInput, given: ReadOptions = {}): DataSpe
   if (typeof input !== "string") return { ...pack(input, "the data"), options };
   if (/^postgres(ql)?:\/\//i.test(input)) return { kind: "postgres", url: input, options };
   if (/^[a-z][a-z\d+.-]+:\/\//i.test(input)) {
-    throw new FedspcaError("input", "the only URLs that are read begin with postgres:// or clickhouse://. Save the data as a file.");
+    throw new FedspcaError(
+      "input",
+      "the only URLs that are read begin with postgres:// or clickhouse://. Save the data as a file.",
+    );
   }
   return { kind: "file", path: resolve(input), options };
 }

@@ -26,6 +26,7 @@ import { unreadable } from "./policy/discreet-table.ts";
 import type { JobGuard } from "./policy/job-guard.ts";
 import { peerBreaches } from "./policy/rules.ts";
 import { RoundRunner } from "./round-runner.ts";
+import { readSummary, type StoredSummary, writeSummary } from "./state/engine-summary.ts";
 import type { JobRecord } from "./state/job-records.ts";
 
 /** Unlike its id, a job's key is new each time that it is accepted. */
@@ -38,6 +39,7 @@ export class SiteJob {
   private runner?: RoundRunner;
   private mask?: Masker;
   private site!: Site;
+  private summary?: StoredSummary;
   private readonly admission: Admission;
   private readonly guard: JobGuard;
   private record: JobRecord;
@@ -76,9 +78,10 @@ export class SiteJob {
   }
 
   private async read(): Promise<undefined> {
-    const { name, source, log, openTable } = this.context;
+    const { name, source, log, records, openTable } = this.context;
     const table = await (this.admission.job.epsilon === undefined ? openTable() : openTable().catch(unreadable));
-    const site = await this.guard.admit(name, table, source, (loaded) => this.take(loaded));
+    const recalled = this.record.hasSummary ? readSummary(records.summaryPath(this.record.job)) : undefined;
+    const site = await this.guard.admit(name, table, source, (loaded) => this.take(loaded), recalled);
     const note = (message: string): void => log.warn({ job: this.record.job }, message);
     for (const { message } of this.admission.notices) note(message);
     const noise: Site["noise"] = site.noise && { ...site.noise, once: (reply, make) => this.noisyReply(reply, make) };
@@ -88,9 +91,10 @@ export class SiteJob {
     if (this.record.columns.length === 0) this.record.columns = columns;
   }
 
-  private take({ fingerprint, data }: Loaded): void {
+  private take({ fingerprint, data, stored }: Loaded): void {
     if (this.record.fingerprint !== "" && this.record.fingerprint !== fingerprint) throw dataChanged();
     this.record = { ...this.record, fingerprint, rows: data.rowCount };
+    this.summary = stored;
     if (this.record.privateKey) this.store({});
   }
 
@@ -185,7 +189,12 @@ export class SiteJob {
   }
 
   private store(change: Partial<JobRecord>): void {
+    const { records } = this.context;
     this.record = { ...this.record, ...change };
-    this.context.records.write(this.record);
+    if (this.summary && this.record.privateKey && !this.record.hasSummary) {
+      writeSummary(records.summaryPath(this.record.job), this.summary);
+      this.record.hasSummary = true;
+    }
+    records.write(this.record);
   }
 }

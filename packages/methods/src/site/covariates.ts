@@ -38,7 +38,7 @@ export function covariateRequest(covariates: readonly Covariate[]): { numbers: s
 
 const NO_VALUE = /^(|na|n\/a|#n\/a|nan|null|\.|\?)$/i;
 
-function indicator(label: string, level: string): number {
+export function indicator(label: string, level: string): number {
   if (label === level) return 1;
   if (NO_VALUE.test(label)) return Number.NaN;
   return Number(level !== "" && Number(label) === Number(level));

@@ -3,6 +3,7 @@ import { columnFinder, groupIndices, quoted, type Selection, SiteError } from "@
 import { Matrix } from "@fedspca/numerics";
 import { dataColumns } from "./covariates.ts";
 import { dealRows } from "./deal.ts";
+import { preferringEngine } from "./from-engine.ts";
 import { RunningSummary } from "./moments.ts";
 import type { Needs } from "./needs.ts";
 import { MajorityVote, RareTally, rareInFolds, rareInGroups } from "./rare-cells.ts";
@@ -51,7 +52,7 @@ export async function loadSiteData(
   const data =
     table.kind === "summary"
       ? fromSummary(await table.read(), selection)
-      : await fromRows({ table, selection, job, witness, needs });
+      : await preferringEngine({ table, selection, job, witness, needs }, fromRows);
   if (data.rowCount === 0) {
     const cause = data.droppedRows > 0 ? "every row has a missing cell. Try --missing mean" : "the data has no rows";
     throw new SiteError("input", `${cause}. \`fedspca check\` shows how it is read.`);
@@ -62,7 +63,7 @@ export async function loadSiteData(
       throw new SiteError("input", `column ${quoted(name)} is too small to sum exactly. Express it in smaller units.`);
     }
   }
-  return { ...data, notices: table.notices?.().slice() };
+  return { ...data, notices: [...(data.notices ?? []), ...(table.notices?.() ?? [])] };
 }
 
 /** What a site holds before it has read a row. */

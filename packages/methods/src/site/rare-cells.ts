@@ -29,13 +29,17 @@ export class RareTally {
     }
   }
 
-  /** Filled gaps hide no rare cell, since they lie near the mean. In a constant column, they are the ones that differ. */
   columns(): number[] {
-    return [...this.open].flatMap(([column, { observed, commonest }]) => {
-      const apart = observed > commonest ? observed - commonest : Math.min(observed, this.rows - observed);
-      return apart > 0 && apart < this.least ? column : [];
-    });
+    return [...this.open].flatMap(([column, { observed, commonest }]) =>
+      isRare(observed, commonest, this.rows, this.least) ? column : [],
+    );
   }
+}
+
+/** Filled gaps hide no rare cell, since they lie near the mean. In a constant column, they are the ones that differ. */
+export function isRare(observed: number, commonest: number, rows: number, least: number): boolean {
+  const apart = observed > commonest ? observed - commonest : Math.min(observed, rows - observed);
+  return apart > 0 && apart < least;
 }
 
 export function rareInGroups(rows: Matrix, groups: Iterable<readonly number[]>, least: number): number[] {

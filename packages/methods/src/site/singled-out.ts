@@ -1,7 +1,4 @@
-import type { Selection, SingledOut } from "@fedspca/core";
-
-/** With more distinct values than this, a covariate has no sides, and a column of labels names individuals. */
-const MOST_VALUES = 1000;
+import { MOST_VALUES, type Selection, type SingledOut } from "@fedspca/core";
 
 function tally<Value>(counts: Map<Value, number>, value: Value): void {
   if (counts.size <= MOST_VALUES) counts.set(value, (counts.get(value) ?? 0) + 1);
@@ -35,23 +32,26 @@ export class SingledOutTally {
   }
 
   result(): SingledOut {
-    const fewestZeros = this.zeros.reduce(
-      (least, count) => (count > 0 && (least === 0 || count < least) ? count : least),
-      0,
-    );
     return {
-      byCovariate: this.values.map((counts, index) => this.smallerSide(counts, this.labels[index].size)),
-      // A pseudocount just above the lowest negative cell sets that one apart.
-      byPseudocount: this.hasNegative ? 1 : fewestZeros,
+      byCovariate: this.values.map((counts, index) => smallerSide(counts, this.labels[index].size, this.rows)),
+      byPseudocount: byPseudocount(this.zeros, this.hasNegative),
     };
   }
+}
 
-  private smallerSide(counts: ReadonlyMap<number, number>, labels: number): number {
-    // In a column of names, one that is absent must look like one that is there, or a refusal would tell which.
-    if (counts.size === 1 && labels > Math.min(this.rows / 2, MOST_VALUES)) return 1;
-    const sizes = [...counts.values()];
-    const commonest = Math.max(0, ...sizes);
-    const others = sizes.reduce((total, size) => total + size, 0) - commonest;
-    return counts.size <= 2 || (others < commonest && counts.size <= MOST_VALUES) ? others : 0;
-  }
+/** From each column's count of zeros. A pseudocount just above the lowest negative cell sets that one apart. */
+export function byPseudocount(zeros: Float64Array, hasNegative: boolean): number {
+  return hasNegative
+    ? 1
+    : zeros.reduce((least, count) => (count > 0 && (least === 0 || count < least) ? count : least), 0);
+}
+
+/** From the count of each of a covariate's values, and the number of its distinct labels. */
+export function smallerSide(counts: ReadonlyMap<number, number>, labels: number, rows: number): number {
+  // In a column of names, one that is absent must look like one that is there, or a refusal would tell which.
+  if (counts.size === 1 && labels > Math.min(rows / 2, MOST_VALUES)) return 1;
+  const sizes = [...counts.values()];
+  const commonest = Math.max(0, ...sizes);
+  const others = sizes.reduce((total, size) => total + size, 0) - commonest;
+  return counts.size <= 2 || (others < commonest && counts.size <= MOST_VALUES) ? others : 0;
 }

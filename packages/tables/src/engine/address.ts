@@ -3,7 +3,12 @@ import type { DataInput } from "../input.ts";
 import type { ReadOptions } from "../options.ts";
 
 /** The others describe files, or another way to read a database. */
-const WITH_A_TABLE: readonly string[] = ["table", "where", "dictionary", "missingValues"] satisfies (keyof ReadOptions)[];
+const WITH_A_TABLE: readonly string[] = [
+  "table",
+  "where",
+  "dictionary",
+  "missingValues",
+] satisfies (keyof ReadOptions)[];
 
 const wrong = (message: string): FedspcaError => new FedspcaError("input", message);
 
@@ -21,7 +26,8 @@ export function checkedTable(url: DataInput, options: ReadOptions): { url: strin
         : "--where goes with --table. Name the table, or put the condition into --query.",
     );
   }
-  const [other] = Object.entries(options).find(([key, value]) => value !== undefined && !WITH_A_TABLE.includes(key)) ?? [];
+  const [other] =
+    Object.entries(options).find(([key, value]) => value !== undefined && !WITH_A_TABLE.includes(key)) ?? [];
   if (other) {
     const flag = other.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
     throw wrong(`--${flag} does not go with --table, which takes only --where, --dictionary and --missing-values.`);

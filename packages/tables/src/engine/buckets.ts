@@ -20,7 +20,9 @@ export async function bucketsOf(
 ): Promise<RowBuckets> {
   const { sql } = database;
   const { filter } = rows.dropsGaps ? await cellsOf(database, columns, rows) : {};
-  const read = byStoredName([...rows.columns.map(({ name }) => name), ...also].map((name) => columnNamed(columns, name)));
+  const read = byStoredName(
+    [...rows.columns.map(({ name }) => name), ...also].map((name) => columnNamed(columns, name)),
+  );
   const numeric = byStoredName(columns.filter(isNumeric));
   const parts = [
     ...[read, numeric].map((hashed) => ({ hashed, bits: ROW_BITS })),
@@ -32,18 +34,25 @@ export async function bucketsOf(
   const words = new Uint32Array(2 * starts[parts.length]);
   for (const batch of batches(keys, KEYS_IN_A_QUERY))
     for (const [bucket, ...countAndSum] of await database.tally(batch, filter)) words.set(countAndSum, 2 * bucket);
-  const [byRow, byWholeRow, ...byColumn] = parts.map((_, index) => words.slice(2 * starts[index], 2 * starts[index + 1]));
+  const [byRow, byWholeRow, ...byColumn] = parts.map((_, index) =>
+    words.slice(2 * starts[index], 2 * starts[index + 1]),
+  );
 
   const sums = await totalsOf(database, numeric, (column) => [["sum", hashOf(sql, [column], 32)]], { filter });
   // A server whose hash function has changed must not make old rows look new.
   const probes = [sql.hash([sql.number(0.1), sql.number(Number.NaN)], 32), sql.hash([sql.text("fedspca")], 32)];
   return {
-    hashing: `1 ${await database.totals(probes.map((probe) => ["max", probe]), {})}`,
+    hashing: `1 ${await database.totals(
+      probes.map((probe) => ["max", probe]),
+      {},
+    )}`,
     rows: sums.rows,
     columns: read.map(({ stored }) => stored.name),
     byColumn,
     byRow,
     byWholeRow,
-    cells: createHash("sha256").update(JSON.stringify([numeric.map(({ stored }) => stored.name), sums.each])).digest("hex"),
+    cells: createHash("sha256")
+      .update(JSON.stringify([numeric.map(({ stored }) => stored.name), sums.each]))
+      .digest("hex"),
   };
 }

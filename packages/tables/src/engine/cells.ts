@@ -31,7 +31,10 @@ export const onePer = (sql: Sql, { present }: Cell, condition?: string): string 
 /** `codes` are the numbers that stand for a gap. */
 export function storedCell(sql: Sql, { value, type }: StoredColumn, codes: readonly number[]): Cell {
   if (type === "other") return { value };
-  return { value, present: [sql.isNumber(value), ...codes.map((code) => `${value} <> ${sql.number(code)}`)].join(" AND ") };
+  return {
+    value,
+    present: [sql.isNumber(value), ...codes.map((code) => `${value} <> ${sql.number(code)}`)].join(" AND "),
+  };
 }
 
 /** Some hashes take any type, and others take only values of one. So each text is hashed first, into a double. */
@@ -45,7 +48,10 @@ export function hashOf(sql: Sql, columns: readonly Column[], bits: number): stri
 export function columnNamed(columns: readonly Column[], name: string): Column {
   const column = columns.find((each) => each.name === name);
   if (column) return column;
-  throw readFault({ table: DATABASE, column: name }, { kind: "there is no such column", wayOut: "Check its spelling." });
+  throw readFault(
+    { table: DATABASE, column: name },
+    { kind: "there is no such column", wayOut: "Check its spelling." },
+  );
 }
 
 /** A number's label is written as JavaScript writes it. */

@@ -24,7 +24,10 @@ export async function checksumOf(database: Database, columns: readonly Column[])
 }
 
 /** A column of text counts as having no cells. */
-export async function census(database: Database, columns: readonly Column[]): Promise<{ rows: number; counts: Counted[] }> {
+export async function census(
+  database: Database,
+  columns: readonly Column[],
+): Promise<{ rows: number; counts: Counted[] }> {
   const { sql } = database;
   const totals = (column: Column): Total[] => {
     if (!isNumeric(column)) return [];
@@ -32,7 +35,10 @@ export async function census(database: Database, columns: readonly Column[]): Pr
     return [["sum", onePer(sql, column.cell, isInfinite)], ...spanTotals(sql, column.cell)];
   };
   const { rows, each } = await totalsOf(database, columns, totals);
-  return { rows, counts: each.map(([infinite = 0, observed = 0, ...ends]) => ({ ...spanOf([observed, ...ends]), infinite })) };
+  return {
+    rows,
+    counts: each.map(([infinite = 0, observed = 0, ...ends]) => ({ ...spanOf([observed, ...ends]), infinite })),
+  };
 }
 
 /** A table has no order, so a column counts up if it has as many cells as there are whole numbers in its span. */
@@ -65,7 +71,12 @@ export async function codeWarnings(
       return lowest <= highest && (isCodeShaped(lowest) || isCodeShaped(highest));
     });
     if (open.length === 0) break;
-    const ends = await endsOf(database, open.map((at) => columns[at].cell), open.map((at) => spans[at]), {});
+    const ends = await endsOf(
+      database,
+      open.map((at) => columns[at].cell),
+      open.map((at) => spans[at]),
+      {},
+    );
     for (const [index, at] of open.entries()) {
       const { lowest, highest } = spans[at];
       if (isCodeShaped(lowest)) {
@@ -82,7 +93,8 @@ export async function codeWarnings(
   for (const [at, { lowest, highest }] of spans.entries())
     if (lowest <= highest && counts[at].infinite === 0) watch.ranges.set([lowest, highest], 2 * at);
   // The watch asks only whether a code is there once or more often.
-  for (const [at, code, cells] of peeled.toReversed()) for (const _ of range(Math.min(cells, 2))) watch.add(at, code, 0);
+  for (const [at, code, cells] of peeled.toReversed())
+    for (const _ of range(Math.min(cells, 2))) watch.add(at, code, 0);
   const names = columns.map(({ name }) => name);
   return watch.notices(table, names).map((notice) => {
     const { lowest, highest } = counts[names.indexOf(notice.column ?? "")];

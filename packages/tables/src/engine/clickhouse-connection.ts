@@ -44,7 +44,12 @@ const SHARD_AWAY = /All connection tries failed/;
 export interface Connection {
   readonly isSecure: boolean;
   /** `rest` is what follows the list of values. Each row has its numbers, as doubles, and then its texts. */
-  select(numbers: readonly string[], texts: readonly string[], rest: string, start?: string): AsyncIterable<unknown[][]>;
+  select(
+    numbers: readonly string[],
+    texts: readonly string[],
+    rest: string,
+    start?: string,
+  ): AsyncIterable<unknown[][]>;
 }
 
 export async function allRows(batches: AsyncIterable<unknown[][]>): Promise<unknown[][]> {
@@ -129,10 +134,14 @@ export async function connectClickHouse(given: string): Promise<Connection> {
 
 /** A server refuses a setting that it does not know, and any from a user with `readonly = 1`. */
 function settingsFor(current: ReadonlyMap<string, string>): Settings {
-  const known = (settings: Settings): [string, string][] => Object.entries(settings).filter(([name]) => current.has(name));
+  const known = (settings: Settings): [string, string][] =>
+    Object.entries(settings).filter(([name]) => current.has(name));
   if (current.get("readonly") !== "1") return Object.fromEntries(known({ ...WANTED, ...REQUIRED }));
   const [name, value] = known(REQUIRED).find(([each, wanted]) => current.get(each) !== wanted) ?? [];
   if (name === undefined) return {};
   const kind = `its setting ${name} could lose rows unnoticed, and the user may not change it`;
-  throw readFault({ table: DATABASE }, { kind, wayOut: `In the user's profile, set it to ${value}, or readonly to 2.` });
+  throw readFault(
+    { table: DATABASE },
+    { kind, wayOut: `In the user's profile, set it to ${value}, or readonly to 2.` },
+  );
 }

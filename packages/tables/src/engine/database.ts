@@ -68,7 +68,10 @@ export function whereClause(where: string | undefined, filter?: string): string 
 
 export function noSuchTable(table: string): SiteError {
   const wayOut = "Check --table, which is spelled as the database stores it, without quotes.";
-  return readFault({ table: DATABASE }, { kind: "there is no such table", detail: `there is no table ${quoted(table)}`, wayOut });
+  return readFault(
+    { table: DATABASE },
+    { kind: "there is no such table", detail: `there is no table ${quoted(table)}`, wayOut },
+  );
 }
 
 export function tableChanged(): SiteError {

@@ -34,7 +34,8 @@ const sql: Sql = {
   // NaN sorts above all else.
   isNumber: (value) => `${value} < 'NaN'`,
   log: (value) => `ln(${value})`,
-  hash: (values, bits) => `(hashint8extended(hash_array_extended(ARRAY[${values.join(", ")}], 1), 1) & ${2 ** bits - 1})`,
+  hash: (values, bits) =>
+    `(hashint8extended(hash_array_extended(ARRAY[${values.join(", ")}], 1), 1) & ${2 ** bits - 1})`,
 };
 
 function storedColumn({ name, dataTypeID: type }: pg.FieldDef): StoredColumn {
@@ -60,7 +61,8 @@ async function findTable(ask: Ask, table: string): Promise<{ whole: string; part
       "SELECT relid, relkind, has_table_privilege(relid, 'SELECT') AND has_schema_privilege(relnamespace, 'USAGE') " +
         `AND NOT relrowsecurity FROM pg_partition_tree(${found}) JOIN pg_class ON oid = relid WHERE isleaf ORDER BY oid`,
     );
-    const byLeaf = secured[0] === "f" && leaves.some(([, kind]) => kind === "f") && leaves.every(([, , may]) => may === "t");
+    const byLeaf =
+      secured[0] === "f" && leaves.some(([, kind]) => kind === "f") && leaves.every(([, , may]) => may === "t");
     return { whole, parts: byLeaf ? leaves.map(([leaf]) => `${leaf} AS ${named(name)}`) : [whole] };
   }
   throw noSuchTable(table);
@@ -108,7 +110,9 @@ export async function openPostgres(url: string, table: string, where?: string): 
       const own = totals.map(([, ...terms], index) => `${kinds[index]}(${terms.join(" * ")}) AS t${index}`).join(", ");
       // Without OFFSET, the shared value would be worked out anew wherever it is used.
       const source = (part: string): string =>
-        shared ? `FROM (SELECT *, ${shared} AS ${SHARED} ${rowsOf(part, filter)} OFFSET 0) AS wider` : rowsOf(part, filter);
+        shared
+          ? `FROM (SELECT *, ${shared} AS ${SHARED} ${rowsOf(part, filter)} OFFSET 0) AS wider`
+          : rowsOf(part, filter);
       const merged = kinds.map((kind, index) => `${kind}(t${index})`).join(", ");
       const [row] = await answer(`SELECT ${merged} ${union(parts.map((part) => `SELECT ${own} ${source(part)}`))}`);
       return row.map(Number);

@@ -61,7 +61,10 @@ export async function endsOf(
   const totals = (cell: Cell, index: number): Total[] => {
     const { lowest, highest, middle } = spans[index];
     const is = (relation: string, bound: number): string => `${cell.value} ${relation} ${sql.number(bound)}`;
-    const where = (condition: string): Cell => ({ ...cell, present: [cell.present, condition].filter(Boolean).join(" AND ") });
+    const where = (condition: string): Cell => ({
+      ...cell,
+      present: [cell.present, condition].filter(Boolean).join(" AND "),
+    });
     return [
       ...[is("=", lowest), is("=", highest), is("<", middle), is(">", middle)].map(
         (condition): Total => ["sum", onePer(sql, cell, condition)],

@@ -9,7 +9,12 @@ export function selectList(numbers: readonly string[], texts: readonly string[])
 }
 
 /** Undefined if the row does not end within the bytes. */
-function rowAt(bytes: Buffer, start: number, numbers: number, texts: number): { row: unknown[]; end: number } | undefined {
+function rowAt(
+  bytes: Buffer,
+  start: number,
+  numbers: number,
+  texts: number,
+): { row: unknown[]; end: number } | undefined {
   let at = start + 1;
   if (at + 8 * numbers > bytes.length) return undefined;
   const row: unknown[] = [];

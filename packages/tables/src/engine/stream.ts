@@ -15,10 +15,15 @@ export async function* streamed(
   { numbers, loose = [], labels = [] }: RowRequest,
 ): AsyncIterable<RowBlock> {
   const { sql } = database;
-  const [asNumbers, asLabels] = [[...numbers, ...loose], labels].map((names) => names.map((name) => columnNamed(columns, name)));
+  const [asNumbers, asLabels] = [[...numbers, ...loose], labels].map((names) =>
+    names.map((name) => columnNamed(columns, name)),
+  );
   // A number's label is written here, since each engine has its own way.
   const sent = [...new Set([...asNumbers, ...asLabels])];
-  const [doubles, texts] = [sent.filter(isNumeric), sent.filter((column) => !isNumeric(column) && asLabels.includes(column))];
+  const [doubles, texts] = [
+    sent.filter(isNumeric),
+    sent.filter((column) => !isNumeric(column) && asLabels.includes(column)),
+  ];
   const placeOf = (column: Column): number => [...doubles, ...texts].indexOf(column);
   const [numberPlaces, labelPlaces] = [asNumbers.map(placeOf), asLabels.map(placeOf)];
   let count = 0;

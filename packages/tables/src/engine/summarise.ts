@@ -1,4 +1,12 @@
-import { counted, type EngineRequest, type EngineSummary, MOST_VALUES, type Notice, quoted, streamingNotice } from "@fedspca/core";
+import {
+  counted,
+  type EngineRequest,
+  type EngineSummary,
+  MOST_VALUES,
+  type Notice,
+  quoted,
+  streamingNotice,
+} from "@fedspca/core";
 import { Matrix, range } from "@fedspca/numerics";
 import { type Cell, type Column, cellsOf, columnNamed, labelCounts, orElse } from "./cells.ts";
 import { type Database, type Scope, SHARED, type Sql, type Total, tableChanged, totalsOf } from "./database.ts";
@@ -6,6 +14,8 @@ import { type Ends, endsOf, type Profile, profiles } from "./profile.ts";
 
 /** The products of so many columns with so many others fit into one query. */
 const TILE = 25;
+/** So many take 125,000 sums, in 180 queries. */
+const MOST_COLUMNS = 500;
 
 /** Leaves the rows where they are. `allRows` counts them before any is dropped. */
 export async function summarise(
@@ -15,13 +25,16 @@ export async function summarise(
   request: EngineRequest,
 ): Promise<EngineSummary | Notice> {
   const { sql } = database;
+  if (request.columns.length > MOST_COLUMNS)
+    return streamingNotice(`the job reads more than ${counted(MOST_COLUMNS, "column")}`);
   const { cells: given, filter, inexact } = await cellsOf(database, columns, request);
   if (inexact) {
     const detail = `column ${quoted(inexact.name)} has more than ${counted(MOST_VALUES, "label")}`;
     return streamingNotice(CANNOT, detail);
   }
   const { rows, columns: before } = await profiles(database, given, { filter });
-  for (const [column, { observed, lowest }] of before.entries()) request.vet(column, { hasGaps: observed < rows, lowest });
+  for (const [column, { observed, lowest }] of before.entries())
+    request.vet(column, { hasGaps: observed < rows, lowest });
   if (rows <= given.length) return streamingNotice(CANNOT, "the job has no more rows than columns");
 
   // A cell is tested for a gap only where the column has any.
@@ -38,7 +51,9 @@ export async function summarise(
     const { value, present } = plain[column];
     const isConstant = before[column].lowest === before[column].highest;
     const where = [filter, present].filter(Boolean).join(" AND ");
-    commonest[column] = isConstant ? before[column].observed : ((await database.commonest(value, false, 1, where))[0]?.[1] ?? 0);
+    commonest[column] = isConstant
+      ? before[column].observed
+      : ((await database.commonest(value, false, 1, where))[0]?.[1] ?? 0);
   }
   const values: [string, number][][] = [];
   for (const { name } of request.columns.slice(request.variables))
@@ -86,13 +101,20 @@ function preprocessed(
 }
 
 function extremesOf({ lowest, highest }: Profile, ends: Ends): number[] {
-  return [lowest, ends.atLowest > 1 ? lowest : ends.aboveLowest, ends.atHighest > 1 ? highest : ends.belowHighest, highest];
+  return [
+    lowest,
+    ends.atLowest > 1 ? lowest : ends.aboveLowest,
+    ends.atHighest > 1 ? highest : ends.belowHighest,
+    highest,
+  ];
 }
 
 /** Measuring from the middle keeps the products small. Unshifted, a column with mean 1e9 loses its whole variance. */
 function termsOf(sql: Sql, cells: readonly Cell[], columns: readonly Profile[]): string[] {
   return [
-    ...cells.map((cell, column) => orElse(sql, { ...cell, value: `(${cell.value} - ${sql.number(columns[column].middle)})` }, 0)),
+    ...cells.map((cell, column) =>
+      orElse(sql, { ...cell, value: `(${cell.value} - ${sql.number(columns[column].middle)})` }, 0),
+    ),
     ...cells.flatMap(({ present }) => (present ? sql.when(present, sql.number(0), sql.number(1)) : [])),
   ];
 }

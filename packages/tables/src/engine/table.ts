@@ -21,21 +21,34 @@ interface Address {
 
 /** A database's table as it stands now. Once it has changed, it must be opened again. */
 export async function engineTable({ url, table, options }: Address, dictionary?: Dictionary): Promise<GridTable> {
-  const open = isClickHouse(url) ? (await import("./clickhouse.ts")).openClickHouse : (await import("./postgres.ts")).openPostgres;
+  const open = isClickHouse(url)
+    ? (await import("./clickhouse.ts")).openClickHouse
+    : (await import("./postgres.ts")).openPostgres;
   const database = await open(url, table, options.where);
   const name = `table ${plain(table)}`;
-  const storedNames = checkedNames(database.columns.map((column) => column.name), { table: name }, undefined);
+  const storedNames = checkedNames(
+    database.columns.map((column) => column.name),
+    { table: name },
+    undefined,
+  );
   const translation = translate(dictionary, storedNames, name);
   const { codes } = new CellReader({ decimal: ".", certain: true }, options);
   const given = database.columns.map((stored, at): Column => {
     const agreed = translation.names[at];
-    return { name: agreed, stored, conversion: translation.conversions.get(agreed), cell: storedCell(database.sql, stored, codes) };
+    return {
+      name: agreed,
+      stored,
+      conversion: translation.conversions.get(agreed),
+      cell: storedCell(database.sql, stored, codes),
+    };
   });
 
   const checksum = await checksumOf(database, given);
   const { rows, counts } = await census(database, given);
   // Most columns have no gap, and testing for one costs more than a product does.
-  const columns = given.map((column, at) => (counts[at].observed === rows ? { ...column, cell: { value: column.cell.value } } : column));
+  const columns = given.map((column, at) =>
+    counts[at].observed === rows ? { ...column, cell: { value: column.cell.value } } : column,
+  );
   const infos = columns.map((column, at) => infoOf(column, counts[at], rows));
   translation.requireNumbers(infos);
   const notices = [...translation.notices, ...(await codeWarnings(database, name, columns, counts))];

@@ -101,7 +101,10 @@ test("entries of release 0.1.0 are compared on whole rows, also beyond one sorte
   const isTooNear = ledgerWith(rows, { variables: ["a"], unused: ["b"] });
   expect(isTooNear(changed(rows, 1, 1), { variables: ["b"], unused: ["a"] })).toBe(false);
   for (const file of readdirSync(isTooNear.folder)) if (/cells$|^sets/.test(file)) rmSync(join(isTooNear.folder, file));
-  expect([1, 3].map((count) => isTooNear(changed(rows, count, 1), { variables: ["b"], unused: ["a"] }))).toEqual([true, false]);
+  expect([1, 3].map((count) => isTooNear(changed(rows, count, 1), { variables: ["b"], unused: ["a"] }))).toEqual([
+    true,
+    false,
+  ]);
 });
 
 test("rows of small whole numbers get distinct hashes", () => {

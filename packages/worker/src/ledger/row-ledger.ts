@@ -3,9 +3,10 @@ import { join } from "node:path";
 import { makePrivateFolder, readStored, writePrivate } from "@fedspca/protocol";
 import * as z from "zod";
 import { Allowances, CHANGE_FILES, WHOLE_ROWS } from "./allowances.ts";
+import { rowsBetweenBuckets } from "./buckets.ts";
 import { rowsBetween } from "./comparison.ts";
 import { damaged, ledgerFolder } from "./ledger-files.ts";
-import { digestOf, idOf, type Overlap, overlapOf, type RowSet, type View, viewSchema } from "./row-set.ts";
+import { digestOf, filesOf, idOf, type Overlap, overlapOf, type RowSet, type View, viewSchema } from "./row-set.ts";
 import { KEPT, keepSnapshot, requireKept } from "./snapshots.ts";
 import { keyOf, WholeRowLedger } from "./whole-rows.ts";
 import type { Seen } from "./witness.ts";
@@ -61,7 +62,7 @@ export class RowLedger {
   /** Removes the hashes of rows that no job came to use, but for those in `spared`. Only while no job is open. */
   tidy(spared?: Seen): void {
     const own = spared
-      ? [spared.wholeRows.used, spared.wholeRows.whole, ...spared.set.view.snapshots.map(({ digest }) => digest)]
+      ? [spared.wholeRows.used, spared.wholeRows.whole, ...filesOf(spared.set.view).map(({ digest }) => digest)]
       : [];
     // By their beginnings, since `allow-change` may be writing a draft of its file.
     const needed = [INDEX, ...CHANGE_FILES, ...this.wholeRows.files(), ...own];
@@ -75,7 +76,7 @@ export class RowLedger {
   requireIntact(): void {
     if (this.isIndexDamaged) throw damaged(join(this.folder, INDEX));
     this.wholeRows.requireIntact();
-    for (const { snapshots } of this.views.values()) for (const each of snapshots) requireKept(this.folder, each);
+    for (const view of this.views.values()) for (const each of filesOf(view)) requireKept(this.folder, each);
   }
 
   /** Judges a job's rows as a whole. */
@@ -93,10 +94,7 @@ export class RowLedger {
       if (changed > 0 && changed < least && !this.allowances.covers(set, earlier, overlap.hasLabels))
         tooNear.push([idOf(set), idOf(earlier)]);
     }
-    if (
-      this.wholeRows.isTooNear(wholeRows, least, this.twins) &&
-      !this.allowances.covers(set, WHOLE_ROWS, false)
-    )
+    if (this.wholeRows.isTooNear(wholeRows, least, this.twins) && !this.allowances.covers(set, WHOLE_ROWS, false))
       tooNear.push([idOf(set), WHOLE_ROWS]);
     return { isKnown: false, tooNear };
   }
@@ -104,7 +102,8 @@ export class RowLedger {
   /** Records a job's rows as a whole. */
   release({ set, wholeRows }: Seen): void {
     // An entry that release 0.1.0 made goes on counting as it did.
-    if (!this.wholeRows.released.some((earlier) => keyOf(earlier) === keyOf(wholeRows))) this.twins.add(keyOf(wholeRows));
+    if (!this.wholeRows.released.some((earlier) => keyOf(earlier) === keyOf(wholeRows)))
+      this.twins.add(keyOf(wholeRows));
     this.add(set);
     this.save();
     this.wholeRows.release(wholeRows);
@@ -113,11 +112,11 @@ export class RowLedger {
   /** It counts at once, and is on the disk after `save`. */
   add(set: RowSet): void {
     if (this.isIndexDamaged) return;
-    const key = digestOf(set.view);
+    const key = digestOf(viewSchema.parse(set.view));
     if (!this.views.has(key)) {
       // A snapshot without an index would look like damage.
       if (!existsSync(join(this.folder, INDEX))) this.write();
-      for (const snapshot of set.view.snapshots) keepSnapshot(this.folder, snapshot);
+      for (const snapshot of filesOf(set.view)) keepSnapshot(this.folder, snapshot);
       this.views.set(key, set.view);
     }
     this.sets.push({ ...set, view: this.views.get(key) ?? set.view });
@@ -136,9 +135,13 @@ export class RowLedger {
   }
 
   private changesTo(set: RowSet, earlier: RowSet, overlap: Overlap, least: number): number {
-    // A summary has no rows to compare, so only the counts can show that enough has changed.
-    if (set.view.snapshots.length === 0 || earlier.view.snapshots.length === 0)
-      return set.view.version === earlier.view.version ? 0 : 1;
+    if (set.view.snapshots.length === 0 || earlier.view.snapshots.length === 0) {
+      const [own, other] = [set.view, earlier.view].map(({ columns }) => columns.length);
+      if (own > 0 && other > 0 && overlap.own.length === 0) return Number.POSITIVE_INFINITY;
+      // Without rows or buckets to compare, only the counts can show that enough has changed.
+      if (set.view.version === earlier.view.version) return 0;
+      return (least > 0 ? rowsBetweenBuckets(this.folder, set, earlier, overlap) : undefined) ?? 1;
+    }
     if (overlap.own.length === 0 || (least === 0 && !overlap.isAligned)) return Number.POSITIVE_INFINITY;
     const known = this.changes.get(set) ?? new Map<RowSet, number>();
     const changed = known.get(earlier) ?? rowsBetween(this.folder, set, earlier, overlap);

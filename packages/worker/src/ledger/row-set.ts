@@ -13,15 +13,33 @@ export type Snapshot = z.infer<typeof snapshotSchema>;
 const columnSchema = z.object({ fileName: z.string(), name: z.string(), snapshot: z.int(), at: z.int() });
 export type ViewColumn = z.infer<typeof columnSchema>;
 
+/** `RowBuckets`, whose words are in the snapshot: the rows', the whole rows', and then each column's. */
+const bucketsSchema = z.object({
+  hashing: z.string(),
+  count: z.int(),
+  columns: z.array(z.string()),
+  cells: digestSchema,
+  rowWords: z.int(),
+  snapshot: snapshotSchema,
+});
+export type KeptBuckets = z.infer<typeof bucketsSchema>;
+
 export const viewSchema = z.object({
   /** Tells one version of the table's numbers from another. */
   version: digestSchema,
   /** All numeric columns, and then the text ones that the job read. None for a summary, which has no rows to hash. */
   snapshots: z.array(snapshotSchema),
   columns: z.array(columnSchema),
+  /** Of the job's rows, if they are a database's table. */
+  buckets: bucketsSchema.optional(),
 });
 /** The columns that a job releases, in one version of the table. */
 export type View = z.infer<typeof viewSchema>;
+
+export const filesOf = ({ snapshots, buckets }: View): Snapshot[] => [
+  ...snapshots,
+  ...(buckets ? [buckets.snapshot] : []),
+];
 
 /** The rows behind one summary: a job's, a source's, or a subset's. */
 export interface RowSet {
@@ -94,7 +112,7 @@ export function overlapOf(view: View, earlier: View): Overlap {
     }
   }
   const isSame = ([own, other]: [ViewColumn, ViewColumn]): boolean =>
-    own.at === other.at && view.snapshots[own.snapshot].digest === earlier.snapshots[other.snapshot].digest;
+    own.at === other.at && view.snapshots[own.snapshot]?.digest === earlier.snapshots[other.snapshot]?.digest;
   const own = [...pairs.keys()];
   return {
     own,

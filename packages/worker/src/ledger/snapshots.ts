@@ -1,6 +1,6 @@
 // A snapshot holds a 16-bit hash of each cell of a table, row by row. Its file is named by its own SHA-256.
 import { createHash } from "node:crypto";
-import { closeSync, existsSync, openSync, readSync, renameSync, rmSync } from "node:fs";
+import { closeSync, existsSync, openSync, readFileSync, readSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import type { Matrix } from "@fedspca/numerics";
 import { patiently, syncFolder } from "@fedspca/protocol";
@@ -78,6 +78,20 @@ export function requireKept(folder: string, snapshot: Snapshot): void {
   requireSize(keptPath(folder, snapshot), 2 * snapshot.rows * snapshot.width);
 }
 
+function pathOf(folder: string, snapshot: Snapshot): string {
+  const path = [keptPath(folder, snapshot), draftPath(folder, snapshot)].find(existsSync);
+  if (!path) throw damaged(keptPath(folder, snapshot));
+  return path;
+}
+
+/** All of a small snapshot. Throws if its file is damaged. */
+export function readSnapshot(folder: string, snapshot: Snapshot): Uint8Array {
+  const path = pathOf(folder, snapshot);
+  const bytes = new Uint8Array(readFileSync(path));
+  if (createHash("sha256").update(bytes).digest("hex") !== snapshot.digest) throw damaged(path);
+  return bytes;
+}
+
 /** Gives each row of the table a hash of its cells in these columns, as two words. Throws if a file is damaged. */
 export function hashEachRow(
   folder: string,
@@ -88,8 +102,7 @@ export function hashEachRow(
   const [{ rows, width: widest }] = snapshots;
   const step = Math.ceil(READ_CELLS / Math.max(widest, 1));
   const readers = snapshots.map((snapshot, index) => {
-    const path = [keptPath(folder, snapshot), draftPath(folder, snapshot)].find(existsSync);
-    if (!path) throw damaged(keptPath(folder, snapshot));
+    const path = pathOf(folder, snapshot);
     // Pairs of a place in the row and a salt, which is the same for the matching column of the other view.
     const picks = Int32Array.from(
       columns.flatMap(({ snapshot, at }, order) => (snapshot === index ? [at, order << 16] : [])),

@@ -49,7 +49,16 @@ export class SourceHistory {
         (each, index) =>
           changes[index] > 0 && changes[index] < this.least && !this.ledger.allowances.covers(set, each.set, false),
       );
-      return { set, isKnown: false, tooNear: near.map((each) => [idOf(set), idOf(each.set)]) };
+      // The rows behind a database's summary cannot be looked for, so only the counts can show that these are others.
+      const alike = this.ledger.sets.filter(
+        (each) =>
+          each.view.buckets &&
+          each.view.snapshots.length === 0 &&
+          Math.abs(each.count - set.count) < this.least &&
+          !this.ledger.allowances.covers(set, each, false),
+      );
+      const tooNear = [...near.map((each) => each.set), ...alike];
+      return { set, isKnown: false, tooNear: tooNear.map((each) => [idOf(set), idOf(each)]) };
     });
   }
 
@@ -80,7 +89,7 @@ export class SourceHistory {
     for (; this.matched < this.ledger.sets.length; this.matched++) {
       const set = this.ledger.sets[this.matched];
       const isWhole = set.view.version === this.view.version && set.rows === this.whole.rows;
-      if (isWhole || set.count >= largest + Math.max(this.least, 1)) continue;
+      if (isWhole || set.view.snapshots.length === 0 || set.count >= largest + Math.max(this.least, 1)) continue;
       const { overlap, keyOf, rowsByKey } = this.matchingFor(set.view);
       if (overlap.own.length === 0) continue;
       const copies = new Map<number, number>();

@@ -14,6 +14,7 @@ import {
   planPrivateReading,
   planReading,
   secureWords,
+  streamingNotices,
 } from "@fedspca/methods";
 import { type Breach, describeBreach, refusalOf } from "./breach.ts";
 import { budgetBreaches, restsOnNoise } from "./budget-rules.ts";
@@ -123,17 +124,19 @@ export class Admission {
       this.judge(dataBreaches(policy, { ...site, data }));
       return data;
     };
+    const streaming = streamingNotices(table, job, this.needs);
     if (job.epsilon !== undefined && table.kind === "rows") {
+      this.tell(streaming, selection);
       if (!this.isNoiseEnough) await judged(selection);
       const noise: NoiseSource = { sites: this.sites, word: secureWords(), once: (_reply, make) => make() };
       return { ...site, noise, data: await loadPrivateData(table, job, selection) };
     }
     if (job.sharedColumns) {
-      this.tell(table.notices?.() ?? [], selection);
+      this.tell([...streaming, ...(table.notices?.() ?? [])], selection);
       return { ...site, load: (shared) => judged(narrowSelection(selection, shared, job, this.needs)) };
     }
     const data = await judged(selection);
-    this.tell(data.notices ?? [], selection);
+    this.tell([...streaming, ...(data.notices ?? [])], selection);
     // At the usual setting, the coordinator names such sources itself.
     const untrimmed = policy.minRowsChanged > USUAL_GUARD && untrimmedWarning(policy, { name, job, data });
     if (untrimmed) this.warnings.push(untrimmed);

@@ -9,10 +9,15 @@ export function unreadable(error: unknown): never {
 export function discreetTable(table: Table): Table {
   const common = { name: table.name, version: () => table.version().catch(unreadable) };
   if (table.kind === "summary") return { ...common, kind: "summary", read: () => table.read().catch(unreadable) };
+  const { engine } = table;
   return {
     ...common,
     kind: "rows",
     columns: () => table.columns().catch(unreadable),
+    engine: engine && {
+      summarise: (request) => engine.summarise(request).catch(unreadable),
+      buckets: (rows, also) => engine.buckets(rows, also).catch(unreadable),
+    },
     async *blocks(request) {
       try {
         yield* table.blocks(request);

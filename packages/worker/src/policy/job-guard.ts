@@ -5,6 +5,7 @@ import type { DataSource, Loaded } from "../data-source.ts";
 import { labelsOf } from "../ledger/allowances.ts";
 import { digestOf, idOf, type RowSet } from "../ledger/row-set.ts";
 import { SourceHistory } from "../ledger/source-history.ts";
+import type { StoredSummary } from "../state/engine-summary.ts";
 import type { SiteHistory } from "../state/site-history.ts";
 import type { Admission } from "./admission.ts";
 import {
@@ -45,11 +46,17 @@ export class JobGuard {
   }
 
   /** Reads the data, and returns the site if every rule lets it take the job. */
-  async admit(name: string, table: Table, source: DataSource, onLoad?: (loaded: Loaded) => void): Promise<Site> {
+  async admit(
+    name: string,
+    table: Table,
+    source: DataSource,
+    onLoad?: (loaded: Loaded) => void,
+    recalled?: StoredSummary,
+  ): Promise<Site> {
     const { admission, history, terms } = this;
     const { job, policy } = admission;
     const site = await admission.admit(name, table, async (readable, selection) => {
-      const loaded = await source.load(readable, job, admission.needs, selection);
+      const loaded = await source.load(readable, job, admission.needs, selection, recalled);
       onLoad?.(loaded);
       this.loaded = loaded;
       const { seen, data } = loaded;

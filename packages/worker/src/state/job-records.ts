@@ -18,6 +18,8 @@ const recordSchema = z.object({
   obstacle: z.string().optional(),
   /** Whether the job's key says that its masks bind the whole transcript. Not so if release 0.1.0 accepted the job. */
   bindsTranscript: z.boolean().optional(),
+  /** Whether the job rests on a database's summary, which is stored beside this record. */
+  hasSummary: z.boolean().optional(),
   /** The job's X25519 key, once the job is accepted. */
   privateKey: z.string().optional(),
   /** Every site's public key, in base64, once round 0 has brought them. */
@@ -75,6 +77,10 @@ export class JobRecords {
   /** The hash of each round's input. */
   roundsPath(job: string): string {
     return this.pathOf(job, "rounds");
+  }
+
+  summaryPath(job: string): string {
+    return this.pathOf(job, "summary.json");
   }
 
   /** Stores a noisy reply for good before it is used. Fresh noise on the same rows would average the old away. */
