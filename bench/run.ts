@@ -1,6 +1,7 @@
 // npm run bench runs every part; npm run bench -- kernel soak runs the named ones.
 
 import { cpus } from "node:os";
+import { cluster } from "./cluster.ts";
 import { kernel } from "./kernel.ts";
 import { memory } from "./memory.ts";
 import { multisourceScaling } from "./multisource-scaling.ts";
@@ -26,6 +27,7 @@ const PARTS: Record<string, () => Promise<void>> = {
   private: privateRelease,
   kernel,
   reading,
+  cluster,
   "scikit-learn": scikitLearn,
   vienna: multisourceVienna,
   sources: multisourceScaling,

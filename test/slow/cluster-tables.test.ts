@@ -96,7 +96,9 @@ describe.each([
       expect(modelGap(table.model, array.model)).toBeLessThan(1e-9);
       expect(table.model.run.rows).toBe(array.model.run.rows);
       expect(table.warnings.filter((warning) => !/shards send their rows/.test(warning))).toEqual(array.warnings);
-      expect(table.warnings.length > array.warnings.length).toBe(engine === "PostgreSQL" && job.preprocess === "clr");
+      expect(table.warnings.length > array.warnings.length).toBe(
+        engine === "PostgreSQL" && job.preprocess === "clr" && !job.sharedColumns,
+      );
     });
 
     test("a dictionary and --missing-values hold", async () => {

@@ -15,7 +15,7 @@ export interface Shards {
   create(name: string, columns: string, rowsOf: (shard: number) => string): Promise<void>;
   /** The same from rows, which are dealt in turn. The column `id` holds whole numbers. */
   write(name: string, rows: Cells[]): Promise<void>;
-  ask(statement: string): Promise<unknown>;
+  processIds(): (number | undefined)[];
   stopLast(): Promise<unknown>;
   startLast(): Promise<unknown>;
   remove(): Promise<unknown>;
@@ -70,6 +70,9 @@ export async function postgresShards(): Promise<Shards> {
        CREATE USER MAPPING FOR PUBLIC SERVER s${shard} OPTIONS (user 'either', password_required 'false')`,
     );
   }
+  const pidFiles = await Promise.all(
+    [head, ...servers].map(({ ask }) => ask("SELECT pg_read_file('postmaster.pid') AS text")),
+  );
   const create: Shards["create"] = async (name, columns, rowsOf) => {
     const anew = `DROP TABLE IF EXISTS ${name}; CREATE TABLE ${name} (${columns})`;
     await Promise.all(servers.map(({ ask }, shard) => ask(`${anew}; INSERT INTO ${name} ${rowsOf(shard)}`)));
@@ -91,7 +94,7 @@ export async function postgresShards(): Promise<Shards> {
       name: (name) => `"${name.replaceAll('"', '""')}"`,
       cell: (cell) => `'${`${cell}`.replaceAll("'", "''")}'`,
     }),
-    ask: head.ask,
+    processIds: () => pidFiles.map(([{ text }]) => Number.parseInt(text, 10)),
     stopLast: servers[2].stop,
     startLast: servers[2].start,
     remove: () => Promise.all([head, ...servers].map(({ remove }) => remove())),

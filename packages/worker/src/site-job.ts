@@ -24,6 +24,7 @@ import type { Admission } from "./policy/admission.ts";
 import { restsOnNoise } from "./policy/budget-rules.ts";
 import { unreadable } from "./policy/discreet-table.ts";
 import type { JobGuard } from "./policy/job-guard.ts";
+import { noticesFor } from "./policy/notices.ts";
 import { peerBreaches } from "./policy/rules.ts";
 import { RoundRunner } from "./round-runner.ts";
 import { readSummary, type StoredSummary, writeSummary } from "./state/engine-summary.ts";
@@ -95,6 +96,12 @@ export class SiteJob {
     if (this.record.fingerprint !== "" && this.record.fingerprint !== fingerprint) throw dataChanged();
     this.record = { ...this.record, fingerprint, rows: data.rowCount };
     this.summary = stored;
+    // The columns were agreed after the site took the job, so only its own log can hear of these.
+    if (this.admission.job.sharedColumns) {
+      for (const { message } of noticesFor(data.notices ?? [], data.selection))
+        if (this.admission.notices.every((told) => told.message !== message))
+          this.context.log.warn({ job: this.record.job }, message);
+    }
     if (this.record.privateKey) this.store({});
   }
 

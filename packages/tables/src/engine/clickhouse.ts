@@ -55,6 +55,7 @@ export async function openClickHouse(url: string, table: string, where?: string)
     columns,
     sql,
     notices: () => [],
+    together: (work) => work(),
     async totals(totals, { filter, shared }) {
       const values = totals.map(([kind, ...terms]) => `${kind === "product" ? "covarPop" : kind}(${terms.join(", ")})`);
       const [row] = await numbersOf(select(values, [], rowsOf(filter), shared && `WITH ${shared} AS ${SHARED} `));

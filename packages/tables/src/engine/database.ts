@@ -48,6 +48,8 @@ export interface Database {
   readonly sql: Sql;
   /** What the queries so far have shown. */
   notices(): readonly Notice[];
+  /** The queries that `work` makes share a connection, where one is costly. */
+  together<Result>(work: () => Promise<Result>): Promise<Result>;
   /** In one query. Without any rows, only sums mean anything. */
   totals(totals: readonly Total[], scope: Scope): Promise<number[]>;
   /** Two columns' cross-product about their means. */

@@ -81,9 +81,15 @@ const GATHERED = noticeAt(
 const gathers = (plan: string): boolean => /Foreign Scan(?!.*\n\s*Relations: Aggregate on)/.test(plan);
 
 export async function openPostgres(url: string, table: string, where?: string): Promise<Database> {
+  let open: Ask | undefined;
   const connected = async <Result>(work: (ask: Ask) => Promise<Result>): Promise<Result> => {
+    if (open) return work(open);
     const { ask, close } = await session(url, CHECK_THE_TABLE, SETTINGS);
-    return work(ask).finally(close);
+    open = ask;
+    return work(ask).finally(() => {
+      open = undefined;
+      return close();
+    });
   };
   const { whole, parts, fields, tls } = await connected(async (ask) => {
     const found = await findTable(ask, table);
@@ -105,6 +111,7 @@ export async function openPostgres(url: string, table: string, where?: string): 
     columns: fields.map(storedColumn),
     sql,
     notices: (): Notice[] => (hasGathered ? [GATHERED] : []),
+    together: connected,
     async totals(totals, { filter, shared }) {
       const kinds = totals.map(([kind]) => (kind === "product" ? "sum" : kind));
       const own = totals.map(([, ...terms], index) => `${kinds[index]}(${terms.join(" * ")}) AS t${index}`).join(", ");

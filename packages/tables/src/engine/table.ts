@@ -43,15 +43,16 @@ export async function engineTable({ url, table, options }: Address, dictionary?:
     };
   });
 
-  const checksum = await checksumOf(database, given);
-  const { rows, counts } = await census(database, given);
+  const { checksum, rows, counts, warnings } = await database.together(async () => {
+    const [checksum, found] = [await checksumOf(database, given), await census(database, given)];
+    return { checksum, ...found, warnings: await codeWarnings(database, name, given, found.counts) };
+  });
   // Most columns have no gap, and testing for one costs more than a product does.
   const columns = given.map((column, at) =>
     counts[at].observed === rows ? { ...column, cell: { value: column.cell.value } } : column,
   );
   const infos = columns.map((column, at) => infoOf(column, counts[at], rows));
   translation.requireNumbers(infos);
-  const notices = [...translation.notices, ...(await codeWarnings(database, name, columns, counts))];
 
   const faults = new Map(columns.flatMap((column, at) => faultOf(name, column, counts[at])));
   const requireNumbers = (names: readonly string[]): void => {
@@ -62,13 +63,18 @@ export async function engineTable({ url, table, options }: Address, dictionary?:
   const requireUnchanged = async (): Promise<void> => {
     if ((await checksumOf(database, given)) !== checksum) throw tableChanged();
   };
-  const unchanged = async <Result>(result: Result): Promise<Result> => requireUnchanged().then(() => result);
+  const unchanged = <Result>(work: () => Promise<Result>): Promise<Result> =>
+    database.together(async () => {
+      const result = await work();
+      await requireUnchanged();
+      return result;
+    });
   return {
     kind: "rows",
     name,
     facts: [...database.facts, ...translation.facts],
     version: async () => JSON.stringify([checksum, database.columns, translation.names, [...translation.conversions]]),
-    notices: () => [...notices, ...database.notices()],
+    notices: () => [...translation.notices, ...warnings, ...database.notices()],
     columns: async () => infos,
     contents: contentsOf(name, columns, infos, counts, rows, faults),
     async *blocks(request) {
@@ -79,9 +85,9 @@ export async function engineTable({ url, table, options }: Address, dictionary?:
     engine: {
       async summarise(request) {
         requireNumbers(request.columns.flatMap((column) => (column.fromLabel ? [] : column.name)));
-        return unchanged(await summarise(database, columns, rows, request));
+        return unchanged(() => summarise(database, columns, rows, request));
       },
-      buckets: async (used, also) => unchanged(await bucketsOf(database, columns, used, also)),
+      buckets: (used, also) => unchanged(() => bucketsOf(database, columns, used, also)),
     },
   };
 }
