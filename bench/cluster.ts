@@ -3,8 +3,7 @@ import { range, sum } from "@fedspca/numerics";
 import { clickhouseServer } from "../test/support/clickhouse.ts";
 import { command, modelIn, scratch } from "../test/support/command.ts";
 import { postgresVersion } from "../test/support/postgres.ts";
-import { Relay } from "../test/support/relay.ts";
-import { clickhouseShards, modelGap, postgresShards, type Shards } from "../test/support/shards.ts";
+import { clickhouseShards, countingLine, modelGap, postgresShards, type Shards } from "../test/support/shards.ts";
 import { rounded } from "./support/measure.ts";
 
 const COLUMNS = 50;
@@ -64,9 +63,9 @@ function cpuSeconds(processId: number | "self" | undefined): { own: number; chil
 
 async function measure(engine: Engine): Promise<object[]> {
   const [shards, files] = [await engine.start(), scratch()];
-  const line = await Relay.start(shards.port);
+  const line = await countingLine(shards.port);
   const spent = (): number[] => [
-    line.bytesDown / 1e6,
+    line.bytes() / 1e6,
     cpuSeconds("self").children,
     sum(shards.processIds().flatMap((id) => Object.values(cpuSeconds(id)))),
   ];

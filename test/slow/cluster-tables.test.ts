@@ -9,8 +9,14 @@ import { clickhouseServer } from "../support/clickhouse.ts";
 import { command, findings, scratch } from "../support/command.ts";
 import { Deployment } from "../support/deployment.ts";
 import { postgresVersion } from "../support/postgres.ts";
-import { Relay } from "../support/relay.ts";
-import { type Cells, clickhouseShards, modelGap, postgresShards, type Shards } from "../support/shards.ts";
+import {
+  type Cells,
+  clickhouseShards,
+  countingLine,
+  modelGap,
+  postgresShards,
+  type Shards,
+} from "../support/shards.ts";
 import { csvOf, generated, madeUpRows } from "../support/study.ts";
 
 const ODD = "it's `a\\\" name; --";
@@ -199,7 +205,7 @@ describe.each([
       const more = (count: number) => withIds([...rows, ...madeUpRows(9, count)]);
       const sites = ["a", "b"];
       let deployment: Deployment;
-      let line: Relay;
+      let line: Awaited<ReturnType<typeof countingLine>>;
       let analyst: Awaited<ReturnType<Deployment["analyst"]>>;
       async function startSite() {
         await deployment.workers.get("a")?.stop();
@@ -221,7 +227,7 @@ describe.each([
       beforeAll(async () => {
         [deployment, line] = await Promise.all([
           Deployment.create(),
-          Relay.start(shards.port),
+          countingLine(shards.port),
           shards.write("site", rows),
         ]);
         deployment.writePolicy("a", { ...generated(), minSites: 2 });
@@ -292,9 +298,9 @@ describe.each([
           `${columns}`,
           (shard) => `SELECT i, sin(i + ${shard}), cos(3 * i), sin(7 * i) FROM ${source}`,
         );
-        const before = line.bytesDown;
+        const before = line.bytes();
         expect(await outcome()).toBe("ran");
-        expect(line.bytesDown - before).toBeLessThan(500_000);
+        expect(line.bytes() - before).toBeLessThan(500_000);
       });
 
       test("a lost shard is an error, which shares nothing of the database", async () => {

@@ -20,8 +20,6 @@ export class Relay {
   bytesPerSecond = Number.POSITIVE_INFINITY;
   /** How many connections have been made. */
   connections = 0;
-  /** How many bytes have come from the server. */
-  bytesDown = 0;
   private readonly sockets = new Set<Socket>();
   private releases: (() => void)[] = [];
   private trap?: { direction: Direction; bytes: number; spring: () => void };
@@ -40,7 +38,6 @@ export class Relay {
       this.sockets.add(from);
       from.on("error", () => {}).on("close", () => this.sockets.delete(from) && later(() => to.destroy()));
       from.on("data", (chunk) => {
-        if (direction === "down") this.bytesDown += chunk.length;
         if (this.trap?.direction === direction) this.trap.bytes -= chunk.length;
         if (this.trap && this.trap.bytes < 0) {
           held ??= [];

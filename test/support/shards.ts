@@ -1,4 +1,7 @@
-import { range } from "@fedspca/numerics";
+import { once } from "node:events";
+import { type AddressInfo, connect, createServer, type Socket } from "node:net";
+import { pipeline } from "node:stream";
+import { range, sum } from "@fedspca/numerics";
 import type { Model } from "fedspca";
 import { issue, newAuthority } from "./certificates.ts";
 import { clickhouseCluster } from "./clickhouse.ts";
@@ -111,4 +114,21 @@ export function modelGap(own: Model, other: Model): number {
   const [left, right] = [figures(own), figures(other)];
   if (left.length !== right.length) return Number.POSITIVE_INFINITY;
   return Math.max(...left.map((value, at) => Math.abs(value - right[at]) / Math.max(Math.abs(value), 1)));
+}
+
+/** A way to the server on this port that counts what the server sends. */
+export async function countingLine(target: number) {
+  const upstreams: Socket[] = [];
+  const server = createServer({ noDelay: true }, (client) => {
+    const upstream = connect({ port: target, host: "127.0.0.1", noDelay: true });
+    upstreams.push(upstream);
+    pipeline(client, upstream, () => {});
+    pipeline(upstream, client, () => {});
+  });
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  return {
+    port: (server.address() as AddressInfo).port,
+    bytes: () => sum(upstreams.map(({ bytesRead }) => bytesRead)),
+    close: () => server.close(),
+  };
 }
