@@ -16,6 +16,7 @@ import { reading } from "./reading.ts";
 import { scikitLearn } from "./scikit-learn.ts";
 import { soak } from "./soak.ts";
 import { plantedFactors, pureNoise } from "./trust.ts";
+import { upload } from "./upload.ts";
 
 const PARTS: Record<string, () => Promise<void>> = {
   paper: paperExperiments,
@@ -35,6 +36,7 @@ const PARTS: Record<string, () => Promise<void>> = {
   "secure-sums": secureSumCost,
   sites: manySites,
   latency,
+  upload,
   memory,
   soak,
 };
