@@ -51,6 +51,6 @@ export async function openScoring(
 
 /** The files that an output must not replace. */
 export function inputFiles(options: ScoringOptions & { data?: DataInput }): string[] {
-  const spec = typeof options.data === "string" ? describeData(options.data) : undefined;
+  const spec = typeof options.data === "string" ? describeData(options.data, options.read) : undefined;
   return [options.model, spec?.kind === "file" && spec.path].filter((input) => typeof input === "string");
 }

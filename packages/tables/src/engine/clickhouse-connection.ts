@@ -1,4 +1,6 @@
 import { randomUUID } from "node:crypto";
+import http from "node:http";
+import https from "node:https";
 import { ClickHouseError, ClickHouseLogLevel, createClient } from "@clickhouse/client";
 import { messageOf, type SiteError } from "@fedspca/core";
 import { libraryFault, readFault } from "../faults.ts";
@@ -38,6 +40,7 @@ const WANTED: Settings = {
 /** A summary may take hours, in which the server says nothing. This is the longest that a timer takes. */
 const QUERY_MILLISECONDS = 2 ** 31 - 1;
 const CONNECT_MILLISECONDS = 15_000;
+const KEEP_ALIVE_MILLISECONDS = 30_000;
 const PASSING = /E(CONN|HOST|NET|AI_|ADDR|TIMEDOUT|NOTFOUND|PIPE)|Timeout|socket hang up/;
 const SHARD_AWAY = /All connection tries failed/;
 
@@ -58,7 +61,7 @@ export async function allRows(batches: AsyncIterable<unknown[][]>): Promise<unkn
   return rows.flat();
 }
 
-function addressOf(given: string) {
+function addressOf(given: string): Record<"url" | "username" | "database" | "password", string> {
   try {
     const { hostname, port, username, pathname, search } = new URL(given);
     if (hostname !== "" && ["", "?secure=true", "?secure=false"].includes(search)) {
@@ -89,12 +92,15 @@ function faultOf(error: unknown, kind: string, wayOut: string): SiteError {
 
 export async function connectClickHouse(given: string): Promise<Connection> {
   const address = addressOf(given);
+  const isSecure = address.url.startsWith("https");
   const clientFor = (request_timeout: number) =>
     createClient({
       ...address,
       request_timeout,
       application: "fedspca",
+      // Each query has its own connection, which TCP keep-alives hold open through a firewall.
       keep_alive: { enabled: false },
+      http_agent: new (isSecure ? https : http).Agent({ keepAlive: true, keepAliveMsecs: KEEP_ALIVE_MILLISECONDS }),
       log: { level: ClickHouseLogLevel.OFF },
     });
   const [quick, patient] = [clientFor(CONNECT_MILLISECONDS), clientFor(QUERY_MILLISECONDS)];
@@ -129,7 +135,7 @@ export async function connectClickHouse(given: string): Promise<Connection> {
   const names = ["readonly", ...Object.keys({ ...REQUIRED, ...WANTED })].map((name) => `'${name}'`);
   const found = await allRows(select([], ["name", "value"], `FROM system.settings WHERE name IN (${names})`));
   settings = settingsFor(new Map(found.map(([name, value]) => [String(name), String(value)])));
-  return { isSecure: address.url.startsWith("https"), select };
+  return { isSecure, select };
 }
 
 /** A server refuses a setting that it does not know, and any from a user with `readonly = 1`. */

@@ -11,7 +11,7 @@ const sql: Sql = {
   text: (value) => enclosed(value, "'"),
   when: (condition, then, otherwise) => `if(${condition}, ${then}, ${otherwise})`,
   isNumber: (value) => `NOT isNaN(${value})`,
-  // Current servers take a shortcut in log(), which is right to nine digits only.
+  // Servers that are built with the FastOps library only approximate log().
   log: (value) => `(log2(${value}) * ${Math.LN2})`,
   hash: (values, bits) => `bitAnd(cityHash64(${values.join(", ")}), ${2 ** bits - 1})`,
 };

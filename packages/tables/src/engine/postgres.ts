@@ -80,17 +80,27 @@ const GATHERED = noticeAt(
 /** Whether a plan fetches a shard's rows. A scan that leaves the sums to the shard says "Aggregate on" below it. */
 const gathers = (plan: string): boolean => /Foreign Scan(?!.*\n\s*Relations: Aggregate on)/.test(plan);
 
-export async function openPostgres(url: string, table: string, where?: string): Promise<Database> {
-  let open: Ask | undefined;
-  const connected = async <Result>(work: (ask: Ask) => Promise<Result>): Promise<Result> => {
-    if (open) return work(open);
-    const { ask, close } = await session(url, CHECK_THE_TABLE, SETTINGS);
-    open = ask;
-    return work(ask).finally(() => {
-      open = undefined;
-      return close();
-    });
+/** Work that overlaps shares one connection, which closes when the last has ended. */
+function sharedSession(url: string): <Result>(work: (ask: Ask) => Promise<Result>) => Promise<Result> {
+  let open: ReturnType<typeof session> | undefined;
+  let users = 0;
+  return async (work) => {
+    open ??= session(url, CHECK_THE_TABLE, SETTINGS);
+    const own = open;
+    users += 1;
+    try {
+      return await work((await own).ask);
+    } finally {
+      if (--users === 0) {
+        open = undefined;
+        await (await own).close();
+      }
+    }
   };
+}
+
+export async function openPostgres(url: string, table: string, where?: string): Promise<Database> {
+  const connected = sharedSession(url);
   const { whole, parts, fields, tls } = await connected(async (ask) => {
     const found = await findTable(ask, table);
     return { ...found, ...(await ask(`SELECT * FROM ${found.whole} LIMIT 0`)) };

@@ -48,15 +48,22 @@ export async function postgresGrid(url: string, query: string | undefined): Prom
 
 export type Batch = Pick<pg.QueryArrayResult, "fields" | "rows"> & { readonly tls: string };
 
+/** `postgres_fdw` could not connect, which waiting may mend. */
+const SHARD_AWAY = "08001";
 const CHECK_THE_QUERY = "Check --query: it must be one SELECT that changes nothing.";
 
+interface Session {
+  ask(text: string): Promise<Batch>;
+  close(): Promise<void>;
+}
+
 /** A connection of its own, in a read-only transaction. */
-export async function session(url: string, wayOut: string, settings: string = "") {
+export async function session(url: string, wayOut: string, settings: string = ""): Promise<Session> {
   const { client, tls } = await connect(url);
   const end = announceQuery(() => cancelQuery(client));
   let begun: Promise<unknown> | undefined;
   return {
-    async ask(text: string): Promise<Batch> {
+    async ask(text) {
       try {
         begun ??= client.query(`${BEGIN}; ${settings}`);
         await begun;
@@ -65,10 +72,11 @@ export async function session(url: string, wayOut: string, settings: string = ""
         const { fields, rows } = await client.query(query);
         return { fields, rows, tls };
       } catch (error) {
-        throw libraryFault(TABLE, error, "the query failed", wayOut);
+        const passing = error instanceof pg.DatabaseError && error.code === SHARD_AWAY;
+        throw Object.assign(libraryFault(TABLE, error, "the query failed", wayOut), { passing });
       }
     },
-    close(): Promise<void> {
+    close() {
       end();
       return client.end();
     },

@@ -38,7 +38,9 @@ export function withBuckets(folder: string, seen: Seen, buckets: RowBuckets): Se
 const bucketsOf = ({ view: { buckets }, count }: RowSet): KeptBuckets | undefined =>
   buckets?.count === count ? buckets : undefined;
 
-function opened(folder: string, { snapshot, columns, rowWords }: KeptBuckets) {
+type Opened = Pick<RowBuckets, "byRow" | "byWholeRow"> & { ofColumn(name: string): Uint32Array };
+
+function opened(folder: string, { snapshot, columns, rowWords }: KeptBuckets): Opened {
   const words = new Uint32Array(readSnapshot(folder, snapshot).buffer);
   const columnWords = (words.length - 2 * rowWords) / columns.length;
   return {
