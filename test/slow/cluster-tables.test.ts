@@ -1,12 +1,18 @@
 // Each result is held against the same rows, given as an array.
+import { once } from "node:events";
+import { readFileSync } from "node:fs";
+import { type AddressInfo, connect } from "node:net";
+import { pipeline } from "node:stream";
+import { createServer } from "node:tls";
 import { seededRandom } from "@fedspca/numerics";
 import { describeData, inspect, openTable, type ReadOptions } from "@fedspca/tables";
 import { parsePolicy } from "@fedspca/worker";
 import { type JobSettings, type SimulateOptions, simulate } from "fedspca";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { inProcessSession } from "../../packages/fedspca/src/simulation/in-process.ts";
+import { issue, newAuthority } from "../support/certificates.ts";
 import { clickhouseServer } from "../support/clickhouse.ts";
-import { command, findings, scratch } from "../support/command.ts";
+import { command, findings, scratch, until } from "../support/command.ts";
 import { Deployment } from "../support/deployment.ts";
 import { postgresVersion } from "../support/postgres.ts";
 import {
@@ -38,6 +44,12 @@ const patients = (seed: number, count = 240): Cells[] =>
     }));
 const [own, other] = [patients(1), patients(2)];
 const withIds = (rows: Cells[]): Cells[] => rows.map((row, id) => ({ ...row, id }));
+
+/** Site a's command, but for the table's name. */
+function onShards(deployment: Deployment, url: string) {
+  const words = deployment.workerWords("a");
+  return [...words.with(words.indexOf("--data") + 1, url), "--table"];
+}
 
 describe.each([
   ["ClickHouse", clickhouseServer, clickhouseShards],
@@ -146,11 +158,35 @@ describe.each([
       const rows = own.map((row, at) => ({ ...row, age: at % 50 === 0 ? -999 : row.age, score: 760 + at }));
       await shards.write("coded", rows);
       const [table, array] = [await checked("coded"), await inspect(await openTable(describeData(rows)))];
-      // A table has no order, so the array's score must count up too.
-      expect(table.columns.filter(({ name }) => name !== "score")).toEqual(array.columns.slice(0, -1));
+      // The array's score counts up and so looks like an id. In the table it is no column of whole numbers.
+      expect(table.columns.slice(0, -1)).toEqual(array.columns.slice(0, -1));
       expect(table.notices.map(({ shareable }) => shareable)).toEqual(array.notices.map(({ shareable }) => shareable));
       expect(table.notices.map(({ column }) => column)).toEqual(["age"]);
       expect((await checked("coded", { missingValues: ["-999"] })).notices).toEqual([]);
+    });
+
+    test("each type is read as numbers or as text, and transform scores the rows", async () => {
+      const types =
+        engine === "ClickHouse"
+          ? ["Int64", "Decimal(9, 2)", "Float32", "Date", "Enum8('a' = 1, 'b' = 2)", "Array(UInt8)"]
+          : ["int8", "numeric(9, 2)", "real", "date", "varchar(9)", "json"];
+      const columns = ["id", "price", "small", "day", "ward", "list"].map((name, at) => `${name} ${types[at]}`);
+      const row = (id: number) =>
+        `(${id}, ${id ** 2}.25, ${(id % 5) / 2}, '2020-01-1${id % 9}', '${"ab"[id % 2]}', ${engine === "ClickHouse" ? "[1]" : "'[1]'"})`;
+      await shards.create("typed", `${columns}`, (shard) => `VALUES ${[0, 3, 6, 9].map((id) => row(id + shard))}`);
+      expect((await checked("typed")).columns.map(({ kind, range }) => range ?? kind)).toEqual([
+        [0, 11],
+        [0.25, 121.25],
+        [0, 2],
+        "text",
+        "text",
+        "text",
+      ]);
+      const { model } = await onTable({ components: 1 }, { table: "typed" });
+      const words = [files.write("model.json", JSON.stringify(model)), shards.url(), "--table", "typed"];
+      const { code, stderr } = await command(["transform", ...words, "--out", files.path("scores.csv")]);
+      expect(code, stderr).toBe(0);
+      expect(readFileSync(files.path("scores.csv"), "utf8").trim().split("\n")).toHaveLength(13);
     });
 
     test("faults name the column and the way out", async () => {
@@ -165,6 +201,20 @@ describe.each([
       await shards.write("endless", own.with(7, { ...own[7], hb: Number.POSITIVE_INFINITY }));
       await expect(onTable({ missing: "drop" }, { table: "endless" })).rejects.toThrow(/"hb": a cell is infinite/);
       expect((await checked(`${engine === "ClickHouse" ? "default" : "public"}.labs`)).rows).toBe(480);
+    });
+
+    test.runIf(engine === "PostgreSQL")("asking the partitions passes by no right and no row security", async () => {
+      await shards.write("guarded", own);
+      const data = describeData(shards.url().replace("either", "plain"), { table: "guarded" });
+      const found = async (grant: string) => {
+        await shards.ask(grant);
+        const { rows, notices } = await inspect(await openTable(data));
+        return [rows, notices.some(({ kind }) => /shards send their rows/.test(kind))];
+      };
+      expect(await found("GRANT SELECT ON guarded TO plain")).toEqual([240, true]);
+      expect(await found("GRANT SELECT ON guarded_0, guarded_1, guarded_2 TO plain")).toEqual([240, false]);
+      const secure = "ALTER TABLE guarded ENABLE ROW LEVEL SECURITY; CREATE POLICY few ON guarded USING (stage = 0)";
+      expect(await found(secure)).toEqual([80, true]);
     });
 
     test("a table that changes while it is read is an error", async () => {
@@ -209,11 +259,7 @@ describe.each([
       let analyst: Awaited<ReturnType<Deployment["analyst"]>>;
       async function startSite() {
         await deployment.workers.get("a")?.stop();
-        const words = deployment.workerWords("a");
-        const worker = deployment.spawn(
-          [...words.with(words.indexOf("--data") + 1, shards.url(line.port)), "--table", "site"],
-          shards.env,
-        );
+        const worker = deployment.spawn([...onShards(deployment, shards.url(line.port)), "site"], shards.env);
         deployment.workers.set("a", worker);
         await worker.says(/"connected to/);
       }
@@ -312,20 +358,56 @@ describe.each([
   });
 });
 
-describe.skipIf(!clickhouseServer)("ClickHouse's users (needs Debian's server)", () => {
-  test("no profile lets a lost shard pass", async () => {
-    const { cluster, write, env, remove } = await clickhouseShards();
-    onTestFinished(async () => void (await remove()));
-    await write("labs", own);
-    const check = (user: string, variables = env) =>
-      command(["check", cluster.url(user), "--table", "labs"], { env: variables });
-    expect((await check("strict")).stdout).toMatch(/rows +240/);
-    expect((await check("stubborn")).stderr).toMatch(/skip_unavailable_shards could lose rows/);
-    expect(await check("reader", { CLICKHOUSE_PASSWORD: "wrong" })).toMatchObject({
+describe.skipIf(!clickhouseServer)("ClickHouse's connections (needs Debian's server)", () => {
+  let shards: Awaited<ReturnType<typeof clickhouseShards>>;
+  const files = scratch();
+  beforeAll(async () => {
+    shards = await clickhouseShards();
+    await shards.write("labs", own);
+  });
+  afterAll(() => Promise.all([shards?.remove(), files.remove()]));
+  const check = (url: string, env = {}) =>
+    command(["check", url, "--table", "labs"], { env: { ...shards.env, ...env } });
+
+  test("the password comes from the environment", async () => {
+    expect(await check(shards.url(), { CLICKHOUSE_PASSWORD: "wrong" })).toMatchObject({
       code: 2,
       stderr: expect.stringMatching(/no connection could be made.*CLICKHOUSE_PASSWORD/s),
     });
-    await cluster.stop(1);
-    expect((await check("careless")).stderr).toMatch(/the query failed.*every shard is running/s);
+  });
+
+  test("with secure=true, the server is verified", async () => {
+    const by = await newAuthority();
+    const front = createServer(await issue("127.0.0.1", { by }), (client) =>
+      pipeline(client, connect(shards.port, "127.0.0.1"), client, () => {}),
+    );
+    await once(front.listen(0, "127.0.0.1"), "listening");
+    onTestFinished(() => void front.close());
+    const url = `${shards.url((front.address() as AddressInfo).port)}?secure=true`;
+    expect((await check(url)).stderr).toMatch(/no connection could be made.*certificate/);
+    expect((await check(url, { NODE_EXTRA_CA_CERTS: files.write("ca.pem", by.cert) })).stdout).toMatch(/TLS +on/);
+  });
+
+  test("a worker that is stopped ends its query", async () => {
+    const deployment = await Deployment.create();
+    onTestFinished(() => deployment.close());
+    const endless = "id IN (SELECT number FROM system.numbers WHERE sleep(0.1))";
+    const worker = deployment.spawn(
+      [...onShards(deployment, shards.url()), "labs_part", "--where", endless],
+      shards.env,
+    );
+    const isAtWork = async () => (await shards.cluster.ask("SELECT query FROM system.processes")).includes("sleep");
+    await until(isAtWork);
+    await worker.stop("SIGTERM");
+    await until(async () => !(await isAtWork()));
+    expect(worker.stderr).not.toMatch(/connected to/);
+  });
+
+  test("no user's profile lets a lost shard pass", async () => {
+    const { url, stop } = shards.cluster;
+    expect((await check(url("strict"))).stdout).toMatch(/rows +240/);
+    expect((await check(url("stubborn"))).stderr).toMatch(/skip_unavailable_shards could lose rows/);
+    await stop(1);
+    expect((await check(url("careless"))).stderr).toMatch(/the query failed.*every shard is running/s);
   });
 });

@@ -18,6 +18,7 @@ export interface Shards {
   create(name: string, columns: string, rowsOf: (shard: number) => string): Promise<void>;
   /** The same from rows, which are dealt in turn. The column `id` holds whole numbers. */
   write(name: string, rows: Cells[]): Promise<void>;
+  ask(statement: string): Promise<unknown>;
   processIds(): (number | undefined)[];
   stopLast(): Promise<unknown>;
   startLast(): Promise<unknown>;
@@ -97,6 +98,7 @@ export async function postgresShards(): Promise<Shards> {
       name: (name) => `"${name.replaceAll('"', '""')}"`,
       cell: (cell) => `'${`${cell}`.replaceAll("'", "''")}'`,
     }),
+    ask: head.ask,
     processIds: () => pidFiles.map(([{ text }]) => Number.parseInt(text, 10)),
     stopLast: servers[2].stop,
     startLast: servers[2].start,
