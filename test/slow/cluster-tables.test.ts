@@ -7,7 +7,7 @@ import { createServer } from "node:tls";
 import { seededRandom } from "@fedspca/numerics";
 import { describeData, inspect, openTable, type ReadOptions } from "@fedspca/tables";
 import { parsePolicy } from "@fedspca/worker";
-import { type JobSettings, type SimulateOptions, simulate } from "fedspca";
+import { type JobSettings, type SimulateOptions, simulate, startSimulation } from "fedspca";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { inProcessSession } from "../../packages/fedspca/src/simulation/in-process.ts";
 import { issue, newAuthority } from "../support/certificates.ts";
@@ -152,6 +152,26 @@ describe.each([
       const whole = await onTable({ missing: "drop" });
       expect([dealt.isStreamed, whole.isStreamed]).toEqual([true, false]);
       expect(modelGap(dealt.model, whole.model)).toBeLessThan(1e-9);
+    });
+
+    test("sources are streamed, and the guard knows their rows from a summary's", async () => {
+      const session = await startSimulation({
+        data: shards.url(),
+        read: { table: "labs" },
+        inProcess: true,
+        policy: { minSites: 1 },
+      });
+      onTestFinished(() => session.close());
+      const job: JobSettings = { columns: ["hb", "age", "crp"], missing: "drop" };
+      const summarised = await session.run({ ...job, method: "pca" });
+      const tuned = { smoothing: 0.3, eta: 0.3, gamma: 0.5 };
+      const { sources = [], run } = await session.run({
+        ...job,
+        ...tuned,
+        method: "multisource",
+        sourceColumn: "stage",
+      });
+      expect([sources.map(({ name }) => name), run.rows]).toEqual([["0", "1", "2"], summarised.run.rows]);
     });
 
     test("check finds what it finds in the rows, and warns of codes", async () => {
