@@ -1,4 +1,4 @@
-import type { RowRequest } from "@fedspca/core";
+import { columnFinder, type RowRequest } from "@fedspca/core";
 import { excerpt, type FaultHandler, type Problem, readFault } from "../faults.ts";
 import { noticeAt } from "../notices.ts";
 import { CellReader, CORRECT_THE_CELL } from "./cell-reader.ts";
@@ -7,9 +7,12 @@ import { censoredFinding, SAY_HOW_TO_READ_LIMITS } from "./censored.ts";
 import { CodeWatch } from "./codes.ts";
 import { encodingProblem, type Row } from "./grid.ts";
 import { isLimit } from "./kinds.ts";
+import { longFinding } from "./looks-long.ts";
 import { isBounded } from "./measures.ts";
 import type { Reading } from "./reading.ts";
 import type { SurveyedColumn } from "./survey.ts";
+
+const IF_LONG = "The table may have a row for each sample and test.";
 
 /** Takes the requested cells out of a row. */
 export class RowReader {
@@ -18,6 +21,8 @@ export class RowReader {
   private readonly codes: CodeWatch;
   private readonly numbers: Int32Array;
   private readonly units: readonly (string | undefined)[];
+  /** From `--missing-values NAME=99`, with the column's place in the request. */
+  private readonly ownCodes: readonly { readonly index: number; readonly code: number }[];
   private readonly strict: readonly string[];
   private readonly labels: Int32Array;
   private readonly leftOut: Int32Array;
@@ -47,12 +52,27 @@ export class RowReader {
     this.codes = new CodeWatch(numbers.length);
     this.numbers = positions(numbers);
     this.units = numbers.map(({ unit }) => unit);
+    this.ownCodes = (options.missingValues ?? []).flatMap((spelling) => {
+      const [, name, text] = /^(.+)=(.+)$/.exec(spelling) ?? [];
+      const index = name ? numbers.indexOf(reading.columns[columnFinder([...byName.keys()])(name)]) : -1;
+      return index < 0 ? [] : this.cells.numbersAmong([text]).map((code) => ({ index, code }));
+    });
     this.strict = request.numbers;
     this.labels = positions(named(request.labels));
     this.leftOut = positions(named(request.leftOut).filter(({ isLabel }) => !isLabel));
+    // A long table's column of values mixes its tests' numbers and words, and no cell is to blame for that.
+    const long = options.long ? undefined : longFinding(reading.columns);
+    const withShape = (problem: Problem): Problem =>
+      long && problem.wayOut === CORRECT_THE_CELL
+        ? {
+            ...problem,
+            wayOut: `${IF_LONG} ${long.wayOut} ${problem.wayOut}`,
+            advice: `${IF_LONG} ${long.advice} ${problem.wayOut}`,
+          }
+        : problem;
     this.report = (row, position, problem) => {
       const column = layout.names[position];
-      onFault(readFault({ table: grid.name, row, column }, problem), column);
+      onFault(readFault({ table: grid.name, row, column }, withShape(problem)), column);
     };
   }
 
@@ -70,6 +90,8 @@ export class RowReader {
     for (const code of this.cells.codes) {
       for (let at = offset; at < offset + numbers.length; at++) if (target[at] === code) target[at] = Number.NaN;
     }
+    for (const { index, code } of this.ownCodes)
+      if (target[offset + index] === code) target[offset + index] = Number.NaN;
   }
 
   readText(row: Row, labels: string[][]): void {
@@ -107,7 +129,8 @@ export class RowReader {
     if (this.cells.isCode(plain)) return Number.NaN;
     const value = Number.isNaN(plain) || unit !== undefined ? this.readCell(row, index) : plain;
     // A column with a unit keeps an empty range, so that a number without the unit is never taken as it stands.
-    if (unit === undefined && !Number.isNaN(value) && !this.cells.isCode(value)) {
+    const isCode = this.cells.isCode(value) || this.ownCodes.some((own) => own.index === index && own.code === value);
+    if (unit === undefined && !Number.isNaN(value) && !isCode) {
       this.codes.add(index, value, row.number);
     }
     return value;
