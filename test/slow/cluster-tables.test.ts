@@ -270,6 +270,27 @@ describe.each([
       }
     });
 
+    test("the policy's rules on logarithms and on indicators hold", async () => {
+      const cells = (at: number) => ({
+        few: at === 0 ? 0 : 20 + at,
+        negative: at === 0 ? -2.1 : 20 + (at % 7),
+        ward: at === 0 ? "q" : "xy"[at % 2],
+      });
+      await shards.write("wards", withIds(madeUpRows(1).map((row, at) => ({ ...row, ...cells(at) }))));
+      const policy = { format: 2, minSites: 1 };
+      const session = await startSimulation({ data: shards.url(), read: { table: "wards" }, inProcess: true, policy });
+      onTestFinished(() => session.close());
+      const run = (job: JobSettings) => session.run({ method: "pca", components: 1, ...job });
+      const logged = (column: string, pseudocount: number) =>
+        run({ columns: [column], preprocess: "log", pseudocount });
+      await expect(logged("few", 9e-6)).rejects.toThrow(/so tiny a pseudocount/);
+      await expect(logged("negative", 3.9)).rejects.toThrow(/too far below zero/);
+      await logged("few", 1e-5);
+      await expect(logged("few", 1)).rejects.toThrow(/a second pseudocount/);
+      await run({ columns: ["x", "y"], adjustFor: ["ward=x"] });
+      await expect(run({ columns: ["x", "y"], adjustFor: ["ward=y"] })).rejects.toThrow(/indicators of column "ward"/);
+    });
+
     describe("as a site", () => {
       const rows = withIds(madeUpRows(1, 3000));
       const more = (count: number) => withIds([...rows, ...madeUpRows(9, count)]);

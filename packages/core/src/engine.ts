@@ -39,9 +39,11 @@ export interface EngineSummary {
   readonly scatter: Matrix;
   /** As in `SiteData`. */
   readonly extremes: Matrix;
-  /** Before preprocessing: each column's lowest value, and how many cells have it. */
+  /** Before preprocessing: each column's lowest value. */
   readonly lowest: Float64Array;
-  readonly atLowest: Float64Array;
+  /** Of each variable whose logarithm is taken: its count of zeros, and its smallest cell above zero. */
+  readonly zeros: Float64Array;
+  readonly smallest: Float64Array;
   /** Before preprocessing: how many cells have the commonest value. 0 where `rareRows` or more are known to differ. */
   readonly commonest: Float64Array;
   /** For each covariate, its labels or numbers with their counts. Of more than `MOST_VALUES`, one more than that. */

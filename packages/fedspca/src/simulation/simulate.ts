@@ -29,8 +29,9 @@ const simulateSchema = simulationSchema.extend({
   onWarning: callbackOption,
 });
 
-function stanceOf(given: SimulationOptions["policy"]): Stance {
-  const policy = typeof given === "string" ? readPolicy(given) : parsePolicy(given);
+function stanceOf(given: SimulationOptions["policy"]): { stance: Stance; isEmpty: boolean } {
+  const { policy, isEmpty } =
+    typeof given === "string" ? readPolicy(given) : { policy: parsePolicy(given), isEmpty: false };
   if (policy.approval === "manual" || policy.peers) {
     const cause = "a simulation's sites have new keys each time, and nobody there to approve a job";
     throw new FedspcaError(
@@ -38,19 +39,32 @@ function stanceOf(given: SimulationOptions["policy"]): Stance {
       `The policy cannot be simulated: ${cause}. Leave out \`peers\` and \`approval: manual\`.`,
     );
   }
-  return { policy, enforced: given !== undefined };
+  return { stance: { policy, enforced: given !== undefined }, isEmpty };
 }
 
 /** Starts simulated sites, for any number of jobs. Close it when done. */
 export async function startSimulation(options: SimulationOptions): Promise<Session> {
   checkOptions("startSimulation", simulationSchema, options);
-  const stance = stanceOf(options.policy);
+  const { stance, isEmpty } = stanceOf(options.policy);
   const sites = await planSites(options);
   options.signal?.throwIfAborted();
-  const session = options.inProcess
+  let session = options.inProcess
     ? inProcessSession(sites, stance)
     : await (await import("./processes.ts")).processSession(sites, stance, options.signal);
+  if (isEmpty)
+    session = withWarning(session, "The policy file is empty, so the sites enforce only the defaults of format 1.");
   return options.siteColumn === undefined ? session : withSiteColumn(session, options.siteColumn);
+}
+
+function withWarning(session: Session, warning: string): Session {
+  return {
+    async run(job, options) {
+      options?.onWarning?.(warning);
+      const model = await session.run(job, options);
+      return { ...model, warnings: [warning, ...model.warnings] };
+    },
+    close: () => session.close(),
+  };
 }
 
 /** The sites never see the column that divides them, so it is added here, for whoever scores the same file later. */

@@ -2,7 +2,7 @@ import type { EngineRequest, EngineSummary, SingledOut, SiteData } from "@fedspc
 import { Matrix, range } from "@fedspca/numerics";
 import { engineRequest, streamingNotices } from "./engine-request.ts";
 import { isRare } from "./rare-cells.ts";
-import { byPseudocount, smallerSide } from "./singled-out.ts";
+import { byZeros, smallerSide } from "./singled-out.ts";
 import type { Reading } from "./usable-rows.ts";
 
 /** The site's data from its database's summary, or else from `fromRows`. */
@@ -54,26 +54,28 @@ function filled(
   };
 }
 
+function totalled<Key>(counts: readonly (readonly [Key, number])[]): Map<Key, number> {
+  const totals = new Map<Key, number>();
+  for (const [key, count] of counts) totals.set(key, (totals.get(key) ?? 0) + count);
+  return totals;
+}
+
 function singledOutIn(
-  { rows, values, lowest, atLowest }: EngineSummary,
-  { columns, variables, preprocess }: EngineRequest,
+  { rows, values, lowest, zeros, smallest }: EngineSummary,
+  { columns, variables }: EngineRequest,
 ): SingledOut {
-  const byCovariate = values.map((found, index) => {
+  const covariates = values.map((found, index) => {
     const { fromLabel } = columns[variables + index];
-    const counts = new Map<number, number>();
-    for (const [label, count] of found) {
-      const value = fromLabel ? fromLabel(label.trim()) : Number(label || Number.NaN);
-      if (!Number.isNaN(value)) counts.set(value, (counts.get(value) ?? 0) + count);
-    }
-    return smallerSide(counts, fromLabel ? new Set(found.map(([label]) => label.trim())).size : 0, rows);
+    const labels = totalled(found.map(([label, count]) => [label.trim(), count]));
+    const numberOf = fromLabel ?? ((label: string): number => Number(label || Number.NaN));
+    const counts = totalled([...labels].map(([label, count]) => [numberOf(label), count]));
+    counts.delete(Number.NaN);
+    return { counts, labels: fromLabel ? labels : new Map<string, number>() };
   });
-  const logged = lowest.subarray(0, preprocess === "none" ? 0 : variables);
-  const zeros = logged.map((value, j) => (value === 0 ? atLowest[j] : 0));
+  const hasNegative = zeros.some((_, column) => lowest[column] < 0);
   return {
-    byCovariate,
-    byPseudocount: byPseudocount(
-      zeros,
-      logged.some((value) => value < 0),
-    ),
+    byCovariate: covariates.map(({ counts, labels }) => smallerSide(counts, labels.size, rows)),
+    ...byZeros(zeros, smallest, hasNegative),
+    labels: covariates.map(({ labels }) => labels),
   };
 }

@@ -45,6 +45,11 @@ export async function summarise(
   const after = cells === plain ? before : (await profiles(database, cells, scope)).columns;
   const ends = cells === plain ? endsBefore : await endsOf(database, cells, after, scope);
 
+  // With zero taken as the lower end, the ends give the zeros and the least cell above them.
+  const logged = plain.slice(0, cells === plain ? 0 : request.variables);
+  const fromZero = before.map((profile) => ({ ...profile, lowest: 0 }));
+  const aboutZero = logged.length > 0 ? await endsOf(database, logged, fromZero, { filter }) : [];
+
   const commonest = new Float64Array(cells.length);
   for (const [column, { smallerSide }] of endsBefore.entries()) {
     if (smallerSide >= request.rareRows || before[column].observed === 0) continue;
@@ -67,7 +72,8 @@ export async function summarise(
     ...(await products(database, termsOf(sql, cells, after), rows, scope)),
     extremes: Matrix.from(4, cells.length, (place, column) => extremesOf(after[column], ends[column])[place]),
     lowest: Float64Array.from(before, ({ lowest }) => lowest),
-    atLowest: Float64Array.from(endsBefore, ({ atLowest }) => atLowest),
+    zeros: Float64Array.from(aboutZero, ({ atLowest }) => atLowest),
+    smallest: Float64Array.from(aboutZero, ({ aboveLowest }) => aboveLowest),
     commonest,
     values,
   };

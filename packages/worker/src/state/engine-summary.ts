@@ -27,7 +27,7 @@ const contentSchema = z.object({
   fingerprint: z.string(),
   summary: z.object({
     ...{ rows: z.int(), droppedRows: z.int(), observed: doubles, origin: doubles, sums: doubles },
-    ...{ scatter: matrix, extremes: matrix, lowest: doubles, atLowest: doubles, commonest: doubles },
+    ...{ scatter: matrix, extremes: matrix, lowest: doubles, zeros: doubles, smallest: doubles, commonest: doubles },
     values: z.array(z.array(z.tuple([z.string(), z.int()]))),
   }),
   buckets: z
