@@ -8,7 +8,7 @@ import { TABLE } from "./postgres-tls.ts";
 const BATCH_CELLS = 100_000;
 export const batchRowsFor = (columns: number): number => Math.ceil(BATCH_CELLS / Math.max(columns, 10));
 
-const { INT2, INT4, INT8, FLOAT4, FLOAT8, NUMERIC } = pg.types.builtins;
+const { INT2, INT4, INT8, FLOAT4, FLOAT8, NUMERIC, INTERVAL } = pg.types.builtins;
 export const WHOLE_TYPES = new Set<number>([INT2, INT4, INT8]);
 export const NUMBER_TYPES = new Set<number>([...WHOLE_TYPES, FLOAT4, FLOAT8, NUMERIC]);
 
@@ -27,8 +27,9 @@ export async function postgresGrid(url: string, query: string | undefined): Prom
     const wayOut = 'Give one with --query "SELECT ... ORDER BY ...", or name a table with --table.';
     throw readFault({ table: TABLE }, { kind: "there is no query to run", wayOut });
   }
-  let [names, tls]: [string[], string] = [[], ""];
-  for await (const batch of fetched(url, query, 0)) [names, tls] = [batch.fields.map(({ name }) => name), batch.tls];
+  let [fields, tls]: [Batch["fields"], string] = [[], ""];
+  for await (const batch of fetched(url, query, 0)) ({ fields, tls } = batch);
+  const names = fields.map(({ name }) => name);
   return {
     name: TABLE,
     facts: [
@@ -36,6 +37,8 @@ export async function postgresGrid(url: string, query: string | undefined): Prom
       ["TLS", tls],
     ],
     names,
+    // "3 days" would pass for a number with its unit.
+    labels: new Set(fields.flatMap(({ dataTypeID }, position) => (dataTypeID === INTERVAL ? position : []))),
     points: "decimal",
     async *rows() {
       let count = 0;
