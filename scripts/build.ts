@@ -11,6 +11,7 @@ async function bundle(): Promise<void> {
       cli: "packages/fedspca/src/cli/main.ts",
       "simulated-site": "packages/fedspca/src/simulation/simulated-site.ts",
       "site-thread": "packages/worker/src/site-thread.ts",
+      "split-thread": "packages/tables/src/text/split-thread.ts",
       "job-thread": "packages/coordinator/src/job-thread.ts",
     },
     outdir: "dist",

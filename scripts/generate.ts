@@ -10,19 +10,37 @@ export function runTool(packageName: string, script: string, ...options: string[
   execFileSync(process.execPath, [join(folder, script), ...options], { stdio: ["ignore", 2, 2] });
 }
 
-/** Compiles the SIMD kernels, and embeds them in a module so that no file must be found at run time. */
-export async function generateKernels(): Promise<void> {
+async function compiled(entry: string, ...options: string[]): Promise<string> {
   let binary: Uint8Array = new Uint8Array();
   const flags = ["-O3", "--enable", "simd", "--runtime", "stub", "--noAssert", "--outFile", "kernels.wasm"];
-  const { error, stderr } = await asc.main(["packages/numerics/assembly/index.ts", ...flags], {
+  const { error, stderr } = await asc.main([entry, ...flags, ...options], {
     writeFile: (_name, contents) => {
       if (typeof contents !== "string") binary = contents;
     },
   });
   if (error) throw new Error(`The kernels do not compile:\n${stderr.toString()}`);
-  mkdirSync("packages/numerics/src/generated", { recursive: true });
-  const source = `export const kernelsBase64: string = "${Buffer.from(binary).toString("base64")}";\n`;
-  writeFileSync("packages/numerics/src/generated/kernels.ts", source);
+  return Buffer.from(binary).toString("base64");
+}
+
+function embed(path: string, binaries: Record<string, string>): void {
+  mkdirSync(dirname(path), { recursive: true });
+  const lines = Object.entries(binaries).map(([name, text]) => `export const ${name}: string = "${text}";\n`);
+  writeFileSync(path, lines.join(""));
+}
+
+/** Compiles the SIMD kernels, and embeds them in modules so that no file must be found at run time. */
+export async function generateKernels(): Promise<void> {
+  const shared = ["--enable", "threads", "--importMemory", "--sharedMemory", "--maximumMemory", "65536"];
+  const [scatter, split] = ["packages/numerics/assembly/scatter.ts", "packages/tables/assembly/split.ts"];
+  embed("packages/numerics/src/generated/kernels.ts", {
+    kernelsBase64: await compiled("packages/numerics/assembly/index.ts"),
+    plainScatterBase64: await compiled(scatter, ...shared),
+    fusedScatterBase64: await compiled(scatter, ...shared, "--enable", "relaxed-simd"),
+  });
+  embed("packages/tables/src/generated/split.ts", {
+    splitBase64: await compiled(split, "--importMemory"),
+    sharedSplitBase64: await compiled(split, ...shared),
+  });
 }
 
 export function generateCodecs(): void {

@@ -13,3 +13,4 @@ export type * from "./seam/site.ts";
 export * from "./seam/step.ts";
 export * from "./seam/totals.ts";
 export type * from "./table.ts";
+export * from "./threads.ts";

@@ -24,8 +24,14 @@ function addPair(target: usize, low: v128, high: v128): void {
   v128.store(target, f64x2.add(v128.load(target, 16), high), 16);
 }
 
+/** Rounds once in the build with relaxed SIMD, on a processor that can, and otherwise twice. */
+function multiplyAdd(left: v128, right: v128, sum: v128): v128 {
+  if (ASC_FEATURE_RELAXED_SIMD) return f64x2.relaxed_madd(left, right, sum);
+  return f64x2.add(sum, f64x2.mul(left, right));
+}
+
 /** One 4 x 4 tile of left' right, held in eight registers. */
-function addTile(left: usize, right: usize, depth: i32, target: usize, rowBytes: usize): void {
+export function addTile(left: usize, right: usize, depth: i32, target: usize, rowBytes: usize): void {
   let low0 = f64x2.splat(0);
   let high0 = low0;
   let low1 = low0;
@@ -39,17 +45,17 @@ function addTile(left: usize, right: usize, depth: i32, target: usize, rowBytes:
     const low = v128.load(right);
     const high = v128.load(right, 16);
     let factor = v128.load64_splat(left);
-    low0 = f64x2.add(low0, f64x2.mul(factor, low));
-    high0 = f64x2.add(high0, f64x2.mul(factor, high));
+    low0 = multiplyAdd(factor, low, low0);
+    high0 = multiplyAdd(factor, high, high0);
     factor = v128.load64_splat(left, 8);
-    low1 = f64x2.add(low1, f64x2.mul(factor, low));
-    high1 = f64x2.add(high1, f64x2.mul(factor, high));
+    low1 = multiplyAdd(factor, low, low1);
+    high1 = multiplyAdd(factor, high, high1);
     factor = v128.load64_splat(left, 16);
-    low2 = f64x2.add(low2, f64x2.mul(factor, low));
-    high2 = f64x2.add(high2, f64x2.mul(factor, high));
+    low2 = multiplyAdd(factor, low, low2);
+    high2 = multiplyAdd(factor, high, high2);
     factor = v128.load64_splat(left, 24);
-    low3 = f64x2.add(low3, f64x2.mul(factor, low));
-    high3 = f64x2.add(high3, f64x2.mul(factor, high));
+    low3 = multiplyAdd(factor, low, low3);
+    high3 = multiplyAdd(factor, high, high3);
     left += 32;
     right += 32;
   } while (left < end);

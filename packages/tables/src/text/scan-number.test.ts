@@ -1,11 +1,13 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { scanNumber } from "./scan-number.ts";
+import { Splitter } from "./splitter.ts";
+
+const splitter = new Splitter(",", ".");
 
 /** NaN when the scanner leaves the cell to the slow path. */
 function scanned(text: string) {
-  const values = new Float64Array(1);
-  return scanNumber(Buffer.from(`${text}\n`), 0, 0x2e, values, 0) === text.length ? values[0] : Number.NaN;
+  const [row] = [...splitter.rows(Buffer.from(`${text}\n`))];
+  return row.values[0];
 }
 
 function expectSameOrDeclined(text: string) {
@@ -23,6 +25,19 @@ test("gives the double that Number() gives, for any digits and exponent", () => 
       for (const tail of ["", `e${exponent}`]) expectSameOrDeclined(`${sign}${whole}.${fraction}${tail}`);
     }),
     runs,
+  );
+});
+
+test("reads every short number, whatever its sign, its mark and what follows", () => {
+  const digits = (most: number) => fc.stringMatching(new RegExp(`^[0-9]{0,${most}}$`), { size: "max" });
+  const parts = fc.tuple(fc.constantFrom("", "-"), digits(15), fc.nat(15), fc.constantFrom("", ".", ","));
+  fc.assert(
+    fc.property(parts, digits(9), ([sign, all, at, mark], next) => {
+      const text = `${sign}${all.slice(0, at)}${mark}${all.slice(at)}`;
+      const [row] = [...new Splitter(";", mark || undefined).rows(Buffer.from(`${text};${next}\n`))];
+      return Object.is(row.values[0], all === "" ? Number.NaN : Number(text.replace(",", ".")));
+    }),
+    { ...runs, numRuns: 5000 },
   );
 });
 

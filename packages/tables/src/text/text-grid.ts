@@ -5,6 +5,7 @@ import type { ReadOptions } from "../options.ts";
 import { type DataFile, formatName } from "../sources/file.ts";
 import { declaredDelimiter, delimiterNamed, detectDelimiter, nameOfDelimiter } from "./delimiter.ts";
 import { asUtf8, findEncoding } from "./encoding.ts";
+import { splitAhead } from "./split-ahead.ts";
 import { Splitter } from "./splitter.ts";
 
 const MOST_ROW_MEGABYTES = 16;
@@ -34,8 +35,8 @@ export async function textGrid(file: DataFile, options: ReadOptions): Promise<Gr
         const wayOut = 'Close the quote, and write a quote inside a quoted cell twice ("").';
         return readFault({ table: file.name, row: splitter.number + 1 }, { kind, wayOut });
       };
-      for await (const chunk of asUtf8(file.chunks(), encoding)) {
-        yield visible(splitter.rows(chunk));
+      for await (const { bytes, ahead } of splitAhead(asUtf8(file.chunks(), encoding), { delimiter, decimal })) {
+        yield visible(splitter.rows(bytes, ahead));
         if (splitter.pending > MOST_ROW_MEGABYTES * 1e6) {
           throw unfinished(`a row is longer than ${MOST_ROW_MEGABYTES} MB, probably because a quote is not closed`);
         }
