@@ -11,6 +11,7 @@ export * from "./proximal.ts";
 export * from "./qn.ts";
 export * from "./random.ts";
 export * from "./ring.ts";
+export * from "./scatter.ts";
 export * from "./triangle.ts";
 export * from "./varimax.ts";
 export * from "./vectors.ts";

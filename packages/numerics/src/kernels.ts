@@ -12,25 +12,29 @@ interface Kernels {
   ringDecode(elements: number, count: number, words: number, unit: number, target: number): void;
 }
 
-const binary = Uint8Array.from(atob(kernelsBase64), (character) => character.charCodeAt(0));
-export const kernels = new WebAssembly.Instance(new WebAssembly.Module(binary)).exports as unknown as Kernels;
+export const binaryOf = (base64: string): Uint8Array<ArrayBuffer> => Buffer.from(base64, "base64");
+export const kernels = new WebAssembly.Instance(new WebAssembly.Module(binaryOf(kernelsBase64)))
+  .exports as unknown as Kernels;
 
-const PAGE_BYTES = 65536;
+export const PAGE_BYTES = 65536;
 const ALIGNMENT = 64;
 
-/**
- * Lays out arrays of the given lengths in the kernels' memory. They hold stale values, and last until the next call.
- * A kernel may read three elements past an array's end.
- */
-export function workspace(...lengths: number[]): Float64Array[] {
-  const spans = lengths.map((length) => Math.ceil((8 * (length + 3)) / ALIGNMENT) * ALIGNMENT);
-  const shortfall = spans.reduce((sum, span) => sum + span, 0) - kernels.memory.buffer.byteLength;
-  if (shortfall > 0) kernels.memory.grow(Math.ceil(shortfall / PAGE_BYTES));
-  const { buffer } = kernels.memory;
+/** A kernel may read three elements past an array's end. */
+const spanOf = (length: number): number => Math.ceil((8 * (length + 3)) / ALIGNMENT) * ALIGNMENT;
+export const bytesFor = (lengths: readonly number[]): number => lengths.reduce((sum, each) => sum + spanOf(each), 0);
+
+export function layOut(buffer: ArrayBufferLike, lengths: readonly number[]): Float64Array[] {
   let offset = 0;
-  return lengths.map((length, index) => {
+  return lengths.map((length) => {
     const array = new Float64Array(buffer, offset, length);
-    offset += spans[index];
+    offset += spanOf(length);
     return array;
   });
+}
+
+/** Lays out arrays of the given lengths in the kernels' memory. They hold stale values, and last until the next call. */
+export function workspace(...lengths: number[]): Float64Array[] {
+  const shortfall = bytesFor(lengths) - kernels.memory.buffer.byteLength;
+  if (shortfall > 0) kernels.memory.grow(Math.ceil(shortfall / PAGE_BYTES));
+  return layOut(kernels.memory.buffer, lengths);
 }

@@ -1,5 +1,6 @@
 import { kernels, workspace } from "./kernels.ts";
 import { Matrix } from "./matrix.ts";
+import { mirrorUpper } from "./triangle.ts";
 
 /** Rows in a packed panel: two panels stay in the first-level cache. */
 const DEPTH = 128;
@@ -102,8 +103,7 @@ function packedProduct(left: Matrix, right: Matrix, center?: Float64Array): Matr
     kernels.addPanels(packedLeft.byteOffset, leftPanels, other.byteOffset, rightPanels, depth, padded.byteOffset);
   }
   const result = unpad(padded, new Matrix(left.columns, right.columns));
-  const { data, rows: size } = result;
-  if (symmetric) for (let i = 1; i < size; i++) for (let j = 0; j < i; j++) data[i * size + j] = data[j * size + i];
+  if (symmetric) mirrorUpper(result);
   return result;
 }
 

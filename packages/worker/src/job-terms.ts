@@ -1,5 +1,6 @@
 import { type Job, messageOf, RELEASE, SiteError, type Table } from "@fedspca/core";
 import { parseJob } from "@fedspca/methods";
+import type { Kernel } from "@fedspca/numerics";
 import { type Log, parseJson, type Terms } from "@fedspca/protocol";
 import type { DataSource } from "./data-source.ts";
 import { Admission, type Stance } from "./policy/admission.ts";
@@ -46,9 +47,9 @@ interface Judged {
 }
 
 /** Applies every rule that needs no look at the table, and records nothing. `spent` is what other jobs cost, in rho. */
-export function judgeTerms(context: SiteContext, terms: Terms, spent: number): Judged {
+export function judgeTerms(context: SiteContext, terms: Terms, spent: number, kernel?: Kernel): Judged {
   const { analyst, settings, roster } = terms;
-  const admission = new Admission(context, readJob(settings));
+  const admission = new Admission(context, readJob(settings), kernel);
   if (!roster.includes(context.name) || new Set(roster).size < roster.length)
     throw refused("refused a roster that lacks this site, or names a site twice.");
   admission.judgeTerms(analyst, roster, spent);

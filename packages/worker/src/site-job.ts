@@ -18,6 +18,7 @@ import {
   type Terms,
 } from "@fedspca/protocol";
 import { dataChanged, type Loaded } from "./data-source.ts";
+import { kernelFor } from "./job-kernel.ts";
 import { checkedKeys, keysIn } from "./job-keys.ts";
 import { judgeTerms, refused, type SiteContext } from "./job-terms.ts";
 import type { Admission } from "./policy/admission.ts";
@@ -48,7 +49,7 @@ export class SiteJob {
     earlier?: JobRecord,
   ) {
     const { job, analyst, settings, roster } = terms;
-    const judged = judgeTerms(context, terms, context.budget.spent(chargeKey(earlier)));
+    const judged = judgeTerms(context, terms, context.budget.spent(chargeKey(earlier)), kernelFor(earlier));
     [this.admission, this.guard] = [judged.admission, judged.guard];
     const blank = { fingerprint: "", columns: [], rows: 0, offered: new Date().toISOString() };
     this.record = earlier ?? { format: 1, job, analyst, settings, roster, ...blank };
@@ -102,7 +103,7 @@ export class SiteJob {
     let { privateKey } = this.record;
     if (!privateKey) {
       privateKey = newPrivateKey("job");
-      this.store({ privateKey, bindsTranscript: true });
+      this.store({ privateKey, bindsTranscript: true, kernel: this.admission.needs.kernel });
       this.context.audit.write({ event: "accepted", job, rows, columns, settings: parseJson(settings) });
     }
     return { kind: "accepted", key: this.ownKey(privateKey), ...this.admission.acceptance() };

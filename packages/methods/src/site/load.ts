@@ -107,7 +107,7 @@ async function fromRows(reading: Reading): Promise<SiteData> {
   const width = dataColumns(selection).length;
   const tally = new SingledOutTally(selection);
   const keepRows = reading.needs.data === "rows";
-  const summary = new RunningSummary(width);
+  const summary = new RunningSummary(width, reading.needs.kernel);
   let held: UsableRows[] | undefined = [];
   let rowCount = 0;
   const { rareRows = 0, folds } = reading.needs;
@@ -183,7 +183,7 @@ function scatterContent(reading: Reading, first: RunningSummary, rowCount: numbe
     const isServed = (value: number, column: number): boolean =>
       !hasGaps(column) || value === used[column] || (Number.isNaN(value) && summary !== first);
     if (!fill.every(isServed)) {
-      const [again, values] = [new RunningSummary(fill.length), fill.map((value) => value || 0)];
+      const [again, values] = [new RunningSummary(fill.length, reading.needs.kernel), fill.map((value) => value || 0)];
       await readUsableRows(reading, ({ rows }) =>
         again.add(
           rows.map((value, _, column) => (Number.isNaN(value) ? values[column] : value)),

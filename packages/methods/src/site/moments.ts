@@ -1,5 +1,5 @@
-import type { ColumnMoments } from "@fedspca/core";
-import { gram, Matrix, range } from "@fedspca/numerics";
+import { type ColumnMoments, threadCount } from "@fedspca/core";
+import { addExtremes, batchScatter, type Kernel, Matrix, mirrorUpper } from "@fedspca/numerics";
 
 /** Moments of the observed cells of a block. Measuring from the first one keeps a constant column's mean exact. */
 function blockMoments({ rows, columns, data }: Matrix): ColumnMoments {
@@ -24,34 +24,6 @@ function blockMoments({ rows, columns, data }: Matrix): ColumnMoments {
   return moments;
 }
 
-/** The usual case, at the speed of the kernels. Undefined when a cell is missing. */
-function summaryWithoutGaps(block: Matrix): (ColumnMoments & { scatter: Matrix }) | undefined {
-  const { rows, columns, data } = block;
-  const mean = new Float64Array(columns);
-  for (let i = 1; i < rows; i++) for (let j = 0; j < columns; j++) mean[j] += data[i * columns + j] - data[j];
-  for (let j = 0; j < columns; j++) mean[j] = data[j] + mean[j] / rows;
-  if (mean.some(Number.isNaN)) return undefined;
-  const scatter = gram(block, mean);
-  return { observed: new Float64Array(columns).fill(rows), mean, squares: scatter.diagonal(), scatter };
-}
-
-function addExtremes(extremes: Matrix, { rows, columns, data }: Matrix): void {
-  const [lowest, low, high, highest] = range(4).map((row) => extremes.row(row));
-  for (let i = 0; i < rows; i++) {
-    for (let j = 0; j < columns; j++) {
-      const cell = data[i * columns + j];
-      if (cell < low[j]) {
-        low[j] = Math.max(cell, lowest[j]);
-        lowest[j] = Math.min(cell, lowest[j]);
-      }
-      if (cell > high[j]) {
-        high[j] = Math.min(cell, highest[j]);
-        highest[j] = Math.max(cell, highest[j]);
-      }
-    }
-  }
-}
-
 function emptyMoments(columns: number): ColumnMoments {
   return { observed: new Float64Array(columns), mean: new Float64Array(columns), squares: new Float64Array(columns) };
 }
@@ -59,23 +31,49 @@ function emptyMoments(columns: number): ColumnMoments {
 /** Merges blocks of rows by the pairwise update of Chan, Golub and LeVeque (1979), which a large mean does not upset. */
 export class RunningSummary {
   readonly moments: ColumnMoments;
-  /** Meaningful only when every block came with `withScatter` and no cell was missing. */
-  scatter?: Matrix;
   /** Each column's two lowest and two highest cells, as rows in ascending order. */
   readonly extremes: Matrix;
+  /** Below its diagonal, it is filled in only when it is asked for. */
+  private products?: Matrix;
+  private isMirrored = false;
 
-  constructor(columns: number) {
+  constructor(
+    columns: number,
+    private readonly kernel?: Kernel,
+  ) {
     this.moments = emptyMoments(columns);
     this.extremes = Matrix.from(4, columns, (row) => (row < 2 ? Infinity : -Infinity));
   }
 
+  /** Meaningful only when every block came with `withScatter` and no cell was missing. */
+  get scatter(): Matrix | undefined {
+    if (this.products && !this.isMirrored) mirrorUpper(this.products);
+    this.isMirrored = true;
+    return this.products;
+  }
+
   add(block: Matrix, withScatter: boolean): void {
+    const { rows, columns } = block;
+    const { extremes, kernel } = this;
+    if (!withScatter) addExtremes(block, extremes);
+    const whole = withScatter && batchScatter(block, extremes, { kernel, threads: threadCount() });
+    if (!whole) return void this.merge(blockMoments(block));
+    const { mean, upper } = whole;
+    const squares = mean.map((_, j) => upper.get(j, j));
+    const correction = this.merge({ observed: new Float64Array(columns).fill(rows), mean, squares });
+    this.products ??= new Matrix(columns, columns);
+    this.isMirrored = false;
+    for (let i = 0; i < columns; i++) {
+      const [total, added, factor] = [this.products.row(i), upper.row(i), correction[i]];
+      for (let j = i; j < columns; j++) total[j] = total[j] + added[j] + factor * correction[j];
+    }
+  }
+
+  /** Returns the vector whose outer product the gap between the two means adds to the scatter. */
+  private merge(added: ColumnMoments): Float64Array {
     const { observed, mean, squares } = this.moments;
-    addExtremes(this.extremes, block);
-    const whole = withScatter ? summaryWithoutGaps(block) : undefined;
-    const added = whole ?? blockMoments(block);
-    const correction = new Float64Array(block.columns);
-    for (let j = 0; j < block.columns; j++) {
+    const correction = new Float64Array(mean.length);
+    for (let j = 0; j < mean.length; j++) {
       if (added.observed[j] === 0) continue;
       const share = added.observed[j] / (observed[j] + added.observed[j]);
       const gap = added.mean[j] - mean[j];
@@ -84,11 +82,6 @@ export class RunningSummary {
       mean[j] += gap * share;
       observed[j] += added.observed[j];
     }
-    if (!whole) return;
-    const { data } = (this.scatter ?? whole.scatter.scaled(0)).accumulate(whole.scatter);
-    const width = block.columns;
-    for (let i = 0; i < width; i++)
-      for (let j = 0; j < width; j++) data[i * width + j] += correction[i] * correction[j];
-    this.scatter = new Matrix(width, width, data);
+    return correction;
   }
 }

@@ -1,4 +1,5 @@
 import type { Step } from "@fedspca/core";
+import type { Kernel } from "@fedspca/numerics";
 
 /** What a job's method asks of a site's table. */
 export interface Needs {
@@ -14,5 +15,7 @@ export interface Needs {
   isListed?(name: string): boolean;
   /** Find the columns in which some rows, but fewer than this, differ from the rest. */
   readonly rareRows?: number;
+  /** The arithmetic of a tall site's scatter, for a job that must give the same bits again. */
+  readonly kernel?: Kernel;
   extraColumns(names: readonly string[]): readonly string[];
 }

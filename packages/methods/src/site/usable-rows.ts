@@ -124,7 +124,7 @@ function isUsable(
     if (job.missing === "drop") return false;
     throw fault(source, "names no source", "Fill it in, or leave such rows out with --missing drop.");
   }
-  if (job.missing !== "mean") {
+  if (job.missing !== "mean" && cells.includes(Number.NaN)) {
     const first = job.missing === "error" && needs.keepsGaps ? variables.length : 0;
     for (let column = first; column < cells.length; column++) {
       if (!Number.isNaN(cells[column])) continue;

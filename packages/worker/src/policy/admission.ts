@@ -15,6 +15,7 @@ import {
   planReading,
   secureWords,
 } from "@fedspca/methods";
+import type { Kernel } from "@fedspca/numerics";
 import { type Breach, describeBreach, refusalOf } from "./breach.ts";
 import { budgetBreaches, restsOnNoise } from "./budget-rules.ts";
 import { isListed, namedColumnBreaches, unnamedColumnBreaches } from "./column-rules.ts";
@@ -47,6 +48,7 @@ export class Admission {
   constructor(
     { policy, enforced }: Stance,
     readonly job: Job,
+    kernel?: Kernel,
   ) {
     this.policy = policy;
     this.enforced = enforced;
@@ -54,6 +56,7 @@ export class Admission {
       ...needsOf(job),
       isListed: policy.columns && isListed(policy.columns),
       rareRows: policy.minRareRows,
+      kernel,
     };
   }
 

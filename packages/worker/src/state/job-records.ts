@@ -1,5 +1,6 @@
 import { existsSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
+import { KERNELS } from "@fedspca/numerics";
 import { jobIdSchema, readStored, writeStored } from "@fedspca/protocol";
 import * as z from "zod";
 
@@ -18,6 +19,8 @@ const recordSchema = z.object({
   obstacle: z.string().optional(),
   /** Whether the job's key says that its masks bind the whole transcript. Not so if release 0.1.0 accepted the job. */
   bindsTranscript: z.boolean().optional(),
+  /** The arithmetic that the job was accepted with, and that a replay must use. Release 0.1.0 had only `plain`. */
+  kernel: z.enum(KERNELS).optional(),
   /** The job's X25519 key, once the job is accepted. */
   privateKey: z.string().optional(),
   /** Every site's public key, in base64, once round 0 has brought them. */
