@@ -1,25 +1,30 @@
 import {
   type AsyncBuffer,
   asyncBufferFromFile,
+  type ColumnMetaData,
   type FileMetaData,
   parquetMetadataAsync,
   parquetRead,
   parquetSchema,
+  type RowGroup,
   type SchemaElement,
   type SchemaTree,
 } from "hyparquet";
 import { compressors } from "hyparquet-compressors";
 import { libraryFault } from "../faults.ts";
-import { type Grid, type Row, typedRow } from "../grid/grid.ts";
+import type { Grid } from "../grid/grid.ts";
 import { noticeAt } from "../notices.ts";
 import { type DataFile, formatName, wholeFile } from "./file.ts";
-
-/** One column of a row group, in the pieces that it was stored in. */
-type Pieces = ArrayLike<unknown>[];
+import { type ByteReader, byteReader } from "./parquet/bytes.ts";
+import { groupRows, type Pieces } from "./parquet/group-rows.ts";
+import { holdsPlainNumbers, NumberColumn, type Store } from "./parquet/number-column.ts";
 
 const MOST_PACKED_MEGABYTES = 400;
 
-/** Reads one row group at a time. */
+/** Those of the last reading serve the next, be it of another file, unless they have been collected. */
+let idleStores: WeakRef<Store[]> | undefined;
+
+/** Reads columns of plain numbers a page at a time, and leaves the others to the library, a row group at a time. */
 export async function parquetGrid(source: DataFile): Promise<Grid> {
   const { name } = source;
   const refuse = (error: unknown): never => {
@@ -37,16 +42,25 @@ export async function parquetGrid(source: DataFile): Promise<Grid> {
   makeReadable(metadata);
   const kind = "columns of the same name are told apart by their position";
 
-  const readGroup = async (rowStart: number, rowEnd: number): Promise<Pieces[]> => {
-    const columns = new Map(fields.map((field): [string, Pieces] => [field.name, []]));
+  const numberChunks = ({ columns }: RowGroup): (ColumnMetaData | undefined)[] => {
+    const chunks = new Map(columns.map((chunk) => [chunk.meta_data?.path_in_schema[0], chunk]));
+    return fields.map((field) => {
+      const { meta_data: chunk, file_path } = chunks.get(field.name) ?? {};
+      return chunk && !file_path && holdsPlainNumbers(field, chunk) ? chunk : undefined;
+    });
+  };
+  const readOthers = async (others: SchemaElement[], rowStart: number, rowEnd: number): Promise<Pieces[]> => {
+    if (others.length === 0) return [];
+    const columns = new Map(others.map((field): [string, ArrayLike<unknown>[]] => [field.name, []]));
     await parquetRead({
+      columns: [...columns.keys()],
       file,
       metadata,
       compressors,
       rowStart,
       rowEnd,
       onChunk: ({ columnName, columnData }) => columns.get(columnName)?.push(columnData),
-    }).catch(refuse);
+    });
     return fields.map((field) =>
       (columns.get(field.name) ?? []).map((piece) => (isTimeOfDay(field) ? asTimes(piece) : piece)),
     );
@@ -63,16 +77,35 @@ export async function parquetGrid(source: DataFile): Promise<Grid> {
         : [],
     points: "decimal",
     async *rows() {
-      let start = 0;
-      for (const group of metadata.row_groups) {
-        const end = start + Number(group.num_rows);
-        if (end === start) continue;
-        if (last?.start !== start) {
-          last = undefined;
-          last = { start, columns: await readGroup(start, end) };
+      const stores = idleStores?.deref() ?? [];
+      idleStores = undefined;
+      while (stores.length < fields.length) stores.push({ numbers: new Float64Array() });
+      let reader: ByteReader | undefined;
+      try {
+        reader = byteReader(source.path, file);
+        const { read } = reader;
+        let start = 0;
+        for (const group of metadata.row_groups) {
+          const end = start + Number(group.num_rows);
+          if (end === start) continue;
+          const chunks = numberChunks(group);
+          if (last?.start !== start) {
+            last = undefined;
+            const others = fields.filter((_, column) => !chunks[column]);
+            last = { start, columns: await readOthers(others, start, end) };
+          }
+          const pieces = last.columns;
+          const columns = chunks.map((chunk, at) =>
+            chunk ? new NumberColumn(read, chunk, fields[at].repetition_type !== "REQUIRED", stores[at]) : pieces[at],
+          );
+          yield* groupRows(columns, start + 1, end - start);
+          start = end;
         }
-        yield rowsOf(last.columns, start, end);
-        start = end;
+      } catch (error) {
+        refuse(error);
+      } finally {
+        reader?.close();
+        idleStores = new WeakRef(stores);
       }
     },
   };
@@ -99,17 +132,6 @@ function makeReadable(metadata: FileMetaData): void {
   }
   for (const element of metadata.schema) {
     if (element.converted_type === "INTERVAL" || element.converted_type === "BSON") element.converted_type = undefined;
-  }
-}
-
-function* rowsOf(columns: readonly Pieces[], start: number, end: number): Iterable<Row> {
-  const cursors = columns.map((pieces) => ({ pieces, piece: 0, at: 0 }));
-  for (let row = start; row < end; row++) {
-    const cells = cursors.map((cursor) => {
-      while (cursor.at === cursor.pieces[cursor.piece].length) [cursor.piece, cursor.at] = [cursor.piece + 1, 0];
-      return cursor.pieces[cursor.piece][cursor.at++];
-    });
-    yield typedRow(row + 1, cells);
   }
 }
 
