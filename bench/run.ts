@@ -2,6 +2,7 @@
 
 import { cpus } from "node:os";
 import { kernel } from "./kernel.ts";
+import { large } from "./large.ts";
 import { memory } from "./memory.ts";
 import { multisourceScaling } from "./multisource-scaling.ts";
 import { multisourceSimulations } from "./multisource-simulations.ts";
@@ -34,6 +35,7 @@ const PARTS: Record<string, () => Promise<void>> = {
   "secure-sums": secureSumCost,
   sites: manySites,
   latency,
+  large,
   upload,
   memory,
   soak,
