@@ -2,6 +2,7 @@ export * from "./cholesky.ts";
 export * from "./descent.ts";
 export * from "./distributions.ts";
 export * from "./eigen.ts";
+export * from "./hashes.ts";
 export * from "./manifolds.ts";
 export * from "./matrix.ts";
 export * from "./order-statistics.ts";

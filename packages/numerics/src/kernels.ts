@@ -7,6 +7,7 @@ interface Kernels {
   addPanels(left: number, leftPanels: number, right: number, rightPanels: number, depth: number, target: number): void;
   rowDots(block: number, rows: number, width: number, vectors: number, count: number, scores: number): void;
   addRows(block: number, rows: number, width: number, scores: number, count: number, sums: number): void;
+  hashRows(source: number, rows: number, width: number, count: number, keys: number, target: number): void;
   ringEncode(values: number, count: number, words: number, fraction: number, limit: number, target: number): number;
   ringAdd(total: number, term: number, count: number, words: number, subtract: boolean): void;
   ringDecode(elements: number, count: number, words: number, unit: number, target: number): void;

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { columnKey } from "@fedspca/core";
-import type { Matrix } from "@fedspca/numerics";
+import { type Matrix, rowHashes } from "@fedspca/numerics";
 
 /** Two 32-bit keys for each column, from its name, so that a row's hash does not depend on the columns' order. */
 export function columnKeys(names: readonly string[]): Int32Array {
@@ -29,21 +29,10 @@ export function hashRows(
   keys: Int32Array,
   usedColumns: number,
 ): { used: Float64Array; whole: Float64Array } {
-  const { data, columns } = values;
-  const words = new Int32Array(data.buffer, data.byteOffset, 2 * data.length);
-  const [used, whole] = [new Float64Array(kept.length), new Float64Array(kept.length)];
-  for (const [index, row] of kept.entries()) {
-    let [high, low] = [0, 0];
-    for (let column = 0, cell = row * columns; column < columns; column++, cell++) {
-      if (!Number.isNaN(data[cell])) {
-        const lower = mix(words[2 * cell] ^ keys[2 * column]);
-        const upper = mix((words[2 * cell + 1] ^ keys[2 * column + 1]) + lower);
-        high = (high + upper) | 0;
-        low = (low + mix(lower ^ upper)) | 0;
-      }
-      if (column === usedColumns - 1) used[index] = (high >>> 11) * 2 ** 32 + (low >>> 0);
-    }
-    whole[index] = (high >>> 11) * 2 ** 32 + (low >>> 0);
-  }
-  return { used, whole };
+  const hashes = (count: number): Float64Array => {
+    const all = rowHashes(values, keys, count);
+    return kept.length === values.rows ? all : Float64Array.from(kept, (row) => all[row]);
+  };
+  const used = hashes(usedColumns);
+  return { used, whole: usedColumns === values.columns ? used : hashes(values.columns) };
 }
