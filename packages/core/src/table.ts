@@ -21,6 +21,8 @@ export interface RowRequest {
   readonly labels?: readonly string[];
   /** Text columns that are not read. A number in one is an error, since the column then mixes numbers and text. */
   readonly leftOut?: readonly string[];
+  /** The reader is done with each block before it asks for the next, so their memory may be one. */
+  readonly transient?: boolean;
 }
 
 export interface RowBlock {

@@ -48,7 +48,10 @@ async function inspectRows(table: GridTable): Promise<Pick<Inspection, "rows" | 
     faultCounts.set(column, earlier + 1);
   };
   try {
-    for await (const { values } of table.blocks({ numbers, leftOut: named("text") }, { onFault: note })) {
+    for await (const { values } of table.blocks(
+      { numbers, leftOut: named("text"), transient: true },
+      { onFault: note },
+    )) {
       tally.add(values);
     }
   } catch (error) {

@@ -5,7 +5,7 @@ export function remembered(table: Table): Table {
   if (table.kind === "summary") return table;
   const readAll = async (request: RowRequest): Promise<RowBlock[]> => {
     const blocks: RowBlock[] = [];
-    for await (const block of table.blocks(request)) blocks.push(block);
+    for await (const block of table.blocks({ ...request, transient: false })) blocks.push(block);
     return blocks;
   };
   let last: { key: string; blocks: Promise<RowBlock[]> } | undefined;

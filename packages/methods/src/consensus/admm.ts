@@ -1,7 +1,7 @@
-import { leapWatch, stallWatch } from "./pacing.ts";
 import { FedspcaError } from "@fedspca/core";
 import type { Matrix } from "@fedspca/numerics";
 import { paperObjective, totalLocalPenalty } from "./objective.ts";
+import { leapWatch, stallWatch } from "./pacing.ts";
 import { emptied, type Remainder, type Setup } from "./setup.ts";
 import { type Sparsity, shrinkColumns } from "./sparsity.ts";
 import { beginRegressedStep, beginStep, relativeUpdate, scaledUpdate, type UpdateStep } from "./steps.ts";
@@ -78,4 +78,3 @@ export function requireNoneEmpty(
   }
   throw emptied(before + empty + 1, (sparsities[empty].penalty + totalLocalPenalty(setup)) * setup.paperUnit);
 }
-

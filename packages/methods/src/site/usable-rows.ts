@@ -78,6 +78,7 @@ export async function readUsableRows(
     ...request,
     loose: witness?.unread ?? [],
     leftOut: selection.leftOut,
+    transient: true,
   })) {
     const kept: number[] = [];
     for (let row = 0; row < block.values.rows; row++, place++) {

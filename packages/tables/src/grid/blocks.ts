@@ -21,8 +21,10 @@ export async function* readBlocks(
   const reader = new RowReader(reading, request, onFault);
   const width = request.numbers.length + (request.loose?.length ?? 0);
   const capacity = Math.min(blockRows, Math.ceil(BLOCK_CELLS / Math.max(width, 1)));
-  const emptyBlock = (): { values: Matrix; labels: string[][]; rowNumbers: number[] } => ({
-    values: new Matrix(capacity, width),
+  const emptyBlock = (
+    values = new Matrix(capacity, width),
+  ): { values: Matrix; labels: string[][]; rowNumbers: number[] } => ({
+    values,
     labels: (request.labels ?? []).map(() => []),
     rowNumbers: [],
   });
@@ -33,7 +35,7 @@ export async function* readBlocks(
       reader.readText(row, block.labels);
       if (block.rowNumbers.push(row.number) < capacity) continue;
       yield block;
-      block = emptyBlock();
+      block = emptyBlock(request.transient ? block.values : undefined);
     }
   }
   reader.finish();

@@ -1,9 +1,9 @@
-import { createReadStream } from "node:fs";
 import { stat } from "node:fs/promises";
 import { basename } from "node:path";
 import { pipeline } from "node:stream";
 import { createGunzip } from "node:zlib";
 import { libraryFault, plain, readFault } from "../faults.ts";
+import { CHUNK_BYTES, fileChunks } from "./chunks.ts";
 
 /** Bytes that can be read again: a file, or what is packed in one. */
 export interface DataFile {
@@ -17,7 +17,6 @@ export interface DataFile {
   chunks(): AsyncIterable<Buffer>;
 }
 
-export const CHUNK_BYTES = 1 << 18;
 const HEAD_BYTES = 1 << 18;
 
 export async function isFolder(path: string): Promise<boolean> {
@@ -33,7 +32,7 @@ export async function openFile(path: string, name: string = plain(basename(path)
     const kind = "this is a pipe or a device, which cannot be read twice";
     throw readFault({ table: plain(path) }, { kind, wayOut: "Give the path of a file." });
   }
-  return dataFile({ path, name }, () => createReadStream(path, { highWaterMark: CHUNK_BYTES }));
+  return dataFile({ path, name }, () => fileChunks(path));
 }
 
 /** Takes a first look at the bytes, and unpacks them if they are gzipped. */

@@ -75,6 +75,17 @@ function packRecords(rows: readonly unknown[], table: string): PackedRows {
   return packRows(cells, columns, table);
 }
 
+/** Returns the place of the first cell that is no finite number. On its own, this loop makes no object for a cell. */
+function copyFinite(row: ArrayLike<unknown>, values: Float64Array, offset: number): number {
+  const { length } = row;
+  for (let column = 0; column < length; column++) {
+    const cell = row[column];
+    if (typeof cell !== "number" || !Number.isFinite(cell)) return column;
+    values[offset + column] = cell;
+  }
+  return length;
+}
+
 function packRows(rows: readonly unknown[], names: readonly string[] | undefined, table: string): PackedRows {
   const columns = names ?? numberedNames(isList(rows[0]) ? rows[0].length : 0);
   checkedNames(columns, { table }, undefined);
@@ -88,7 +99,7 @@ function packRows(rows: readonly unknown[], names: readonly string[] | undefined
       const detail = `it has ${counted(row.length, "cell")}, and there are ${counted(width, "column")}`;
       throw readFault(place, { kind: "a row has another length", detail, wayOut: "Write null for a missing cell." });
     }
-    for (let column = 0; column < width; column++) {
+    for (let column = copyFinite(row, values, index * width); column < width; column++) {
       const cell = row[column];
       values[index * width + column] = typeof cell === "number" ? cell : Number.NaN;
       if (cell === Number.POSITIVE_INFINITY || cell === Number.NEGATIVE_INFINITY) {

@@ -4,7 +4,8 @@ import { pipeline } from "node:stream";
 import { buffer } from "node:stream/consumers";
 import { crc32, createInflateRaw } from "node:zlib";
 import { libraryFault, readFault } from "../faults.ts";
-import { CHUNK_BYTES, type DataFile, wholeFile } from "./file.ts";
+import { CHUNK_BYTES } from "./chunks.ts";
+import { type DataFile, wholeFile } from "./file.ts";
 
 export interface Member {
   readonly name: string;

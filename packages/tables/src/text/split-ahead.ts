@@ -1,6 +1,6 @@
 import { Worker } from "node:worker_threads";
 import { threadCount } from "@fedspca/core";
-import { CHUNK_BYTES } from "../sources/file.ts";
+import { CHUNK_BYTES } from "../sources/chunks.ts";
 import { type Dialect, pieceIn, pieceMemory } from "./piece.ts";
 import type { SplitRows } from "./splitter.ts";
 

@@ -90,7 +90,9 @@ export class Splitter implements Row {
     // A carriage return in the last byte may be half of a line end.
     let limit = bytes.length - (bytes.at(-1) === CR ? 1 : 0);
     while (limit > 0 && bytes[limit - 1] !== LF && bytes[limit - 1] !== CR) limit--;
-    this.rest = bytes.subarray(limit === 0 ? 0 : yield* this.becomeEach(this.split(bytes, limit)));
+    const rest = bytes.subarray(limit === 0 ? 0 : yield* this.becomeEach(this.split(bytes, limit)));
+    // The chunk's buffer may be used again.
+    this.rest = bytes === added ? Buffer.from(rest) : rest;
   }
 
   private split(bytes: Buffer, limit: number): SplitRows {

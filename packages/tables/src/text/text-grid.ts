@@ -2,6 +2,7 @@ import { buffer } from "node:stream/consumers";
 import { readFault } from "../faults.ts";
 import type { Grid, Row } from "../grid/grid.ts";
 import type { ReadOptions } from "../options.ts";
+import { recycle } from "../sources/chunks.ts";
 import { type DataFile, formatName } from "../sources/file.ts";
 import { declaredDelimiter, delimiterNamed, detectDelimiter, nameOfDelimiter } from "./delimiter.ts";
 import { asUtf8, findEncoding } from "./encoding.ts";
@@ -37,6 +38,7 @@ export async function textGrid(file: DataFile, options: ReadOptions): Promise<Gr
       };
       for await (const { bytes, ahead } of splitAhead(asUtf8(file.chunks(), encoding), { delimiter, decimal })) {
         yield visible(splitter.rows(bytes, ahead));
+        recycle(bytes);
         if (splitter.pending > MOST_ROW_MEGABYTES * 1e6) {
           throw unfinished(`a row is longer than ${MOST_ROW_MEGABYTES} MB, probably because a quote is not closed`);
         }
