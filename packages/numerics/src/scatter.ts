@@ -17,9 +17,12 @@ export interface ScatterOptions {
 
 export interface BatchScatter {
   readonly mean: Float64Array;
-  /** On and above its diagonal, the sums of products about the mean. It has spare columns, and lasts until the next batch. */
+  /** On and above its diagonal, the sums of products about the mean. It has spare columns. */
   readonly upper: Matrix;
 }
+
+/** What it is given lasts only during the call. */
+type Receiver = (scatter: BatchScatter) => void;
 
 /** A batch of fewer multiplications gains nothing from fusing or from threads, and has the same bits on any machine. */
 const LARGE = 2 ** 24;
@@ -30,8 +33,17 @@ const BINARIES = { plain: plainScatterBase64, fused: fusedScatterBase64 };
 const crews: Partial<Record<Kernel, Crew>> = {};
 let fastest: Kernel | undefined;
 let multiplied = 0;
+let finishLast: (() => void) | undefined;
+
+/** Hands the last batch's scatter to its receiver, if that is still to do. */
+export function settleScatter(): void {
+  const finish = finishLast;
+  finishLast = undefined;
+  finish?.();
+}
 
 function scan(kernel: Kernel, { rows, columns, data }: Matrix, extremes: Matrix, withProducts: boolean) {
+  settleScatter();
   const stride = 4 * Math.ceil(columns / 4);
   const lengths = [data.length, stride, 4 * stride, ...(withProducts ? [rows * stride, stride * stride] : [])];
   if (!crews[kernel]?.holds(lengths))
@@ -46,17 +58,21 @@ function scan(kernel: Kernel, { rows, columns, data }: Matrix, extremes: Matrix,
   return { crew, source, sums, packed, products };
 }
 
-function scatterWith(kernel: Kernel, batch: Matrix, extremes: Matrix, helpers: number): BatchScatter | undefined {
+function scatterWith(kernel: Kernel, batch: Matrix, extremes: Matrix, helpers: number, receive: Receiver): boolean {
   const { rows, columns, data } = batch;
   const { crew, source, sums, packed, products } = scan(kernel, batch, extremes, true);
   // Measuring from the first row keeps a constant column's mean exact.
   const mean = data.slice(0, columns).map((first, column) => first + sums[column] / rows);
-  if (mean.some(Number.isNaN)) return undefined;
+  if (mean.some(Number.isNaN)) return false;
   sums.set(mean);
   crew.hire(helpers);
   crew.kernels.offerStrips(source.byteOffset, rows, columns, sums.byteOffset, packed.byteOffset, products.byteOffset);
-  crew.finishStrips();
-  return { mean, upper: new Matrix(sums.length, sums.length, products) };
+  finishLast = () => {
+    crew.finishStrips();
+    receive({ mean, upper: new Matrix(sums.length, sums.length, products) });
+  };
+  if (helpers === 0) settleScatter();
+  return true;
 }
 
 /** Takes a batch into `extremes`, whose four rows hold each column's two lowest and two highest cells, ascending. */
@@ -64,13 +80,16 @@ export function addExtremes(batch: Matrix, extremes: Matrix): void {
   scan("plain", batch, extremes, false);
 }
 
-/** As `addExtremes`, and gives the batch's mean and scatter too, unless a cell is missing. */
-export function batchScatter(batch: Matrix, extremes: Matrix, options: ScatterOptions): BatchScatter | undefined {
+/**
+ * As `addExtremes`, and starts on the batch's mean and scatter, or returns false if a cell is missing. Other threads
+ * work on while the caller reads its next rows: `receive` is called by the next batch, or by `settleScatter`.
+ */
+export function startScatter(batch: Matrix, extremes: Matrix, options: ScatterOptions, receive: Receiver): boolean {
   const size = batch.rows * batch.columns ** 2;
-  if (size < LARGE) return scatterWith("plain", batch, extremes, 0);
+  if (size < LARGE) return scatterWith("plain", batch, extremes, 0, receive);
   multiplied += size;
   const helpers = multiplied < WORTH_THREADS ? 0 : options.threads - 1;
-  return scatterWith(options.kernel ?? fastestKernel(), batch, extremes, helpers);
+  return scatterWith(options.kernel ?? fastestKernel(), batch, extremes, helpers, receive);
 }
 
 /** The runtime may take the instruction and still round twice, so only a sum that tells the two apart can decide. */
@@ -82,7 +101,11 @@ function fuses(): boolean {
   // x x - x x, for x x = 1 + 2^-29 + 2^-60: the first product loses its last term, and a fused second one does not.
   const x = 1 + 2 ** -30;
   const batch = new Matrix(4, 2, Float64Array.of(x, x, x, -x, -x, 0, -x, 0));
-  return scatterWith("fused", batch, new Matrix(4, 2), 0)?.upper.get(0, 1) === -(2 ** -60);
+  let rest = 0;
+  scatterWith("fused", batch, new Matrix(4, 2), 0, ({ upper }) => {
+    rest = upper.get(0, 1);
+  });
+  return rest === -(2 ** -60);
 }
 
 export function fastestKernel(): Kernel {

@@ -1,5 +1,13 @@
 import { type ColumnMoments, threadCount } from "@fedspca/core";
-import { addExtremes, batchScatter, type Kernel, Matrix, mirrorUpper } from "@fedspca/numerics";
+import {
+  addExtremes,
+  type BatchScatter,
+  type Kernel,
+  Matrix,
+  mirrorUpper,
+  settleScatter,
+  startScatter,
+} from "@fedspca/numerics";
 
 /** Moments of the observed cells of a block. Measuring from the first one keeps a constant column's mean exact. */
 function blockMoments({ rows, columns, data }: Matrix): ColumnMoments {
@@ -30,35 +38,44 @@ function emptyMoments(columns: number): ColumnMoments {
 
 /** Merges blocks of rows by the pairwise update of Chan, Golub and LeVeque (1979), which a large mean does not upset. */
 export class RunningSummary {
-  readonly moments: ColumnMoments;
   /** Each column's two lowest and two highest cells, as rows in ascending order. */
   readonly extremes: Matrix;
   /** Below its diagonal, it is filled in only when it is asked for. */
   private products?: Matrix;
   private isMirrored = false;
+  private readonly merged: ColumnMoments;
 
   constructor(
     columns: number,
     private readonly kernel?: Kernel,
   ) {
-    this.moments = emptyMoments(columns);
+    this.merged = emptyMoments(columns);
     this.extremes = Matrix.from(4, columns, (row) => (row < 2 ? Infinity : -Infinity));
+  }
+
+  get moments(): ColumnMoments {
+    settleScatter();
+    return this.merged;
   }
 
   /** Meaningful only when every block came with `withScatter` and no cell was missing. */
   get scatter(): Matrix | undefined {
+    settleScatter();
     if (this.products && !this.isMirrored) mirrorUpper(this.products);
     this.isMirrored = true;
     return this.products;
   }
 
   add(block: Matrix, withScatter: boolean): void {
-    const { rows, columns } = block;
     const { extremes, kernel } = this;
+    const receive = (whole: BatchScatter): void => this.mergeWhole(block.rows, whole);
     if (!withScatter) addExtremes(block, extremes);
-    const whole = withScatter && batchScatter(block, extremes, { kernel, threads: threadCount() });
-    if (!whole) return void this.merge(blockMoments(block));
-    const { mean, upper } = whole;
+    else if (startScatter(block, extremes, { kernel, threads: threadCount() }, receive)) return;
+    this.merge(blockMoments(block));
+  }
+
+  private mergeWhole(rows: number, { mean, upper }: BatchScatter): void {
+    const columns = mean.length;
     const squares = mean.map((_, j) => upper.get(j, j));
     const correction = this.merge({ observed: new Float64Array(columns).fill(rows), mean, squares });
     this.products ??= new Matrix(columns, columns);
@@ -71,7 +88,7 @@ export class RunningSummary {
 
   /** Returns the vector whose outer product the gap between the two means adds to the scatter. */
   private merge(added: ColumnMoments): Float64Array {
-    const { observed, mean, squares } = this.moments;
+    const { observed, mean, squares } = this.merged;
     const correction = new Float64Array(mean.length);
     for (let j = 0; j < mean.length; j++) {
       if (added.observed[j] === 0) continue;
