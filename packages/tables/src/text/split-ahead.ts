@@ -74,9 +74,20 @@ class Helper {
     });
   }
 
-  stop(): void {
-    void this.thread?.terminate();
+  async stop(): Promise<void> {
+    const { thread } = this;
+    this.thread = undefined;
+    await thread?.terminate();
   }
+}
+
+/** The collector does not count shared memory, so one for each part of a folder would pile up. */
+let idle: { readonly depth: number; readonly memory: WebAssembly.Memory } | undefined;
+
+function memoryFor(depth: number): WebAssembly.Memory {
+  const memory = idle?.depth === depth ? idle.memory : pieceMemory(depth, CAPACITY, true);
+  idle = undefined;
+  return memory;
 }
 
 async function prepared(bytes: Buffer, helper: Helper, memory: WebAssembly.Memory, index: number): Promise<Chunk> {
@@ -106,7 +117,7 @@ export async function* splitAhead(
         yield { bytes };
         continue;
       }
-      memory ??= pieceMemory(depth, CAPACITY, true);
+      memory ??= memoryFor(depth);
       helpers[turn % threads] ??= new Helper(script, { dialect, memory, capacity: CAPACITY });
       queue.push(prepared(bytes, helpers[turn % threads], memory, turn));
       turn = (turn + 1) % depth;
@@ -118,6 +129,7 @@ export async function* splitAhead(
     yield* queue;
     throw error;
   } finally {
-    for (const helper of helpers) helper.stop();
+    await Promise.all(helpers.map((helper) => helper.stop()));
+    if (memory) idle = { depth, memory };
   }
 }
