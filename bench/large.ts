@@ -1,4 +1,4 @@
-import { closeSync, openSync, readFileSync, rmSync, writeSync } from "node:fs";
+import { closeSync, openSync, readdirSync, readFileSync, rmSync, writeSync } from "node:fs";
 import { setTimeout as pause } from "node:timers/promises";
 import type { Matrix } from "@fedspca/numerics";
 import { ByteWriter, ParquetWriter, schemaFromColumnData } from "hyparquet-writer";
@@ -51,19 +51,27 @@ function childSeconds(): number {
   return (Number(fields[13]) + Number(fields[14])) / 100;
 }
 
+/** The CPU time of each thread of a process. */
+function threadSeconds(id: number): number[] {
+  const nanoseconds = (task: string) => Number.parseInt(readFileSync(`/proc/${id}/task/${task}/schedstat`, "utf8"), 10);
+  return readdirSync(`/proc/${id}/task`).map((task) => nanoseconds(task) / 1e9);
+}
+
 async function costOf({ program }: Release, words: string[]) {
   const [started, before] = [performance.now(), childSeconds()];
   const running = new Running(words, { program });
-  let megabytes = 0;
+  let [megabytes, busiest] = [0, 0];
   for (; running.isAlive; await pause(50)) {
     try {
-      megabytes = Math.max(megabytes, ...family(Number(running.child.pid)).map((id) => peakMegabytes(id) || 0));
+      const ids = family(Number(running.child.pid));
+      megabytes = Math.max(megabytes, ...ids.map((id) => peakMegabytes(id) || 0));
+      busiest = Math.max(busiest, ...ids.flatMap(threadSeconds));
     } catch {
-      // A process has ended meanwhile.
+      // A process or a thread has ended meanwhile.
     }
   }
   if ((await running.exited) !== 0) throw new Error(running.stderr);
-  return { seconds: (performance.now() - started) / 1000, cpu: childSeconds() - before, megabytes };
+  return { seconds: (performance.now() - started) / 1000, cpu: childSeconds() - before, busiest, megabytes };
 }
 
 /** The whole command on one large site, with its worker and its report, against release 0.1.0. */
@@ -78,19 +86,19 @@ export async function large(): Promise<void> {
         costOf(release, ["simulate", path, "--nonzeros", "10", "--out", files.path(out)]);
       const [old, now] = [await run(builtRelease("0.1.0"), "old"), await run(currentBuild, "now")];
       const [before, after] = ["old", "now"].map((out) => loadingsOf(modelIn(files.path(out))));
+      const both = (cost: keyof typeof now): string => `${rounded(now[cost])} (${rounded(old[cost])})`;
       rmSync(path);
       table.push({
         data: `${COPIES * GROUP_ROWS} x ${COLUMNS}, ${format}`,
-        seconds: rounded(now.seconds),
-        "0.1.0": rounded(old.seconds),
         "times faster": rounded(old.seconds / now.seconds),
-        "CPU seconds": rounded(now.cpu),
-        "0.1.0's": rounded(old.cpu),
-        "largest process, MB": now.megabytes,
-        "0.1.0's, MB": old.megabytes,
+        seconds: both("seconds"),
+        "CPU seconds": both("cpu"),
+        "busiest thread's": both("busiest"),
+        "largest process, MB": both("megabytes"),
         "loadings differ by": rounded(after.minus(before).largestMagnitude(), 2),
       });
     }
+    console.log("In brackets: release 0.1.0.");
     console.table(table);
   } finally {
     files.remove();
