@@ -37,7 +37,8 @@ export async function generateKernels(): Promise<void> {
     plainScatterBase64: await compiled(scatter, ...shared),
     fusedScatterBase64: await compiled(scatter, ...shared, "--enable", "relaxed-simd"),
   });
-  embed("packages/tables/src/generated/split.ts", {
+  embed("packages/tables/src/generated/kernels.ts", {
+    snappyBase64: await compiled("packages/tables/assembly/snappy.ts"),
     splitBase64: await compiled(split, "--importMemory"),
     sharedSplitBase64: await compiled(split, ...shared),
   });

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import {
   type AsyncBuffer,
   asyncBufferFromFile,
@@ -98,7 +99,11 @@ export async function parquetGrid(source: DataFile): Promise<Grid> {
           const columns = chunks.map((chunk, at) =>
             chunk ? new NumberColumn(read, chunk, fields[at].repetition_type !== "REQUIRED", stores[at]) : pieces[at],
           );
-          yield* groupRows(columns, start + 1, end - start);
+          for (const rows of groupRows(columns, start + 1, end - start)) {
+            yield rows;
+            // Pages are read without waiting, and a signal or a message must still get through.
+            await nextTurn();
+          }
           start = end;
         }
       } catch (error) {

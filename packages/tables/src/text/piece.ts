@@ -1,4 +1,4 @@
-import { sharedSplitBase64, splitBase64 } from "../generated/split.ts";
+import { sharedSplitBase64, splitBase64 } from "../generated/kernels.ts";
 import type { Mark } from "../grid/grid.ts";
 
 export interface Dialect {

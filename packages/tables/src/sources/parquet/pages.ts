@@ -1,9 +1,9 @@
 import type { ColumnMetaData, CompressionCodec } from "hyparquet";
 import { parquetHeader } from "hyparquet/src/column.js";
 import { decompressPage } from "hyparquet/src/datapage.js";
-import { snappyUncompress } from "hyparquet/src/snappy.js";
 import { compressors } from "hyparquet-compressors";
 import type { ReadBytes } from "./bytes.ts";
+import { unsnapped } from "./snappy.ts";
 
 /** A page of a column that is not nested, uncompressed. Its bytes last until the next is read. */
 export interface Page {
@@ -23,16 +23,9 @@ const HEADER_BYTES = 1024;
 export const viewOf = ({ buffer, byteOffset, byteLength }: Uint8Array): DataView =>
   new DataView(buffer, byteOffset, byteLength);
 
-let unpacking = new Uint8Array();
-
-/** Snappy is what most files have. A new array for each of its pages would cost more in collections than it takes. */
 function unpacked(bytes: Uint8Array, size: number, codec: CompressionCodec): Uint8Array {
   if (size === 0) return new Uint8Array();
-  if (codec !== "SNAPPY") return decompressPage(bytes, size, codec, compressors);
-  if (unpacking.length < size) unpacking = new Uint8Array(2 * size);
-  const page = unpacking.subarray(0, size);
-  snappyUncompress(bytes, page);
-  return page;
+  return codec === "SNAPPY" ? unsnapped(bytes, size) : decompressPage(bytes, size, codec, compressors);
 }
 
 function kindOf(encoding: string): Page["kind"] {
