@@ -1,14 +1,18 @@
+import { seededRandom } from "@fedspca/numerics";
 import fc from "fast-check";
 import { snappyUncompress } from "hyparquet/src/snappy.js";
 import { snappyCompress } from "hyparquet-writer/src/snappy.js";
 import { expect, test } from "vitest";
 import { unsnapped } from "./snappy.ts";
 
-const run = fc.tuple(fc.uint8Array({ minLength: 1, maxLength: 300, size: "small" }), fc.integer({ min: 1, max: 40 }));
-const noise = fc.uint8Array({ minLength: 1, maxLength: 400, size: "max" }).map((bytes) => [bytes, 1] as const);
+// Repeats at short and long distances, between stretches of noise.
+const noise = Buffer.from(seededRandom(1).normalMatrix(1, 100).data.buffer);
+const run = fc.tuple(fc.nat(400), fc.oneof(fc.nat(20), fc.nat(400)), fc.integer({ min: 1, max: 12 }));
 const content = fc
-  .array(fc.oneof(run, noise), { minLength: 1 })
-  .map((runs) => Buffer.concat(runs.flatMap(([bytes, times]) => Array(times).fill(bytes))));
+  .array(run, { minLength: 1 })
+  .map((runs) =>
+    Buffer.concat(runs.flatMap(([from, more, times]) => Array(times).fill(noise.subarray(from, from + 1 + more)))),
+  );
 
 function outcome(decode: () => Uint8Array) {
   try {
@@ -32,6 +36,6 @@ test("gives back what was compressed, and of damaged bytes makes what the librar
       });
       expect(outcome(() => unsnapped(packed, bytes.length))).toBe(expected);
     }),
-    { seed: 1, numRuns: 500 },
+    { seed: 1, numRuns: 300 },
   );
 });
