@@ -80,7 +80,7 @@ export async function parquetGrid(source: DataFile): Promise<Grid> {
     async *rows() {
       const stores = idleStores?.deref() ?? [];
       idleStores = undefined;
-      while (stores.length < fields.length) stores.push({ numbers: new Float64Array() });
+      while (stores.length < fields.length) stores.push({ numbers: new Float64Array(), runs: new Uint8Array() });
       let reader: ByteReader | undefined;
       try {
         reader = byteReader(source.path, file);

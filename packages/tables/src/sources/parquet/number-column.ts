@@ -21,6 +21,8 @@ export function holdsPlainNumbers(field: SchemaElement, { type, encodings, stati
 /** Holds a column's dictionary or its page. It is used again and again, so that memory does not wait for a collection. */
 export interface Store {
   numbers: Float64Array;
+  /** The indices into the dictionary. */
+  runs: Uint8Array<ArrayBuffer>;
 }
 
 /** Reads such a column a page at a time, and makes no object for a cell. */
@@ -91,7 +93,7 @@ export class NumberColumn {
     }
     [this.left, this.taken] = [page.count, 0];
     this.levels = page.levels && new Runs(page.levels, 1);
-    this.indices = page.kind === "indices" ? new Runs(page.body.subarray(1), page.body[0] ?? 0) : undefined;
+    this.indices = page.kind === "indices" ? new Runs(page.body.subarray(1), page.body[0] ?? 0, this.store) : undefined;
     if (!this.indices) this.keep(page);
     else if (!this.dictionary) this.stored = 0;
     // Writers that give up on a dictionary do so for good, as a rule.

@@ -10,12 +10,14 @@ export class Runs {
   constructor(
     bytes: Uint8Array,
     private readonly width: number,
+    /** Keeps the copy of the bytes. */
+    store = { runs: new Uint8Array() },
   ) {
     if (!(width <= 32)) throw new Error("a page gives its indices more than 32 bits");
     // A value is cut from the five bytes that it starts in.
-    const padded = new Uint8Array(bytes.length + 5);
-    padded.set(bytes);
-    [this.view, this.bits] = [new DataView(padded.buffer), 8 * bytes.length];
+    if (store.runs.length < bytes.length + 5) store.runs = new Uint8Array(bytes.length + 5);
+    store.runs.set(bytes);
+    [this.view, this.bits] = [new DataView(store.runs.buffer), 8 * bytes.length];
   }
 
   read(target: Int32Array, count: number): void {
