@@ -84,6 +84,7 @@ export function addSimulationFlags(command: Command): Command {
     )
     .option("--site-column <name>", "the column of one file that names each row's site")
     .option("--in-process", "no processes and no sockets; the same result")
+    .addOption(new Option("--no-in-process").hideHelp())
     .option("--policy <file>", "a policy that every site enforces");
 }
 
@@ -98,8 +99,8 @@ export function simulationFrom(data: readonly string[], flags: Flags): Simulatio
   return { data, read: readOptionsFrom(flags), ...simulationFlags.parse(flags) };
 }
 
-export const sitesOption = (): Option =>
-  new Option("--sites <names>", "the sites to wait for, as a,b,c (default: those online)").argParser((text) => {
+export const sitesOption = (help: string = "the sites to wait for, as a,b,c (default: those online)"): Option =>
+  new Option("--sites <names>", help).argParser((text) => {
     const names = z.array(z.coerce.string()).safeParse(listOf(text));
     if (names.success) return names.data;
     throw new InvalidArgumentError("Give names as a,b,c.");
