@@ -105,7 +105,7 @@ export class NumberColumn {
     const { type } = this.chunk;
     const count = Math.min(most, Math.floor(body.length / VALUE_BYTES[type]));
     // Pages differ a little in size.
-    if (this.store.numbers.length < count) this.store.numbers = new Float64Array(count + (count >> 4));
+    if (this.store.numbers.length < count) this.store.numbers = new Float64Array(count + (count >> 6));
     const { numbers } = this.store;
     const view = viewOf(body);
     if (type === "DOUBLE") new Uint8Array(numbers.buffer).set(body.subarray(0, 8 * count));
