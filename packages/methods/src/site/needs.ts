@@ -17,5 +17,7 @@ export interface Needs {
   readonly rareRows?: number;
   /** The arithmetic of a tall site's scatter, for a job that must give the same bits again. */
   readonly kernel?: Kernel;
+  /** Keep the value of a negative cell from showing in whether a pseudocount is large enough. */
+  readonly hidesLowest?: boolean;
   extraColumns(names: readonly string[]): readonly string[];
 }

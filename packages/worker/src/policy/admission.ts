@@ -57,6 +57,7 @@ export class Admission {
       isListed: policy.columns && isListed(policy.columns),
       rareRows: policy.minRareRows,
       kernel,
+      hidesLowest: enforced && policy.minRows > 1,
     };
   }
 
