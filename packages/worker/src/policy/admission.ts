@@ -16,6 +16,7 @@ import {
   secureWords,
   streamingNotices,
 } from "@fedspca/methods";
+import type { Kernel } from "@fedspca/numerics";
 import { type Breach, describeBreach, refusalOf } from "./breach.ts";
 import { budgetBreaches, restsOnNoise } from "./budget-rules.ts";
 import { isListed, namedColumnBreaches, unnamedColumnBreaches } from "./column-rules.ts";
@@ -48,6 +49,7 @@ export class Admission {
   constructor(
     { policy, enforced }: Stance,
     readonly job: Job,
+    kernel?: Kernel,
   ) {
     this.policy = policy;
     this.enforced = enforced;
@@ -55,6 +57,7 @@ export class Admission {
       ...needsOf(job),
       isListed: policy.columns && isListed(policy.columns),
       rareRows: policy.minRareRows,
+      kernel,
       hidesLowest: enforced && policy.minRows > 1,
     };
   }

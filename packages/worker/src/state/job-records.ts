@@ -1,5 +1,6 @@
 import { existsSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
+import { KERNELS } from "@fedspca/numerics";
 import { jobIdSchema, readStored, writeStored } from "@fedspca/protocol";
 import * as z from "zod";
 
@@ -20,6 +21,8 @@ const recordSchema = z.object({
   bindsTranscript: z.boolean().optional(),
   /** Whether the job rests on a database's summary, which is stored beside this record. */
   hasSummary: z.boolean().optional(),
+  /** The arithmetic that the job was accepted with, and that a replay must use. Release 0.1.0 had only `plain`. */
+  kernel: z.enum(KERNELS).optional(),
   /** The job's X25519 key, once the job is accepted. */
   privateKey: z.string().optional(),
   /** Every site's public key, in base64, once round 0 has brought them. */
