@@ -1,7 +1,9 @@
 // npm run bench runs every part; npm run bench -- kernel soak runs the named ones.
 
 import { cpus } from "node:os";
+import { cluster } from "./cluster.ts";
 import { kernel } from "./kernel.ts";
+import { large } from "./large.ts";
 import { memory } from "./memory.ts";
 import { multisourceScaling } from "./multisource-scaling.ts";
 import { multisourceSimulations } from "./multisource-simulations.ts";
@@ -28,6 +30,7 @@ const PARTS: Record<string, () => Promise<void>> = {
   private: privateRelease,
   kernel,
   reading,
+  cluster,
   "scikit-learn": scikitLearn,
   vienna: multisourceVienna,
   sources: multisourceScaling,
@@ -36,6 +39,7 @@ const PARTS: Record<string, () => Promise<void>> = {
   "secure-sums": secureSumCost,
   sites: manySites,
   latency,
+  large,
   upload,
   memory,
   soak,

@@ -18,14 +18,17 @@ import {
   type Terms,
 } from "@fedspca/protocol";
 import { dataChanged, type Loaded } from "./data-source.ts";
+import { kernelFor } from "./job-kernel.ts";
 import { checkedKeys, keysIn } from "./job-keys.ts";
 import { judgeTerms, refused, type SiteContext } from "./job-terms.ts";
 import type { Admission } from "./policy/admission.ts";
 import { restsOnNoise } from "./policy/budget-rules.ts";
 import { unreadable } from "./policy/discreet-table.ts";
 import type { JobGuard } from "./policy/job-guard.ts";
+import { noticesFor } from "./policy/notices.ts";
 import { peerBreaches } from "./policy/rules.ts";
 import { RoundRunner } from "./round-runner.ts";
+import { readSummary, type StoredSummary, writeSummary } from "./state/engine-summary.ts";
 import type { JobRecord } from "./state/job-records.ts";
 
 /** Unlike its id, a job's key is new each time that it is accepted. */
@@ -38,6 +41,7 @@ export class SiteJob {
   private runner?: RoundRunner;
   private mask?: Masker;
   private site!: Site;
+  private summary?: StoredSummary;
   private readonly admission: Admission;
   private readonly guard: JobGuard;
   private record: JobRecord;
@@ -48,7 +52,7 @@ export class SiteJob {
     earlier?: JobRecord,
   ) {
     const { job, analyst, settings, roster } = terms;
-    const judged = judgeTerms(context, terms, context.budget.spent(chargeKey(earlier)));
+    const judged = judgeTerms(context, terms, context.budget.spent(chargeKey(earlier)), kernelFor(earlier));
     [this.admission, this.guard] = [judged.admission, judged.guard];
     const blank = { fingerprint: "", columns: [], rows: 0, offered: new Date().toISOString() };
     this.record = earlier ?? { format: 1, job, analyst, settings, roster, ...blank };
@@ -76,9 +80,10 @@ export class SiteJob {
   }
 
   private async read(): Promise<undefined> {
-    const { name, source, log, openTable } = this.context;
+    const { name, source, log, records, openTable } = this.context;
     const table = await (this.admission.job.epsilon === undefined ? openTable() : openTable().catch(unreadable));
-    const site = await this.guard.admit(name, table, source, (loaded) => this.take(loaded));
+    const recalled = this.record.hasSummary ? readSummary(records.summaryPath(this.record.job)) : undefined;
+    const site = await this.guard.admit(name, table, source, (loaded) => this.take(loaded), recalled);
     const note = (message: string): void => log.warn({ job: this.record.job }, message);
     for (const { message, shareable } of this.admission.notices)
       log.warn({ job: this.record.job, sent: shareable }, message);
@@ -89,9 +94,16 @@ export class SiteJob {
     if (this.record.columns.length === 0) this.record.columns = columns;
   }
 
-  private take({ fingerprint, data }: Loaded): void {
+  private take({ fingerprint, data, stored }: Loaded): void {
     if (this.record.fingerprint !== "" && this.record.fingerprint !== fingerprint) throw dataChanged();
     this.record = { ...this.record, fingerprint, rows: data.rowCount };
+    this.summary = stored;
+    // The columns were agreed after the site took the job, so only its own log can hear of these.
+    if (this.admission.job.sharedColumns) {
+      for (const { message } of noticesFor(data.notices ?? [], data.selection))
+        if (this.admission.notices.every((told) => told.message !== message))
+          this.context.log.warn({ job: this.record.job }, message);
+    }
     if (this.record.privateKey) this.store({});
   }
 
@@ -103,7 +115,7 @@ export class SiteJob {
     let { privateKey } = this.record;
     if (!privateKey) {
       privateKey = newPrivateKey("job");
-      this.store({ privateKey, bindsTranscript: true });
+      this.store({ privateKey, bindsTranscript: true, kernel: this.admission.needs.kernel });
       this.context.audit.write({ event: "accepted", job, rows, columns, settings: parseJson(settings) });
     }
     return { kind: "accepted", key: this.ownKey(privateKey), ...this.admission.acceptance() };
@@ -186,7 +198,12 @@ export class SiteJob {
   }
 
   private store(change: Partial<JobRecord>): void {
+    const { records } = this.context;
     this.record = { ...this.record, ...change };
-    this.context.records.write(this.record);
+    if (this.summary && this.record.privateKey && !this.record.hasSummary) {
+      writeSummary(records.summaryPath(this.record.job), this.summary);
+      this.record.hasSummary = true;
+    }
+    records.write(this.record);
   }
 }

@@ -3,6 +3,7 @@ import { columnFinder, groupIndices, quoted, type Selection, SiteError } from "@
 import { Matrix } from "@fedspca/numerics";
 import { dataColumns } from "./covariates.ts";
 import { dealRows } from "./deal.ts";
+import { preferringEngine } from "./from-engine.ts";
 import { RunningSummary } from "./moments.ts";
 import type { Needs } from "./needs.ts";
 import { MajorityVote, RareTally, rareInFolds, rareInGroups } from "./rare-cells.ts";
@@ -51,7 +52,7 @@ export async function loadSiteData(
   const data =
     table.kind === "summary"
       ? fromSummary(await table.read(), selection)
-      : await fromRows({ table, selection, job, witness, needs });
+      : await preferringEngine({ table, selection, job, witness, needs }, fromRows);
   if (data.rowCount === 0) {
     const cause = data.droppedRows > 0 ? "every row has a missing cell. Try --missing mean" : "the data has no rows";
     throw new SiteError("input", `${cause}. \`fedspca check\` shows how it is read.`);
@@ -62,7 +63,7 @@ export async function loadSiteData(
       throw new SiteError("input", `column ${quoted(name)} is too small to sum exactly. Express it in smaller units.`);
     }
   }
-  return { ...data, notices: table.notices?.().slice() };
+  return { ...data, notices: [...(data.notices ?? []), ...(table.notices?.() ?? [])] };
 }
 
 /** What a site holds before it has read a row. */
@@ -107,7 +108,7 @@ async function fromRows(reading: Reading): Promise<SiteData> {
   const width = dataColumns(selection).length;
   const tally = new SingledOutTally(selection);
   const keepRows = reading.needs.data === "rows";
-  const summary = new RunningSummary(width);
+  const summary = new RunningSummary(width, reading.needs.kernel);
   let held: UsableRows[] | undefined = [];
   let rowCount = 0;
   const { rareRows = 0, folds } = reading.needs;
@@ -183,7 +184,7 @@ function scatterContent(reading: Reading, first: RunningSummary, rowCount: numbe
     const isServed = (value: number, column: number): boolean =>
       !hasGaps(column) || value === used[column] || (Number.isNaN(value) && summary !== first);
     if (!fill.every(isServed)) {
-      const [again, values] = [new RunningSummary(fill.length), fill.map((value) => value || 0)];
+      const [again, values] = [new RunningSummary(fill.length, reading.needs.kernel), fill.map((value) => value || 0)];
       await readUsableRows(reading, ({ rows }) =>
         again.add(
           rows.map((value, _, column) => (Number.isNaN(value) ? values[column] : value)),
