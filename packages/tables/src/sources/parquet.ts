@@ -11,7 +11,6 @@ import {
   type SchemaElement,
   type SchemaTree,
 } from "hyparquet";
-import { compressors } from "hyparquet-compressors";
 import { libraryFault } from "../faults.ts";
 import type { Grid } from "../grid/grid.ts";
 import { noticeAt } from "../notices.ts";
@@ -19,6 +18,7 @@ import { type DataFile, formatName, wholeFile } from "./file.ts";
 import { type ByteReader, byteReader } from "./parquet/bytes.ts";
 import { groupRows, type Pieces } from "./parquet/group-rows.ts";
 import { holdsPlainNumbers, NumberColumn, type Store } from "./parquet/number-column.ts";
+import { compressors } from "./parquet/pages.ts";
 
 const MOST_PACKED_MEGABYTES = 400;
 
@@ -88,8 +88,10 @@ export async function parquetGrid(source: DataFile): Promise<Grid> {
         let start = 0;
         for (const group of metadata.row_groups) {
           const end = start + Number(group.num_rows);
-          if (end === start) continue;
           const chunks = numberChunks(group);
+          if (chunks.some((chunk) => chunk && chunk.num_values > group.num_rows))
+            throw new Error("a column has more cells than there are rows");
+          if (end === start) continue;
           if (last?.start !== start) {
             last = undefined;
             const others = fields.filter((_, column) => !chunks[column]);

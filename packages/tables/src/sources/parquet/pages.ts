@@ -1,7 +1,8 @@
-import type { ColumnMetaData, CompressionCodec } from "hyparquet";
+import { crc32 } from "node:zlib";
+import type { ColumnMetaData, CompressionCodec, Compressors } from "hyparquet";
 import { parquetHeader } from "hyparquet/src/column.js";
 import { decompressPage } from "hyparquet/src/datapage.js";
-import { compressors } from "hyparquet-compressors";
+import { decompressLz4Raw, compressors as usual } from "hyparquet-compressors";
 import type { ReadBytes } from "./bytes.ts";
 import { unsnapped } from "./snappy.ts";
 
@@ -23,6 +24,12 @@ const HEADER_BYTES = 1024;
 export const viewOf = ({ buffer, byteOffset, byteLength }: Uint8Array): DataView =>
   new DataView(buffer, byteOffset, byteLength);
 
+/** The library's LZ4 fails on an empty page, such as the dictionary of a column of nulls. */
+export const compressors: Compressors = {
+  ...usual,
+  LZ4_RAW: (bytes, size) => (size === 0 ? new Uint8Array() : decompressLz4Raw(bytes, size)),
+};
+
 function unpacked(bytes: Uint8Array, size: number, codec: CompressionCodec): Uint8Array {
   if (size === 0) return new Uint8Array();
   return codec === "SNAPPY" ? unsnapped(bytes, size) : decompressPage(bytes, size, codec, compressors);
@@ -40,6 +47,8 @@ export function pageAt(read: ReadBytes, start: number, { codec }: ColumnMetaData
   const { compressed_page_size: stored, uncompressed_page_size: size } = header;
   const bytes = read(start + reader.offset, stored);
   if (bytes.length !== stored) throw new Error("the file ends inside a page");
+  // Spark writes checksums, and pyarrow only when it is asked to.
+  if (header.crc && header.crc >>> 0 !== crc32(bytes)) throw new Error("a page does not match its checksum");
   const end = start + reader.offset + stored;
   const { dictionary_page_header: dictionary, data_page_header: first, data_page_header_v2: second } = header;
   if (second) {

@@ -81,3 +81,36 @@ test("a damaged page is an error that names the file", async () => {
   const fault = await faultOf(read(saved(bytes.fill(255, 12_000, 14_000), "labs.parquet")));
   expect(fault.message).toMatch(/^labs.parquet: the Parquet file cannot be read.*copied in full/s);
 });
+
+/** From pyarrow 25, with LZ4 and checksums: `a` holds 1.5, null and -2.25, and `note` is text that is all null. */
+const fromPyarrow = () =>
+  Buffer.from(
+    `UEFSMRUEFSAVHhWin4LeCzwVBBUAEgAAEQABAKD4PwAAAAAAAALAFQAVEhUUFbmXv/sIHBUGFRAVBhUGHAAAAJACAAAAAwUBAwIVBBUAFQIV5c
+    Ho3wU8FQAVABIAAAAVABUOFRAVxI2BpgscFQYVEBUGFQYcAAAAcAIAAAAGAAAVBBk8NQAYBnNjaGVtYRUEABUKJQIYAWEAFQwlAhgEbm90ZSUA
+    TBwAAAAWBhkcGSwmABwVChk1AAYQGRgBYRUOFgYWjAEWjAEmTiYIKSwVBBUAFQIAFQAVEBUCADwpBhkmAgQAAAAmABwVDBk1AAYQGRgEbm90ZR
+    UOFgYWaBZsJr4BJpQBKSwVBBUAFQIAFQAVEBUCADwWABkGGSYGAAAAABb0ARYGJggW+AEAKCBwYXJxdWV0LWNwcC1hcnJvdyB2ZXJzaW9uIDI1
+    LjAuMRksHAAAHAAAANcAAABQQVIx`,
+    "base64",
+  );
+
+test("LZ4 is read beside a column of nulls, whose dictionary is empty", async () => {
+  const { rows } = await read(saved(fromPyarrow(), "labs.parquet"));
+  expect(rows.map(([first]) => first)).toEqual([1.5, Number.NaN, -2.25]);
+});
+
+test("a changed number is caught by its page's checksum", async () => {
+  const bytes = fromPyarrow();
+  // The last two bytes of 1.5.
+  bytes[bytes.indexOf("f83f", 0, "hex")] ^= 1;
+  expect((await faultOf(read(saved(bytes, "labs.parquet")))).message).toContain("does not match its checksum");
+});
+
+test("a row group that declares too few rows is an error, and loses none silently", async () => {
+  const [writer, numbers] = [new ByteWriter(), { columnData: columnData.slice(0, 1) }];
+  const file = new ParquetWriter({ writer, schema: schemaFromColumnData(numbers) });
+  file.write(numbers);
+  file.row_groups[0].num_rows -= 1n;
+  file.finish();
+  const fault = await faultOf(read(saved(new Uint8Array(writer.getBuffer()), "labs.parquet")));
+  expect(fault.message).toContain("more cells than there are rows");
+});
