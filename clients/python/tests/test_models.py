@@ -75,7 +75,7 @@ def test_odd_names_gaps_and_factors_arrive_unharmed(frame):
 
 
 def test_names_inside_a_value_stay_as_they_are(frame):
-    frame = frame[["a", "b"]].set_axis(["body_mass", "-Größe"], axis="columns")
+    frame = frame[["a", "b"]].set_axis(["body_mass", "-Größe, \"😀\""], axis="columns")
     scaling = {name: {"center": 0.1 + 0.2, "scale": 3} for name in frame}
     job = {"components": 1, "columns": frame.columns, "epsilon": 1000, "public_scaling": scaling}
     model = fedspca.simulate(frame.assign(code="007"), split=3, in_process=True, **job)
@@ -108,3 +108,28 @@ def test_a_multi_source_model_gives_each_sources_loadings(frame, command):
     for source in expected["sources"]:
         assert model.loadings.loc[source["name"]].T.to_numpy().tolist() == loadings_in(source)
     assert len(model.transform(frame)) == 150
+
+
+def test_a_category_as_a_covariate_is_not_taken_for_a_number(frame):
+    grade = np.array([1, 2, 3] * 50)
+    frame[grade == 2] += 9
+    within = frame - frame.groupby(grade).transform("mean")
+    leading = np.linalg.eigh(np.corrcoef(within.T))[1][:, -1]
+    frame["grade"] = pd.Categorical(grade)
+    model = fedspca.simulate(frame, split=2, method="pca", adjust_for="grade", in_process=True)
+    assert model.fields["job"]["adjustFor"] == ["grade=2", "grade=3"]
+    np.testing.assert_allclose(abs(model.loadings.PC1), abs(leading), atol=1e-6)
+    with pytest.raises(fedspca.FedspcaError, match="grade=LABEL"):
+        fedspca.simulate([frame, "linz.csv"], adjust_for="grade")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("job", [{"exclude": "id*"}, {"columns": "x*"}])
+def test_labels_that_a_pattern_leaves_out_draw_no_warning(frame, job):
+    frame = frame.add_prefix("x").assign(id1="007")
+    assert len(fedspca.simulate(frame, split=2, in_process=True, **job).loadings) == 6
+
+
+def test_the_tables_may_come_from_a_generator(frame):
+    model = fedspca.simulate((frame[start::2] for start in (0, 1)), in_process=True)
+    assert model.fields["run"]["sites"] == ["site1", "site2"]

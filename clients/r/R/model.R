@@ -53,6 +53,9 @@ print.summary.fedspca <- function(x, digits = 4, ...) {
   invisible(x)
 }
 
-plot.fedspca <- function(x, ylab = "Share of the total variance", ...) {
-  invisible(graphics::barplot(x$explained_share, ylab = ylab, ...))
+plot.fedspca <- function(x, ylab = "Share of the total variance", type = c("barplot", "lines"), xlab = "", ...) {
+  shares <- x$explained_share
+  if (match.arg(type) == "barplot") return(invisible(graphics::barplot(shares, xlab = xlab, ylab = ylab, ...)))
+  plot(shares, type = "b", xaxt = "n", xlab = xlab, ylab = ylab, ...)
+  invisible(graphics::axis(1, seq_along(shares), names(shares)))
 }

@@ -7,7 +7,7 @@ fedspca_simulate <- function(data = list(), ..., progress = TRUE) {
   if (!is.null(names(tables))) options[["sites"]] <- as.list(names(tables))
   stems <- if (is.null(options[["sites"]])) paste0("site", seq_along(tables)) else rep("data frame", length(tables))
   with_workspace(function(workspace) {
-    words <- job_words(workspace, without_labels(tables, options))
+    words <- job_words(workspace, with_labels(tables, options))
     files <- vapply(seq_along(tables), function(index) table_file(workspace, tables[[index]], stems[index]), "")
     model_of(call_command(workspace, "simulate", c(words, "--", files), progress))
   })

@@ -12,7 +12,8 @@
 \method{predict}{fedspca}(object, newdata, ..., distances = FALSE)
 \method{print}{fedspca}(x, ...)
 \method{summary}{fedspca}(object, ...)
-\method{plot}{fedspca}(x, ylab = "Share of the total variance", ...)
+\method{plot}{fedspca}(x, ylab = "Share of the total variance",
+  type = c("barplot", "lines"), xlab = "", ...)
 }
 \arguments{
   \item{object, x}{A model from \code{\link{fedspca_simulate}} or its kin.}
@@ -20,7 +21,8 @@
   \item{\dots}{For \code{predict}, the command's flags in snake case, such as \code{source} or \code{site_column}. For
     \code{plot}, arguments of \code{\link[graphics]{barplot}}.}
   \item{distances}{Whether to give a data frame that also has each row's distances and outlier flag.}
-  \item{ylab}{The label of the vertical axis.}
+  \item{xlab, ylab}{The labels of the axes.}
+  \item{type}{Whether to draw the shares as bars or as a line.}
 }
 \value{
   \code{predict} gives a matrix of scores. A row of a data frame or matrix that was left out for a gap is \code{NA}. The

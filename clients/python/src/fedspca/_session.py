@@ -1,24 +1,27 @@
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, ValuesView
 
 import numpy as np
 import pandas as pd
 
 from ._command import Json, call
+from ._labels import with_labels
 from ._model import Model, model_of
 from ._options import flags, job_words
-from ._tables import Path, Table, frame_or_path, table_file, without_labels
+from ._tables import Path, Table, frame_or_path, table_file
 from ._workspace import Workspace
 
 
 def simulate(
-    data: "Table | Sequence[Table] | Mapping[str, Table]" = (), *, progress: bool = True, **job: object
+    data: "Table | Iterable[Table] | Mapping[str, Table]" = (), *, progress: bool = True, **job: object
 ) -> Model:
     """Runs a job on simulated sites: a list of tables, a dict of them by name, or one with `split` or `site_column`.
 
     A table is a data frame, an array or a path. The other arguments are job keys and flags of `fedspca simulate`, in
     snake case; `lambda` is `lambda_`.
     """
+    if isinstance(data, (Iterator, ValuesView)):
+        data = list(data)
     if isinstance(data, Mapping):
         tables, job = [frame_or_path(table) for table in data.values()], {**job, "sites": [str(name) for name in data]}
     elif isinstance(data, (list, tuple)) and not (data and _is_row(data[0])):
@@ -26,7 +29,7 @@ def simulate(
     else:
         tables = [frame_or_path(data)]
     with Workspace() as workspace:
-        words = job_words(workspace, without_labels(tables, job))
+        words = job_words(workspace, with_labels(tables, job))
         names = ["data frame" if "sites" in job else f"site{index + 1}" for index in range(len(tables))]
         files = [table_file(workspace, table, name) for table, name in zip(tables, names)]
         return model_of(call(workspace, "simulate", [*words, "--", *files], progress))

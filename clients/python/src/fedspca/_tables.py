@@ -4,8 +4,7 @@ import json
 import math
 import numbers
 import os
-import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any, TypeAlias
 
@@ -13,8 +12,7 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from ._errors import FedspcaError, warn
-from ._options import as_list
+from ._errors import FedspcaError
 from ._workspace import Workspace
 
 Path: TypeAlias = "str | os.PathLike[str]"
@@ -65,37 +63,6 @@ def _cell(cell: Any) -> str:
     return repr(number) if math.isfinite(number) else "1e999" if number > 0 else "-1e999"
 
 
-def without_labels(tables: Iterable["pd.DataFrame | str"], options: Mapping[str, object]) -> dict[str, object]:
-    """Excludes the columns of labels that the command could take for numbers, unless `columns` names them."""
-
-    def named_by(*keys: str) -> set[str]:
-        return {_loosely(item) for key in keys for item in as_list(options.get(key))}
-
-    asked = named_by("columns")
-    if is_reshaped(options) or (asked and not any("*" in name for name in asked)):
-        return dict(options)
-    settled = named_by("columns", "exclude", "site_column")
-    columns = (item for table in tables if not isinstance(table, str) for item in table.items())
-    found = (str(name) for name, column in columns if _has_labels_with_digits(column))
-    labels = [name for name in dict.fromkeys(found) if _loosely(name) not in settled]
-    in_use = {name.partition("=")[0] for name in named_by("source_column", "adjust_for")}
-    unused = [json.dumps(name, ensure_ascii=False) for name in labels if _loosely(name) not in in_use]
-    if unused:
-        warn(f"Left out as labels: {', '.join(unused)}.")
-    return {**options, "exclude": [*as_list(options.get("exclude")), *labels] or None}
-
-
 def is_reshaped(options: Mapping[str, object]) -> bool:
     """Whether the command sees other rows and columns than the data frame has."""
     return options.get("long") is not None or bool(options.get("transpose"))
-
-
-def _loosely(name: object) -> str:
-    """As for the command, case, spaces and underscores do not count."""
-    return re.sub(r"[\s_]", "", str(name).lower())
-
-
-def _has_labels_with_digits(column: pd.Series) -> bool:
-    if not isinstance(column.dtype, pd.CategoricalDtype) and pd.api.types.infer_dtype(column) != "string":
-        return False
-    return any(re.search(r"\d", str(label)) for label in column.dropna().unique())

@@ -43,6 +43,7 @@ test_that("plain PCA agrees with prcomp, and its shares are of the total varianc
   pdf(NULL)
   on.exit(dev.off())
   expect_length(plot(model, main = "Shares"), 2)
+  expect_silent(plot(model, type = "l"))
 })
 
 test_that("odd names, gaps and factors arrive unharmed, in the C locale too", {
@@ -88,4 +89,26 @@ test_that("a multi-source model gives each source's loadings", {
   for (source in expected$sources) expect_identical(unname(model$sources[[source$name]]$rotation), loadings_in(source))
   expect_identical(dim(suppressWarnings(predict(model, frame))), c(150L, 2L))
   expect_identical(rownames(summary(model)$importance), c("Proportion of Variance", "Cumulative Proportion"))
+})
+
+test_that("a factor as a covariate is not taken for a number, and a logical is spelt as in R", {
+  grade <- factor(rep(1:3, 50))
+  smoker <- rep(c(TRUE, FALSE), 75)
+  frame <- planted() + 9 * (grade == 2) + 5 * smoker
+  reference <- prcomp(residuals(lm(as.matrix(frame) ~ grade + smoker)), scale. = TRUE, rank. = 2)
+  frame <- cbind(frame, grade, smoker)
+  model <- simulated(frame, split = 2, method = "pca", adjust_for = c("grade", "smoker=TRUE"))
+  expect_equal(abs(model$rotation), abs(reference$rotation), tolerance = 1e-6)
+  expect_equal(abs(unname(predict(model, frame))), abs(unname(reference$x)), tolerance = 1e-6)
+  expect_error(simulated(list(frame, "linz.csv"), adjust_for = "grade"), "grade=LABEL", class = "fedspca_error")
+})
+
+test_that("labels that a pattern leaves out draw no warning", {
+  frame <- cbind(setNames(planted(), paste0("x", 1:6)), `id(1` = "007")
+  expect_silent(simulated(frame, split = 2, exclude = "id(*"))
+  expect_silent(simulated(frame, split = 2, columns = "x*"))
+})
+
+test_that("a duration keeps all its digits", {
+  expect_identical(json_cells(as.difftime(c(0.1 + 0.2, NA), units = "days")), c("0.30000000000000004", "null"))
 })
