@@ -127,6 +127,47 @@ describe.each([
       expect(modelGap(table.model, array.model)).toBeLessThan(1e-9);
     });
 
+    test("a code for one column is a gap in that column alone", async () => {
+      const [table, array] = await beside({ missing: "drop" }, { missingValues: ["stage=1"] });
+      expect(table.model.run.rows).toBe(array.model.run.rows);
+      expect(modelGap(table.model, array.model)).toBeLessThan(1e-9);
+    });
+
+    test("a 4-byte float is a code or a level as it was written, and a decimal may be a key", async () => {
+      const [key, single, label] =
+        engine === "ClickHouse"
+          ? ["Decimal(9, 0)", "Float32", "LowCardinality(Nullable(String))"]
+          : ["numeric(9, 0)", "real", "char(9)"];
+      const rows = own.map((_, id) => ({
+        id,
+        mrn: 7 * id,
+        level: id % 20 === 0 ? -99.9 : (id % 7) / 4,
+        size: id % 11,
+        dose: [0.1, 0.3, 0.7][id % 3],
+        ward: id % 23 === 0 ? null : ["Süd", "Nord"][id % 2],
+      }));
+      const tuples = rows.map(({ ward, ...numbers }) => `(${Object.values(numbers)}, ${ward ? `'${ward}'` : "NULL"})`);
+      await shards.create(
+        "singles",
+        `id ${key}, mrn ${key}, level ${single}, size ${single}, dose ${single}, ward ${label}`,
+        (shard) => `VALUES ${tuples.filter((_, at) => at % 3 === shard)}`,
+      );
+      const { columns, notices } = await checked("singles");
+      expect(columns.filter(({ looksLikeId }) => looksLikeId).map(({ name }) => name)).toEqual(["id", "mrn"]);
+      expect(notices.flatMap(({ column }) => column ?? [])).toEqual(["level"]);
+
+      const read = { missingValues: ["-99.9"] };
+      for (const scale of ["none", "mad"] as const) {
+        const chosen = { columns: ["level", "size"], exclude: undefined, adjustFor: ["dose=0.1", "ward=Süd"] };
+        const job: JobSettings = { ...chosen, missing: "drop", scale };
+        const [table, array] = [
+          await onTable(job, { table: "singles", ...read }),
+          await fit({ data: rows, read }, job),
+        ];
+        expect(modelGap(table.model, array.model)).toBeLessThan(1e-9);
+      }
+    });
+
     test("a job that needs rows streams them, and says so", async () => {
       const [table, array] = await beside({ missing: "mean", scale: "mad", adjustFor: ["sex=M"] });
       expect(modelGap(table.model, array.model)).toBeLessThan(1e-9);

@@ -34,7 +34,7 @@ export async function clickhouseCluster() {
     networks: { ip: host },
   });
   const users = {
-    profiles: { default: {}, ...PROFILES },
+    profiles: { default: { allow_experimental_low_cardinality_type: 1 }, ...PROFILES },
     quotas: { default: {} },
     users: {
       default: user("default", ""),

@@ -32,7 +32,7 @@ export function checkedTable(url: DataInput, options: ReadOptions): { url: strin
     const flag = other.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
     throw wrong(`--${flag} does not go with --table, which takes only --where, --dictionary and --missing-values.`);
   }
-  if (/^[^/]*\/\/[^/@]*:[^/]*@|[?&]password=/i.test(url)) {
+  if (/^[^/]*\/\/[^/]*:[^/]*@|[?&]password=/i.test(url)) {
     const variable = isClickHouse(url) ? "CLICKHOUSE_PASSWORD" : "PGPASSWORD";
     throw wrong(`the URL holds a password, which other users of the machine can see. Put it into ${variable} instead.`);
   }

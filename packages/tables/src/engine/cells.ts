@@ -2,6 +2,7 @@
 import { type EngineColumn, type EngineRows, MOST_VALUES } from "@fedspca/core";
 import type { Conversion } from "../dictionary/translate.ts";
 import { readFault } from "../faults.ts";
+import { cellText } from "../grid/grid.ts";
 import { DATABASE, type Database, type Sql, type StoredColumn } from "./database.ts";
 
 /** An expression, and the condition under which it is no gap. Without one, it never is. */
@@ -28,14 +29,30 @@ export const orElse = (sql: Sql, { value, present }: Cell, gap: number): string 
 export const onePer = (sql: Sql, { present }: Cell, condition?: string): string =>
   present || condition ? sql.when([present, condition].filter(Boolean).join(" AND "), "1", "0") : "1";
 
-/** `codes` are the numbers that stand for a gap. */
-export function storedCell(sql: Sql, { value, type }: StoredColumn, codes: readonly number[]): Cell {
-  if (type === "other") return { value };
-  return {
-    value,
-    present: [sql.isNumber(value), ...codes.map((code) => `${value} <> ${sql.number(code)}`)].join(" AND "),
-  };
+/** What the column holds where this number was written. A 4-byte float holds -99.9 as -99.90000153. */
+const asStored = ({ type }: StoredColumn, written: number): number =>
+  type === "single" ? Math.fround(written) : written;
+
+/** The shortest number that the column holds as this value. */
+export function asWritten(stored: StoredColumn, value: number): number {
+  for (let digits = 1; stored.type === "single" && digits <= 9; digits++) {
+    const written = Number(value.toPrecision(digits));
+    if (asStored(stored, written) === value) return written;
+  }
+  return value;
 }
+
+/** `codes` are the numbers that stand for a gap. */
+export function storedCell(sql: Sql, stored: StoredColumn, codes: readonly number[]): Cell {
+  const { value, type } = stored;
+  if (type === "other") return { value };
+  const noCode = codes.map((code) => `${value} <> ${sql.number(asStored(stored, code))}`);
+  return { value, present: [sql.isNumber(value), ...noCode].join(" AND ") };
+}
+
+/** A number's label is written here, since each engine has its own way. */
+export const labelOf = ({ stored }: Column, cell: unknown): string =>
+  typeof cell === "number" ? cellText(asWritten(stored, cell)) : String(cell);
 
 /** Some hashes take any type, and others take only values of one. So each text is hashed first, into a double. */
 export function hashOf(sql: Sql, columns: readonly Column[], bits: number): string {
@@ -54,11 +71,10 @@ export function columnNamed(columns: readonly Column[], name: string): Column {
   );
 }
 
-/** A number's label is written as JavaScript writes it. */
 export async function labelCounts(database: Database, column: Column, filter?: string): Promise<[string, number][]> {
   const value = isNumeric(column) ? orElse(database.sql, column.cell, Number.NaN) : column.stored.text;
   const found = await database.commonest(value, !isNumeric(column), MOST_VALUES + 1, filter);
-  return found.map(([label, count]) => [Number.isNaN(label) ? "" : String(label), count]);
+  return found.map(([label, count]) => [labelOf(column, label), count]);
 }
 
 /** The job's own rule judges each label that the table has, so that SQL need not imitate it. */
@@ -75,7 +91,7 @@ async function labelCell(
       .filter((label) => Object.is(fromLabel(label.trim()), wanted) && !(isNumeric(column) && label === ""))
       .map((label) =>
         isNumeric(column)
-          ? `${column.cell.value} = ${sql.number(Number(label))}`
+          ? `${column.cell.value} = ${sql.number(asStored(column.stored, Number(label)))}`
           : `${column.stored.text} = ${sql.text(label)}`,
       );
   const ones = giving(1).join(" OR ");

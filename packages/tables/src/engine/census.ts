@@ -1,10 +1,11 @@
 // What a pass over a file's rows would tell, found in the database.
 import type { Notice } from "@fedspca/core";
 import { range } from "@fedspca/numerics";
+import { isBookkeeping } from "../grid/bookkeeping.ts";
 import { CodeWatch } from "../grid/codes.ts";
 import { typedRow } from "../grid/grid.ts";
 import { IdEvidence } from "../grid/ids.ts";
-import { type Column, hashOf, isNumeric, onePer } from "./cells.ts";
+import { asWritten, type Column, hashOf, isNumeric, onePer } from "./cells.ts";
 import { type Database, type Total, totalsOf } from "./database.ts";
 import { endsOf, type Span, spanOf, spanTotals } from "./profile.ts";
 
@@ -43,14 +44,17 @@ export async function census(
 
 /** A table has no order, so a column counts up if it has as many cells as there are whole numbers in its span. */
 export function looksLikeId({ name, stored }: Column, { observed, lowest, highest }: Span, rows: number): boolean {
-  if (stored.type !== "whole" || observed === 0) return false;
+  // Keys are often kept as decimals or floats, and then only the name and the ends can tell.
+  if (!Number.isInteger(lowest) || !Number.isInteger(highest)) return false;
+  if (isBookkeeping(name, [`${lowest}`, `${highest}`], false)) return true;
   const evidence = new IdEvidence([name], [0]);
-  const countsUp = observed === rows && highest - lowest + 1 === rows;
+  const countsUp = stored.type === "whole" && observed === rows && highest - lowest + 1 === rows;
   for (const row of range(countsUp ? Math.min(rows, FIRST_ROWS) : 1)) evidence.add(typedRow(row, [lowest + row]));
   return evidence.looksLikeId(0);
 }
 
-function isCodeShaped(value: number): boolean {
+function isCodeShaped({ stored }: Column, cell: number): boolean {
+  const value = asWritten(stored, cell);
   const watch = new CodeWatch(1);
   watch.add(0, value, 0);
   return Number.isFinite(value) && watch.ranges[0] !== value;
@@ -68,7 +72,7 @@ export async function codeWarnings(
   for (let round = 0; round < MOST_CODES_AT_AN_END; round++) {
     const open = range(columns.length).filter((at) => {
       const { lowest, highest } = spans[at];
-      return lowest <= highest && (isCodeShaped(lowest) || isCodeShaped(highest));
+      return lowest <= highest && [lowest, highest].some((end) => isCodeShaped(columns[at], end));
     });
     if (open.length === 0) break;
     const ends = await endsOf(
@@ -79,11 +83,11 @@ export async function codeWarnings(
     );
     for (const [index, at] of open.entries()) {
       const { lowest, highest } = spans[at];
-      if (isCodeShaped(lowest)) {
+      if (isCodeShaped(columns[at], lowest)) {
         peeled.push([at, lowest, ends[index].atLowest]);
         spans[at].lowest = ends[index].aboveLowest;
       }
-      if (isCodeShaped(highest) && highest > lowest) {
+      if (isCodeShaped(columns[at], highest) && highest > lowest) {
         peeled.push([at, highest, ends[index].atHighest]);
         spans[at].highest = ends[index].belowHighest;
       }
@@ -94,7 +98,7 @@ export async function codeWarnings(
     if (lowest <= highest && counts[at].infinite === 0) watch.ranges.set([lowest, highest], 2 * at);
   // The watch asks only whether a code is there once or more often.
   for (const [at, code, cells] of peeled.toReversed())
-    for (const _ of range(Math.min(cells, 2))) watch.add(at, code, 0);
+    for (const _ of range(Math.min(cells, 2))) watch.add(at, asWritten(columns[at].stored, code), 0);
   const names = columns.map(({ name }) => name);
   return watch.notices(table, names).map((notice) => {
     const { lowest, highest } = counts[names.indexOf(notice.column ?? "")];

@@ -22,7 +22,8 @@ function storedColumn(name: string, given: string): StoredColumn {
   if (!/^(U?Int\d|B?Float\d|Decimal)/.test(type)) return { name, type: "other", value: text, text };
   const double = `toFloat64(${named(name)})`;
   const value = given.includes("Nullable") ? `ifNull(${double}, nan)` : double;
-  return { name, type: type.includes("Int") ? "whole" : "number", value, text };
+  const kind = type.includes("Int") ? "whole" : type.startsWith("Float32") ? "single" : "number";
+  return { name, type: kind, value, text };
 }
 
 async function findTable({ select }: Connection, table: string): Promise<{ from: string; columns: StoredColumn[] }> {

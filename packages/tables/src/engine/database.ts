@@ -25,7 +25,8 @@ export interface Sql {
 
 export interface StoredColumn {
   readonly name: string;
-  readonly type: "whole" | "number" | "other";
+  /** A `single` is a 4-byte float. */
+  readonly type: "whole" | "single" | "number" | "other";
   /** A double for a number, and otherwise anything that can be hashed. */
   readonly value: string;
   /** Empty for NULL. */

@@ -9,6 +9,7 @@ const table = "labs";
 test.each<[string, ReadOptions, RegExp]>([
   ["clickhouse://ann:hunter2@db/labs", { table }, /holds a password.*CLICKHOUSE_PASSWORD/],
   ["postgres://ann:hunter2@db/labs", { table }, /holds a password.*PGPASSWORD/],
+  ["postgres://ann@clinic:hunter2@db/labs", { table }, /holds a password/],
   ["postgres://ann@db/labs?password=hunter2", { table }, /holds a password/],
   ["clickhouse://ann@db:8123/labs", { query: "SELECT 1" }, /Name one with --table/],
   ["postgres://ann@db/labs", { query: "SELECT 1", where: "a > 1" }, /--where goes with --table/],

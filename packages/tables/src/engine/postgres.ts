@@ -16,7 +16,7 @@ import {
 } from "./database.ts";
 
 const { escapeIdentifier: named, escapeLiteral } = pg;
-const { BOOL, BPCHAR, DATE, JSONB, TEXT, TIME, TIMESTAMP, TIMESTAMPTZ, UUID, VARCHAR } = pg.types.builtins;
+const { BOOL, BPCHAR, DATE, FLOAT4, JSONB, TEXT, TIME, TIMESTAMP, TIMESTAMPTZ, UUID, VARCHAR } = pg.types.builtins;
 /** These are hashed as they are, since `postgres_fdw` sends no conversion to text to a shard. */
 const HASHABLE = new Set<number>([BOOL, BPCHAR, DATE, JSONB, TEXT, TIME, TIMESTAMP, TIMESTAMPTZ, UUID, VARCHAR]);
 
@@ -42,7 +42,8 @@ function storedColumn({ name, dataTypeID: type }: pg.FieldDef): StoredColumn {
   const column = named(name);
   const text = sql.when(`${column} IS NULL`, "''", `${column}::text`);
   if (!NUMBER_TYPES.has(type)) return { name, type: "other", value: HASHABLE.has(type) ? column : text, text };
-  return { name, type: WHOLE_TYPES.has(type) ? "whole" : "number", value: `${column}::float8`, text };
+  const kind = WHOLE_TYPES.has(type) ? "whole" : type === FLOAT4 ? "single" : "number";
+  return { name, type: kind, value: `${column}::float8`, text };
 }
 
 type Ask = (text: string) => Promise<Batch>;

@@ -1,7 +1,6 @@
 import type { RowBlock, RowRequest } from "@fedspca/core";
 import { Matrix, range } from "@fedspca/numerics";
-import { cellText } from "../grid/grid.ts";
-import { type Column, columnNamed, hashOf, isNumeric, orElse } from "./cells.ts";
+import { type Column, columnNamed, hashOf, isNumeric, labelOf, orElse } from "./cells.ts";
 import { type Database, tableChanged } from "./database.ts";
 
 /**
@@ -18,7 +17,6 @@ export async function* streamed(
   const [asNumbers, asLabels] = [[...numbers, ...loose], labels].map((names) =>
     names.map((name) => columnNamed(columns, name)),
   );
-  // A number's label is written here, since each engine has its own way.
   const sent = [...new Set([...asNumbers, ...asLabels])];
   const [doubles, texts] = [
     sent.filter(isNumeric),
@@ -38,7 +36,7 @@ export async function* streamed(
         const cell = batch[row][numberPlaces[column]];
         return typeof cell === "number" && Number.isFinite(cell) ? cell : Number.NaN;
       }),
-      labels: labelPlaces.map((place) => batch.map((cells) => cellText(cells[place]))),
+      labels: labelPlaces.map((place, at) => batch.map((cells) => labelOf(asLabels[at], cells[place]).trim())),
       rowNumbers: range(batch.length).map((row) => count + row + 1),
     };
     count += batch.length;

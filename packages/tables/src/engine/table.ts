@@ -1,4 +1,4 @@
-import type { ColumnInfo, SiteError } from "@fedspca/core";
+import { type ColumnInfo, columnFinder, type SiteError } from "@fedspca/core";
 import { converted, type Dictionary, translate } from "../dictionary/translate.ts";
 import { plain, readFault } from "../faults.ts";
 import { CellReader, CORRECT_THE_CELL } from "../grid/cell-reader.ts";
@@ -32,14 +32,14 @@ export async function engineTable({ url, table, options }: Address, dictionary?:
     undefined,
   );
   const translation = translate(dictionary, storedNames, name);
-  const { codes } = new CellReader({ decimal: ".", certain: true }, options);
+  const codes = codesOf(translation.names, options);
   const given = database.columns.map((stored, at): Column => {
     const agreed = translation.names[at];
     return {
       name: agreed,
       stored,
       conversion: translation.conversions.get(agreed),
-      cell: storedCell(database.sql, stored, codes),
+      cell: storedCell(database.sql, stored, codes[at]),
     };
   });
 
@@ -90,6 +90,17 @@ export async function engineTable({ url, table, options }: Address, dictionary?:
       buckets: (used, also) => unchanged(() => bucketsOf(database, columns, used, also)),
     },
   };
+}
+
+/** The numbers that stand for a gap in each column: those for all, and its own, as in `pain=99`. */
+function codesOf(names: readonly string[], options: ReadOptions): number[][] {
+  const reader = new CellReader({ decimal: ".", certain: true }, options);
+  const codes = names.map(() => [...reader.codes]);
+  for (const spelling of options.missingValues ?? []) {
+    const [, name, text] = /^(.+)=(.+)$/.exec(spelling) ?? [];
+    if (name) codes[columnFinder(names)(name)]?.push(...reader.numbersAmong([text]));
+  }
+  return codes;
 }
 
 /** A column's type decides its kind, and not what its text looks like. */
