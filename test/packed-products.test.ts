@@ -78,4 +78,6 @@ test("a shifted column that is mostly gaps extends a model as plain products do"
   const job = { extend, components: 2, nonzeros: 2, missing: "mean" } as const;
   const [packed, plain] = [await fit(later, job), await fit(later, job, /packed/)];
   expect(packed.components[1].explainedShare).toBeCloseTo(plain.components[1].explainedShare, 10);
+  expect(steps(packed)).not.toContain("product");
+  expect(packed.components[0].explainedShare + packed.components[1].explainedShare).toBeLessThan(1);
 });

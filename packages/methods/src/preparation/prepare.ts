@@ -64,7 +64,9 @@ export async function prepare(run: Run, options: PreparationOptions = {}): Promi
   const divisor = rows - (siteEffects === "keep" ? 1 : sites.names.length);
   requireCorrectable(run, all, divisor, options);
   const about = given ?? all.mean;
-  const residuals = await removeEffects(run, all, about);
+  // A gap is filled with the present mean, which an extended model's centre is not.
+  const squares = all.squares.map((total, j) => total + (rows - all.observed[j]) * (all.mean[j] - about[j]) ** 2);
+  const residuals = await removeEffects(run, { ...all, squares }, about);
 
   // A constant part of a composition still varies against the other parts.
   const kept = extend || options.parts ? range(size) : chooseVariables(run, all, residuals);
