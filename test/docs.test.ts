@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { isSummed } from "@fedspca/core";
-import { declaredSteps, defaultChecks, jobSchema, METHOD_NAMES, parseJob } from "@fedspca/methods";
+import { declaredSteps, jobSchema, METHOD_NAMES, optionalSteps, parseJob } from "@fedspca/methods";
 import { parsePolicy } from "@fedspca/worker";
 import { expect, onTestFinished, test } from "vitest";
 import { parse } from "yaml";
@@ -101,7 +101,7 @@ test("the privacy page says what the steps declare", () => {
       scale: "mad",
     },
   ];
-  const all = jobs.map(parseJob).flatMap((job) => [...declaredSteps(job), ...defaultChecks(job)]);
+  const all = jobs.map(parseJob).flatMap((job) => [...declaredSteps(job), ...optionalSteps(job)]);
   const steps = new Map(all.map((step) => [step.name, step])).values();
   const declared = [...steps].map((step) => [
     step.name,

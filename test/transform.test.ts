@@ -179,7 +179,7 @@ describe("many flagged rows", () => {
     .normalMatrix(400, 6)
     .map((value, row, j) => (j < 3 ? value + 2 * factor.get(row, 0) : value));
   const spoilt = (column: number, size: number) =>
-    clean.map((value, row, j) => (row % 5 === 0 && j === column ? value + size : value)).toArrays();
+    clean.map((value, row, j) => (row % 5 === 0 && j === column ? value + size * (1 + row / 1000) : value)).toArrays();
 
   test.each(["pca", "weighted", "multisource"] as const)(
     "draw a warning that names the variable, for %s",

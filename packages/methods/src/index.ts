@@ -11,12 +11,12 @@ export {
 } from "./catalogue/job-schema.ts";
 export {
   declaredSteps,
-  defaultChecks,
   METHOD_NAMES,
   METHODS,
   type MethodName,
   methodOf,
   needsOf,
+  optionalSteps,
   ownKeysOf,
   takesSetting,
 } from "./catalogue/methods.ts";

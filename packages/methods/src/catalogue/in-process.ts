@@ -10,7 +10,7 @@ import {
   toRing,
   unflatten,
 } from "@fedspca/core";
-import { declaredSteps, defaultChecks } from "./methods.ts";
+import { declaredSteps, optionalSteps } from "./methods.ts";
 
 /** Runs work on a site's behalf, and puts the site's name before the message of any fault. */
 export async function atSite<Result>(name: string, work: () => Result | Promise<Result>): Promise<Result> {
@@ -27,7 +27,7 @@ export async function atSite<Result>(name: string, work: () => Result | Promise<
 export function inProcessFederation(unordered: readonly Site[]): Federation {
   const sites = unordered.toSorted((left, right) => naturalOrder(left.name, right.name));
   const { job } = sites[0];
-  const declared = new Set([...declaredSteps(job), ...defaultChecks(job)].map((step) => step.name));
+  const declared = new Set([...declaredSteps(job), ...optionalSteps(job)].map((step) => step.name));
   const atEach = async <Result>(step: { name: string }, work: (site: Site) => Promise<Result>): Promise<Result[]> => {
     if (!declared.has(step.name)) throw new Error(`Method ${job.method} does not declare its step ${step.name}`);
     const results: Result[] = [];

@@ -24,13 +24,13 @@ export function methodOf({ method }: Pick<Job, "method">): Method<MethodName> {
   return found;
 }
 
-/** Every step that the job needs. Policies judge a job by this list, and workers hold it to it and to the checks. */
+/** Every step that the job needs. Policies judge a job by this list, and workers hold it to it and to `optionalSteps`. */
 export function declaredSteps(job: Job): Step[] {
   if (job.reuse) return [];
   return job.epsilon === undefined ? [...new Set(methodOf(job).steps(job))] : privateSteps(job);
 }
 
-export function defaultChecks(job: Job): readonly Step[] {
+export function optionalSteps(job: Job): readonly Step[] {
   return isPrivate(job) ? [] : (methodOf(job).optionalSteps?.(job) ?? []);
 }
 

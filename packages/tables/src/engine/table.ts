@@ -1,4 +1,4 @@
-import { type ColumnInfo, columnFinder, type SiteError } from "@fedspca/core";
+import type { ColumnInfo, SiteError } from "@fedspca/core";
 import { converted, type Dictionary, translate } from "../dictionary/translate.ts";
 import { plain, readFault } from "../faults.ts";
 import { CellReader, CORRECT_THE_CELL } from "../grid/cell-reader.ts";
@@ -96,10 +96,7 @@ export async function engineTable({ url, table, options }: Address, dictionary?:
 function codesOf(names: readonly string[], options: ReadOptions): number[][] {
   const reader = new CellReader({ decimal: ".", certain: true }, options);
   const codes = names.map(() => [...reader.codes]);
-  for (const spelling of options.missingValues ?? []) {
-    const [, name, text] = /^(.+)=(.+)$/.exec(spelling) ?? [];
-    if (name) codes[columnFinder(names)(name)]?.push(...reader.numbersAmong([text]));
-  }
+  for (const { column, code } of reader.ownCodes(names)) codes[column].push(code);
   return codes;
 }
 

@@ -1,3 +1,4 @@
+import { columnFinder } from "@fedspca/core";
 import { cellProblem, excerpt, type Problem } from "../faults.ts";
 import type { ReadOptions } from "../options.ts";
 import {
@@ -30,6 +31,7 @@ export class CellReader {
   readonly isMissing: (text: string) => boolean;
   /** Numbers that stand for a gap, such as -999. */
   readonly codes: readonly number[];
+  private readonly spellings: readonly string[];
   private readonly style: NumberStyle;
   private readonly groups: boolean;
   private readonly censored: ReadOptions["censored"];
@@ -39,10 +41,20 @@ export class CellReader {
     this.groups = options.thousands !== "none";
     this.censored = options.censored;
     this.isMissing = missingTest(options);
-    this.codes = this.numbersAmong(options.missingValues ?? []);
+    this.spellings = options.missingValues ?? [];
+    this.codes = this.numbersAmong(this.spellings);
   }
 
-  numbersAmong(spellings: readonly string[]): number[] {
+  /** From `--missing-values NAME=99`: the codes that hold for one column alone, with its place among the `names`. */
+  ownCodes(names: readonly string[]): { column: number; code: number }[] {
+    return this.spellings.flatMap((spelling) => {
+      const [, name, text] = /^(.+)=(.+)$/.exec(spelling) ?? [];
+      const column = name ? columnFinder(names)(name) : -1;
+      return column < 0 ? [] : this.numbersAmong([text]).map((code) => ({ column, code }));
+    });
+  }
+
+  private numbersAmong(spellings: readonly string[]): number[] {
     return spellings
       .map((text) => [this.style.decimal ?? ".", "." as const].map((mark) => parseNumber(text.trim(), mark)))
       .map(([asInFile, withPoint]) => (Number.isNaN(asInFile) ? withPoint : asInFile))

@@ -1,4 +1,4 @@
-import { columnFinder, type RowRequest } from "@fedspca/core";
+import type { RowRequest } from "@fedspca/core";
 import { excerpt, type FaultHandler, type Problem, readFault } from "../faults.ts";
 import { noticeAt } from "../notices.ts";
 import { CellReader, CORRECT_THE_CELL } from "./cell-reader.ts";
@@ -52,11 +52,10 @@ export class RowReader {
     this.codes = new CodeWatch(numbers.length);
     this.numbers = positions(numbers);
     this.units = numbers.map(({ unit }) => unit);
-    this.ownCodes = (options.missingValues ?? []).flatMap((spelling) => {
-      const [, name, text] = /^(.+)=(.+)$/.exec(spelling) ?? [];
-      const index = name ? numbers.indexOf(reading.columns[columnFinder([...byName.keys()])(name)]) : -1;
-      return index < 0 ? [] : this.cells.numbersAmong([text]).map((code) => ({ index, code }));
-    });
+    this.ownCodes = this.cells
+      .ownCodes(reading.columns.map(({ name }) => name))
+      .map(({ column, code }) => ({ index: numbers.indexOf(reading.columns[column]), code }))
+      .filter(({ index }) => index >= 0);
     this.strict = request.numbers;
     this.labels = positions(named(request.labels));
     this.leftOut = positions(named(request.leftOut).filter(({ isLabel }) => !isLabel));

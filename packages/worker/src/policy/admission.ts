@@ -4,13 +4,13 @@ import {
   type Acceptance,
   columnsOf,
   declaredSteps,
-  defaultChecks,
   loadPrivateData,
   loadSiteData,
   type Needs,
   narrowSelection,
   needsOf,
   noRowsYet,
+  optionalSteps,
   planPrivateReading,
   planReading,
   secureWords,
@@ -71,7 +71,7 @@ export class Admission {
 
   /** All that the site will answer: what the job needs, and the default checks that it does not decline. */
   steps(): Step[] {
-    const checks = defaultChecks(this.job).filter(({ name }) => this.declined.every(({ step }) => step !== name));
+    const checks = optionalSteps(this.job).filter(({ name }) => this.declined.every(({ step }) => step !== name));
     return [...declaredSteps(this.job), ...checks];
   }
 
@@ -112,7 +112,7 @@ export class Admission {
     const table = job.epsilon === undefined ? given : discreetTable(given);
     if (selection.empty.length > 0)
       this.warnings.push(`column ${quotedList(selection.empty)} is empty, and is left out.`);
-    this.declined = defaultChecks(job).flatMap((step) => {
+    this.declined = optionalSteps(job).flatMap((step) => {
       const cause = causeToDecline(policy, table, step);
       return cause ? { step: step.name, cause } : [];
     });

@@ -1,6 +1,6 @@
 import { userInfo } from "node:os";
 import { counted, FedspcaError, isSummed, quoted, quotedList } from "@fedspca/core";
-import { declaredSteps, defaultChecks, parseJob } from "@fedspca/methods";
+import { declaredSteps, optionalSteps, parseJob } from "@fedspca/methods";
 import { isMasked, parseJson } from "@fedspca/protocol";
 import { AuditLog } from "./audit-log.ts";
 import { requireStateFolder } from "./identity.ts";
@@ -35,7 +35,7 @@ export function describeWaitingJobs(state: string): string {
         : `  ${reads}`,
       "  This site would send:",
       ...new Set(
-        [...declaredSteps(job), ...defaultChecks(job)].map(
+        [...declaredSteps(job), ...optionalSteps(job)].map(
           (step) => `  - ${step.sends} (${step.discloses}; ${isSummed(step) ? summed : "seen alone"})`,
         ),
       ),
