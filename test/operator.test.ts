@@ -141,6 +141,6 @@ test("wrong flags are refused, and a certificate near its end draws a warning", 
     { code: 0, stderr: expect.stringContaining("warning: the certificate expires on") },
   ]);
   expect(() => readModel(write("model.json", '{"format": 1, "vari'))).toThrow(
-    /model.json is not a model: its JSON is cut short/,
+    /model.json is not a fedspca model: its JSON is cut short/,
   );
 });

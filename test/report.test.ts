@@ -52,7 +52,7 @@ describe("fedspca report", () => {
 
   it.each([
     ["Add --data", { source: "a" }],
-    ["rows.csv is not a model: it is not JSON", { model: path("rows.csv") }],
+    ["rows.csv is not a fedspca model: it is not JSON", { model: path("rows.csv") }],
     ['has no source "a"', { data: path("rows.csv"), source: "a" }],
     ["Scores need the rows", { data: { covariance: [[1]], rows: 9 } }],
     ['unknown key "output"', { output: "a.html" }],

@@ -99,7 +99,7 @@ test("a mended reading that trips the guard is told at the start, and notices le
     q.map((row, at) => ({ ...row, z: at % 10 === 0 ? -999 : row.z })),
   );
   const told = async (job: object) => (await run(job)).warnings.filter((warning) => /^site "b": column/.test(warning));
-  expect(await told({})).toEqual([expect.stringMatching(/column "z"/)]);
+  expect(await told({})).toContainEqual(expect.stringMatching(/column "z".*--missing-values/));
   expect(`${await told({})}`).not.toMatch(/999|b\.csv/);
   expect([await told({ exclude: ["z"] }), await told({ epsilon: 8, columns: ["x", "z"] })]).toEqual([[], []]);
   await deployment.workers.get("b")?.says(/-999/);

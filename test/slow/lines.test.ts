@@ -101,7 +101,7 @@ describe.concurrent("the line to the coordinator", { timeout: 120_000 }, () => {
 
   test("a reply of over 512 KiB passes at 60 kB/s with a heartbeat of 3 s, on one connection", async (context) => {
     const { deployment } = await created(context);
-    const rows = seededRandom(1).normalMatrix(400, 190);
+    const rows = seededRandom(1).normalMatrix(400, 265);
     await deployment.startAll({ a: rows, b: rows }, { relayed: true, flags: ["--heartbeat", "3"] });
     const line = deployment.relays.get("b");
     line.bytesPerSecond = 60_000;

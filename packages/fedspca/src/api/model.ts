@@ -14,5 +14,5 @@ export function modelFrom(json: string, source: string): Model {
   if (value !== undefined) return parseModel(value, source);
   const cause = /^\s*(\{|$)/.test(json) ? "its JSON is cut short or damaged" : "it is not JSON";
   const wayOut = "Give a whole model.json: copy it again, fetch it with `fedspca result`, or run the job again.";
-  throw new FedspcaError("input", `${source} is not a model: ${cause}. ${wayOut}`);
+  throw new FedspcaError("input", `${source} is not a fedspca model: ${cause}. ${wayOut}`);
 }
