@@ -34,13 +34,15 @@ export function countValues(totals: Totals): number {
   return Object.values(totals).reduce<number>((count, part) => count + valuesOf(part).length, 0);
 }
 
+export const misfit = (): SiteError => new SiteError("failed", "a step's input does not fit the data.");
+
 /** A reply as one vector, in the order of the step's declared shape. Nothing outside that shape is ever sent. */
 export function flatten(reply: Totals, shape: Totals): Float64Array {
   const values = new Float64Array(countValues(shape));
   let offset = 0;
   for (const [key, part] of Object.entries(shape)) {
     const source = valuesOf(reply[key]);
-    if (source.length !== valuesOf(part).length) throw new SiteError("failed", "a step's input does not fit the data.");
+    if (source.length !== valuesOf(part).length) throw misfit();
     values.set(source, offset);
     offset += source.length;
   }

@@ -1,4 +1,4 @@
-import { type Federation, LIMITS, matrixSchema, type Site, SiteError, sumStep, vectorSchema } from "@fedspca/core";
+import { type Federation, LIMITS, matrixSchema, misfit, type Site, sumStep, vectorSchema } from "@fedspca/core";
 import {
   dot,
   fromLowerTriangle,
@@ -34,8 +34,6 @@ function deviationsAt(site: Site, given: Float64Array | undefined): Float64Array
   if (deviations.length !== standardised.get(site).size) throw misfit();
   return deviations;
 }
-
-const misfit = (): SiteError => new SiteError("failed", "a step's input does not fit the data.");
 
 /** Each entry over its row's and its column's unit. Where a unit is zero, so is the entry. */
 function inUnits(values: Matrix, ofRows: Float64Array, ofColumns: Float64Array): Matrix {

@@ -1,4 +1,4 @@
-import { LIMITS, matrixSchema, type Site, SiteError, sumStep } from "@fedspca/core";
+import { LIMITS, matrixSchema, misfit, type Site, sumStep } from "@fedspca/core";
 import { dot, gramTimes, Matrix, multiply, normalized, range, sum } from "@fedspca/numerics";
 import * as z from "zod";
 import { standardised } from "../../preparation/standardise.ts";
@@ -39,8 +39,7 @@ const memory = siteMemory<State>();
 
 function requireRowsFor(site: Site, ...matrices: Matrix[]): number {
   const { size, divisor } = standardised.get(site);
-  if (matrices.some(({ rows }) => rows !== size))
-    throw new SiteError("failed", "a step's input does not fit the data.");
+  if (matrices.some(({ rows }) => rows !== size)) throw misfit();
   return divisor;
 }
 

@@ -1,5 +1,5 @@
 import type { Site } from "@fedspca/core";
-import { SiteError } from "@fedspca/core";
+import { misfit } from "@fedspca/core";
 import type { SiteMemory } from "../../site/site.ts";
 
 /** Builds a state the first time only, so that repeating a step with another input gains a coordinator nothing. */
@@ -13,5 +13,5 @@ export function once<State>(memory: SiteMemory<State>, site: Site, build: () => 
 
 /** Refuses an input whose sizes are not those of the site's data. */
 export function requireSizes(given: readonly number[], expected: number): void {
-  if (given.some((size) => size !== expected)) throw new SiteError("failed", "a step's input does not fit the data.");
+  if (given.some((size) => size !== expected)) throw misfit();
 }

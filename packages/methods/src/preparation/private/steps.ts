@@ -1,6 +1,7 @@
 import {
   type Job,
   LIMITS,
+  misfit,
   type NoiseSource,
   type Site,
   SiteError,
@@ -48,8 +49,7 @@ function privately(site: Site): {
 }
 
 function requireLength({ center, scale }: z.infer<typeof bounds>, length: number): void {
-  if (center.length !== length || scale.length !== length || length === 0)
-    throw new SiteError("failed", "a step's input does not fit the data.");
+  if (center.length !== length || scale.length !== length || length === 0) throw misfit();
 }
 
 const bounds = z.strictObject({

@@ -1,4 +1,4 @@
-import { matrixSchema, quoted, type Site, SiteError, sumStep, vectorSchema } from "@fedspca/core";
+import { matrixSchema, misfit, quoted, type Site, sumStep, vectorSchema } from "@fedspca/core";
 import { Matrix, timesVector } from "@fedspca/numerics";
 import * as z from "zod";
 import { standardised } from "../../preparation/standardise.ts";
@@ -60,7 +60,7 @@ export const siteCheckStep = sumStep({
         (length) => length !== size,
       )
     ) {
-      throw new SiteError("failed", "a step's input does not fit the data.");
+      throw misfit();
     }
     const { findings, ...skewed } = checkColumns(site, given);
     const flags = new Matrix(given.sites.length, 1 + MOST_FLAGS);
