@@ -38,6 +38,8 @@ const component = z.object({
   figures: z.record(z.string(), z.number()).optional(),
   /** Weights on the scaled variables that give the method's own scores, where those are no projection. */
   scoreWeights: vector.optional(),
+  /** Where the variables form a grid: a unit vector for each axis. The loadings are their Kronecker product. */
+  axisFactors: matrix.optional(),
 });
 
 const source = z.object({
@@ -77,6 +79,20 @@ const tuningCurve = z.object({
   chosen: z.number().optional(),
 });
 
+/** Results that only some methods give. */
+const particulars = z.object({
+  /** Every variable with the method's own score for it, the best first. */
+  ranking: z.array(z.object({ variable: z.string(), score: z.number() })).optional(),
+  /** The chance that independent columns would show so much structure. */
+  pValue: z.number().optional(),
+  /** Of a factor model: the variance that each variable shares with no other, in scaled units. */
+  noiseVariances: vector.optional(),
+  /** Of a factor model whose factors may correlate, in the order of the components. */
+  factorCorrelations: matrix.optional(),
+  /** Of a clustering of the variables: the group that each merge made, from the first merge to the last. */
+  merges: z.array(z.array(z.string())).optional(),
+});
+
 const modelSchema = z.object({
   format: z.literal([1, MODEL_FORMAT]),
   /** The version that made it. Release 0.1.0 did not say. */
@@ -102,6 +118,7 @@ const modelSchema = z.object({
   sources: z.array(source).min(1).optional(),
   /** Figures of the whole fit that only this method gives. */
   figures: z.record(z.string(), z.number()).optional(),
+  ...particulars.shape,
   /** The guarantee of a private job, and the release that all else in the model follows from. */
   privacy: privateReleaseSchema.optional(),
   tuning: z.array(tuningCurve),
@@ -128,6 +145,7 @@ const modelSchema = z.object({
 /** Only the catalogue of methods knows the exact type of `job`. */
 export type Model<Settings = CommonSettings> = Omit<z.infer<typeof modelSchema>, "job"> & { job: Settings };
 export type Component = z.infer<typeof component>;
+export type Particulars = z.infer<typeof particulars>;
 export type Source = z.infer<typeof source>;
 export type OutlierRule = z.infer<typeof outlierRule>;
 export type HistoryPoint = z.infer<typeof historyPointSchema>;
@@ -149,8 +167,16 @@ function hasOneShape(model: Model): boolean {
     fits(each) && each.mean.length === width && isSquare(each.covariance, width);
   const parts = model.sources ? model.sources.every(sourceFits) : fits(model);
   const coefficients = (model.corrections?.covariates ?? []).map((covariate) => covariate.coefficients);
-  const lists = [model.center, model.scale, ...Object.values(model.profile ?? {}), ...coefficients];
-  return parts && lists.every(({ length }) => length === width);
+  const { center, scale, profile = {}, noiseVariances = center, factorCorrelations } = model;
+  const lists = [center, scale, noiseVariances, ...Object.values<number[]>(profile), ...coefficients];
+  const fillsGrid = ({ axisFactors = [center] }: Component): boolean =>
+    axisFactors.reduce((cells, { length }) => cells * length, 1) === width;
+  return (
+    parts &&
+    lists.every(({ length }) => length === width) &&
+    model.components.every(fillsGrid) &&
+    (!factorCorrelations || isSquare(factorCorrelations, count))
+  );
 }
 
 /** Checks a model from a file or from the wire. `place` names it in a message. */

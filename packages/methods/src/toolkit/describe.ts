@@ -79,7 +79,7 @@ export async function describeLoadings(problem: Problem, loadings: readonly Load
   const adjusted = adjustedVariances(scoreProducts);
   return {
     scoreProducts,
-    components: loadings.map(({ vector, scoreWeights, converged, figures }, index): Component => {
+    components: loadings.map(({ vector, scoreWeights, converged, figures, axisFactors }, index): Component => {
       const sign = Math.sign(dot(vector, vectors[index]));
       return {
         loadings: Array.from(vectors[index]),
@@ -88,6 +88,7 @@ export async function describeLoadings(problem: Problem, loadings: readonly Load
         converged,
         figures: { adjustedShare: adjusted[index] / problem.totalVariance, ...figures },
         ...(scoreWeights && { scoreWeights: Array.from(scoreWeights, (weight) => sign * weight + 0) }),
+        ...(axisFactors && { axisFactors }),
       };
     }),
     outlierRule: {

@@ -5,6 +5,7 @@ import {
   type Job,
   type Keys,
   type NoKeys,
+  type Particulars,
   type TuningCurve,
 } from "@fedspca/core";
 import { RANK_TOLERANCE } from "@fedspca/numerics";
@@ -59,7 +60,7 @@ export function rankBound({ covariance, degrees }: PooledData): number {
   return Math.min(covariance.size, degrees);
 }
 
-export interface Loading extends Pick<Component, "converged" | "figures"> {
+export interface Loading extends Pick<Component, "converged" | "figures" | "axisFactors"> {
   /** Of any length and sign. */
   readonly vector: Float64Array;
   readonly scoreWeights?: Float64Array;
@@ -69,6 +70,7 @@ export interface Solution<Own extends Keys = NoKeys> extends Pick<Fit, "figures"
   readonly loadings: readonly Loading[];
   readonly chosen?: Chosen<Own>;
   readonly tuning?: TuningCurve[];
+  readonly particulars?: Particulars;
   /** What the model's figures should describe, when that is not the prepared data. */
   readonly described?: Pick<Problem, "covariance" | "totalVariance" | "principal">;
 }

@@ -1,4 +1,4 @@
-import type { Job, Keys, NoKeys, Step } from "@fedspca/core";
+import type { Job, Keys, NoKeys, SharedKey, Step } from "@fedspca/core";
 import { CORRECTION_KEYS, PRIVACY_KEYS } from "@fedspca/core";
 import { Matrix, sum } from "@fedspca/numerics";
 import { federatedCovariance, productStep } from "../covariance/covariance.ts";
@@ -17,12 +17,16 @@ import { validationSteps } from "./validation/steps.ts";
 import { validate } from "./validation/validate.ts";
 import { noiseMarks, warnOfNoise, warnOfTwins } from "./verdicts.ts";
 
+const INHERITED: readonly SharedKey[] = ["validate", ...CORRECTION_KEYS, "mostVariable", ...PRIVACY_KEYS];
+
 export interface SharedLoadingsMethod<Name extends string, Own extends Keys>
   extends Omit<Method<Name, Own>, "fit" | "steps"> {
   /** Steps beyond the preparation and `productStep`. */
   steps?(job: Job<Own>): readonly Step[];
   /** Whether to refuse a fit in which one component's scores follow from the others'. */
   readonly distinct?: boolean;
+  /** Settings that all others inherit, and that have no meaning for this one. */
+  readonly without?: readonly SharedKey[];
   solve(problem: Problem<Own>): Promise<Solution<Own>>;
 }
 
@@ -30,7 +34,7 @@ export interface SharedLoadingsMethod<Name extends string, Own extends Keys>
 export function sharedLoadings<const Name extends string, Own extends Keys = NoKeys>(
   method: SharedLoadingsMethod<Name, Own>,
 ): Method<Name, Own> {
-  const { solve, steps, settings, ...traits } = method;
+  const { solve, steps, settings, without = [], ...traits } = method;
   const solverSteps = (job: Job<Own>): Step[] => [productStep, ...(steps?.(job) ?? [])];
   const checkedSolve = async (problem: Problem<Own>): Promise<Solution<Own>> => {
     // Only now is the number of components known.
@@ -47,7 +51,7 @@ export function sharedLoadings<const Name extends string, Own extends Keys = NoK
   };
   return {
     ...traits,
-    settings: [...settings, "validate", ...CORRECTION_KEYS, "mostVariable", ...(traits.keepsGaps ? [] : PRIVACY_KEYS)],
+    settings: [...settings, ...INHERITED.filter((key) => !without.includes(key))],
     optionalSteps: (job) => [siteCheckStep, ...packedSteps, ...(method.optionalSteps?.(job) ?? [])],
     takesAuto: true,
     steps: (job) => [
@@ -86,7 +90,7 @@ async function fitOf<Own extends Keys>(
   { distinct, settings }: SharedLoadingsMethod<string, Own>,
   { problem: posed, solution }: Solved<Own>,
 ): Promise<Fit<Own>> {
-  const { loadings, tuning = [], figures, described } = solution;
+  const { loadings, tuning = [], figures, particulars, described } = solution;
   const problem = { ...posed, ...described };
   const { job, principal, totalVariance, prepared } = problem;
   // An eigenvalue's error is about the square of the residual.
@@ -125,6 +129,7 @@ async function fitOf<Own extends Keys>(
     },
     totalVariance,
     ...(figures && { figures }),
+    ...particulars,
     tuning,
     rows: prepared.rows,
     chosen: Object.assign({ components: job.components }, solution.chosen),

@@ -1,4 +1,4 @@
-import { counted, FedspcaError, quoted, quotedList } from "@fedspca/core";
+import { counted, FedspcaError, PRIVACY_KEYS, quoted, quotedList } from "@fedspca/core";
 import {
   gramTimes,
   type Matrix,
@@ -35,6 +35,7 @@ export const weighted: Method<"weighted", typeof weightedKeys> = libraryMethod({
   // No tighter: with gaps, the loadings drift upwards long after the fit has settled.
   defaults: { tolerance: 1e-6, maxRounds: 1000 },
   keepsGaps: true,
+  without: PRIVACY_KEYS,
   extraColumns: weightColumns,
   steps: (job) => [updateStep, completeStep, completedProductStep, ...(job.weightSuffix ? [weightsStep] : [])],
   solve,
