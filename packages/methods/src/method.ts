@@ -56,6 +56,8 @@ export interface Method<Name extends string = string, Own extends Keys = NoKeys>
   readonly defaultScale?: Job["scale"];
   /** Whether `components` may be `auto`. */
   readonly takesAuto?: boolean;
+  /** Whether it finds its own number of components, unless the job gives one. */
+  readonly findsCount?: boolean;
   readonly maxColumns?: number;
   /** Whether missing cells, and columns that a site lacks, reach the method. */
   readonly keepsGaps?: boolean;

@@ -1,4 +1,5 @@
 import { Matrix } from "./matrix.ts";
+import { gram } from "./products.ts";
 
 /** The lower triangular L with L L' = matrix, or undefined when the matrix is not positive definite. */
 export function cholesky(matrix: Matrix): Matrix | undefined {
@@ -29,6 +30,11 @@ export function invertLower(lower: Matrix): Matrix {
     for (let j = 0; j <= i; j++) inverse[i * size + j] /= lower.data[i * size + i];
   }
   return new Matrix(size, size, inverse);
+}
+
+/** (L L')^-1 */
+export function choleskyInverse(lower: Matrix): Matrix {
+  return gram(invertLower(lower));
 }
 
 /** The x with L L' x = target. */

@@ -3,6 +3,7 @@ export * from "./descent.ts";
 export * from "./distributions.ts";
 export * from "./eigen.ts";
 export * from "./hashes.ts";
+export * from "./lanczos.ts";
 export * from "./manifolds.ts";
 export * from "./matrix.ts";
 export * from "./order-statistics.ts";

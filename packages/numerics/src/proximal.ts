@@ -15,6 +15,27 @@ export function softThreshold(vector: Float64Array, threshold: number): Float64A
   return shrunk;
 }
 
+/**
+ * The proximal operator of t |v|^q, for 0 <= q < 1. It jumps from zero at a cut-off, and `powerPenalty` gives the t for
+ * that. Beyond it, Newton's method solves x - |v| + t q x^(q - 1) = 0.
+ */
+export function powerThreshold(value: number, cutoff: number, exponent: number): number {
+  const size = Math.abs(value);
+  if (size <= cutoff) return 0;
+  const pull = powerPenalty(cutoff, exponent) * exponent;
+  let shrunk = size;
+  for (let step = 0; step < 8; step++) {
+    const slope = pull * shrunk ** (exponent - 1);
+    shrunk -= (shrunk - size + slope) / (1 + ((exponent - 1) * slope) / shrunk);
+  }
+  return Math.sign(value) * shrunk;
+}
+
+/** The t whose cut-off this is: cutoff = (2 - q) t^(1 / (2 - q)) (2 - 2 q)^((1 - q) / (q - 2)). */
+export function powerPenalty(cutoff: number, exponent: number): number {
+  return (cutoff / (2 - exponent)) ** (2 - exponent) * (2 - 2 * exponent) ** (1 - exponent);
+}
+
 /** The factor by which the proximal operator of t |v|_2 multiplies a group of that length. */
 export function groupShrinkage(length: number, threshold: number): number {
   return length > threshold ? 1 - threshold / length : 0;

@@ -114,7 +114,12 @@ export type ValuesOf<Own extends Keys> = { [Key in keyof Own]: z.output<Own[Key]
 
 /** A checked job with its defaults filled in, as a method with these keys of its own sees it. */
 export type Job<Own extends Keys = NoKeys> = z.output<BaseSchema> &
-  ValuesOf<Own> & { method: string; scale: z.output<typeof scale> };
+  ValuesOf<Own> & {
+    method: string;
+    scale: z.output<typeof scale>;
+    /** Whether `components` was left to a method that finds its own number. It then reads `auto`. */
+    leavesCount?: boolean;
+  };
 
 /** What a model's job may say, whatever its method. */
 export type CommonSettings = Omit<z.input<BaseSchema>, "components"> & { components?: number };

@@ -24,7 +24,7 @@ export type JobSettings = z.input<typeof jobSchema>;
 export type RecordedSettings = Omit<JobSettings, "components"> & { components?: number };
 /** A checked job of any method. */
 export type ParsedJob = z.output<typeof jobSchema> & Job;
-export type JobKey = keyof ParsedJob;
+export type JobKey = keyof JobSettings;
 
 export const JOB_KEYS = Object.keys(jobSchema.shape) as JobKey[];
 

@@ -29,6 +29,7 @@ export function parseJob(settings: unknown): ParsedJob {
     ...parsed.data,
     ...inheritedCorrections(parsed.data),
     ...reusedReading(parsed.data, DEFAULTS),
+    ...(method.findsCount && !givesCount(settings) && { components: "auto", leavesCount: true }),
     scale: scale ?? extend?.job.scale ?? method.defaultScale ?? "sd",
   };
   requireKeysOfMethod(job);
@@ -42,6 +43,10 @@ export function parseJob(settings: unknown): ParsedJob {
   }
   method.check?.(job);
   return job;
+}
+
+function givesCount(settings: unknown): boolean {
+  return !z.object({ components: z.undefined().optional() }).safeParse(settings).success;
 }
 
 /** `method: PCA` and `components: "2"` can mean only one thing. */
@@ -133,5 +138,6 @@ export function settingsOf(job: ParsedJob): JobSettings {
   const keys = JOB_KEYS.filter(
     (key) => takesSetting(job.method, key) && job[key] !== (FIRST_KEYS.has(key) ? undefined : DEFAULTS[key]),
   );
-  return Object.fromEntries(keys.map((key) => [key, job[key]]));
+  const given = keys.filter((key) => key !== "components" || !job.leavesCount);
+  return Object.fromEntries(given.map((key) => [key, job[key]]));
 }

@@ -1,12 +1,12 @@
-import { type Component, counted, FedspcaError, type Keys, LIMITS } from "@fedspca/core";
+import { type Component, counted, FedspcaError, type Keys } from "@fedspca/core";
 import { RANK_TOLERANCE, sum } from "@fedspca/numerics";
 import { describeLoadings } from "./describe.ts";
 import {
   indistinct,
+  mostComponents,
   type PooledData,
   type Problem,
   poseProblem,
-  rankBound,
   type Solution,
   type Solver,
 } from "./problem.ts";
@@ -28,14 +28,16 @@ export function requireDistinct({ job }: Problem, components: readonly Component
   if (components.some((each) => !((each.figures?.adjustedShare ?? 0) > RANK_TOLERANCE / 10))) throw indistinct(job);
 }
 
-const mostComponents = (pooled: PooledData): number => Math.min(rankBound(pooled), LIMITS.components);
-
-/** Solves for as many components as the job asks for, by their number, by a share of variance, or as `auto`. */
+/** Solves for as many components as the job asks for, by their number, by a share of variance, as `auto`, or by none. */
 export async function solveForCount<Own extends Keys>(
   pooled: PooledData<Own>,
   method: Counter<Own>,
 ): Promise<Solved<Own>> {
-  const { components } = pooled.job;
+  const { components, leavesCount } = pooled.job;
+  if (leavesCount) {
+    const solution = await method.solve({ ...poseProblem(pooled, 1), isCountOpen: true });
+    return { problem: poseProblem(pooled, solution.loadings.length), solution };
+  }
   if (components !== "auto" && components < 1) return fewestForShare(pooled, method, components);
   if (components === "auto") return allThatAreReal(pooled, method);
   const problem = poseProblem(pooled, components);

@@ -27,6 +27,28 @@ export function countGrid(low: number, high: number, points: number): number[] {
   return [...new Set(range(points).map((step) => Math.round(low * (high / low) ** (step / (points - 1)))))];
 }
 
+/**
+ * The whole number from `low` to `high` with the least score, and all that were tried. Grids of so many points close in
+ * on it, so it is surely the least only if the first grid holds them all, or if the score has one trough.
+ */
+export function closeIn(
+  bounds: readonly [number, number],
+  gridPoints: number,
+  scoreOf: (count: number) => number,
+): { chosen: number; points: TuningCurve["points"] } {
+  const scores = new Map<number, number>();
+  for (let [low, high] = bounds; ; ) {
+    const counts = countGrid(low, high, gridPoints);
+    for (const count of counts) if (!scores.has(count)) scores.set(count, scoreOf(count));
+    const points = [...scores].map(([value, score]) => ({ value, score })).sort((a, b) => a.value - b.value);
+    const best = bestIndex(points.map(({ score }) => -score));
+    const chosen = points[best].value;
+    [low, high] = [points[best - 1]?.value ?? chosen, points[best + 1]?.value ?? chosen];
+    if (chosen - low <= 1 && high - chosen <= 1)
+      return { chosen, points: points.filter(({ score }) => Number.isFinite(score)) };
+  }
+}
+
 /** n p ln(loss) + c ln(n p), for c loadings that leave this variance unexplained (Adachi and Trendafilov, 2016). */
 export function bic({ prepared, covariance, totalVariance }: Task, unexplained: number, loadings: number): number {
   const cells = prepared.rows * covariance.size;

@@ -16,9 +16,9 @@ import {
 import { quadraticForm } from "../covariance/covariance.ts";
 import { bestIndex, sizedLoadings } from "./counts.ts";
 import type { Task } from "./library-method.ts";
-import { indistinct } from "./problem.ts";
+import { indistinct, type Loading } from "./problem.ts";
 
-// What uslpca and weighted share: X is about F A', with uncorrelated unit scores F and sparse, sized loadings A.
+// What several methods share: X is about F A', with uncorrelated unit scores F and sparse, sized loadings A.
 
 /** The typical angle, in radians, by which a good fit is turned to give a new start. */
 const TURN = 0.3;
@@ -124,5 +124,14 @@ export function componentOrder({ nonzeros, lambda }: Job, loadings: Matrix): num
     const next = bestIndex(sizes.map((size, j) => (settingOf(j) === settingOf(place) ? size : -Infinity)));
     sizes[next] = -Infinity;
     return next;
+  });
+}
+
+/** Loadings A as the model holds them: in order, each with its size and the weights that give its factor's scores. */
+export function sizedComponents(task: Task, loadings: Matrix, weights: Matrix, converged: boolean): Loading[] {
+  return componentOrder(task.job, loadings).map((j) => {
+    const vector = loadings.column(j);
+    const figures = { size: norm(vector), fittedShare: norm(vector) ** 2 / task.totalVariance };
+    return { vector, scoreWeights: weights.column(j), converged, figures };
   });
 }

@@ -13,6 +13,8 @@ export interface Stopping {
   readonly maxRounds: number;
 }
 
+const EIGENVECTORS: Stopping = { tolerance: 1e-10, maxRounds: 1000 };
+
 /** A problem whose rank has been checked, and whose covariance remembers its products. */
 export interface Task<Own extends Keys = NoKeys> extends Problem<Own>, Stopping {
   /** Plain PCA. From products alone it is only good enough for a start. */
@@ -23,7 +25,8 @@ export interface Task<Own extends Keys = NoKeys> extends Problem<Own>, Stopping 
 
 export interface LibraryMethod<Name extends string, Own extends Keys>
   extends Omit<SharedLoadingsMethod<Name, Own>, "solve"> {
-  readonly defaults: Stopping;
+  /** Absent for a method that does not iterate. */
+  readonly defaults?: Stopping;
   /** Whether it asks the sites for the whole covariance, once. */
   readonly wholeCovariance?: boolean;
   solve(task: Task<Own>): Promise<Solution<Own>>;
@@ -41,7 +44,8 @@ export function libraryMethod<const Name extends string, Own extends Keys = NoKe
     ...traits,
     async solve(problem) {
       const { job, principal } = problem;
-      const { tolerance = defaults.tolerance, maxRounds = defaults.maxRounds } = job;
+      const usual = defaults ?? EIGENVECTORS;
+      const { tolerance = usual.tolerance, maxRounds = usual.maxRounds } = job;
       if (wholeCovariance) await problem.covariance.full();
       const accuracy = wholeCovariance ? { tolerance: 1e-10 } : { tolerance: 1e-3, maxRounds: 30 };
       const pca = await principal.leading(job.components, accuracy);
@@ -52,7 +56,7 @@ export function libraryMethod<const Name extends string, Own extends Keys = NoKe
       warnOfShortfall(task, solution.loadings);
       return {
         ...solution,
-        chosen: Object.assign({ tolerance, maxRounds }, solution.chosen),
+        chosen: Object.assign(defaults ? { tolerance, maxRounds } : {}, solution.chosen),
       };
     },
   });

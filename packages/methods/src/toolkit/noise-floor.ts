@@ -15,6 +15,17 @@ export function addedNoise({ noisy }: PooledData, loading: Float64Array): number
 }
 
 /**
+ * How many degrees of freedom of exact data would give correlations as precise as these. A private release's noise
+ * lowers the number, and its noisiest variable counts for all.
+ */
+export function effectiveDegrees({ degrees, noisy, covariance }: PooledData): number {
+  if (!noisy) return degrees;
+  const variances = covariance.diagonal();
+  const added = Math.max(...noisy.noise.map((noise, j) => noise / variances[j]));
+  return Math.max(Math.round(1 / (1 / degrees + added ** 2)), 2);
+}
+
+/**
  * The 99% point of the largest eigenvalue of independent columns of variance 1 (Johnstone, 2001). Added noise of this
  * deviation in each covariance spreads the eigenvalues further, as in Wigner's semicircle.
  */

@@ -4,6 +4,7 @@ import {
   FedspcaError,
   type Job,
   type Keys,
+  LIMITS,
   type NoKeys,
   type Particulars,
   type TuningCurve,
@@ -38,6 +39,8 @@ export interface Problem<Own extends Keys = NoKeys> extends PooledData<Own> {
   readonly job: CountedJob<Own>;
   /** Plain PCA of `covariance`, for up to `job.components` pairs. The model needs it anyway, so its rounds are shared. */
   readonly principal: EigenSolver;
+  /** Whether the method is to find its own number of components, whatever `job.components` says. */
+  readonly isCountOpen?: boolean;
 }
 
 export function poseProblem<Own extends Keys>(pooled: PooledData<Own>, components: number): Problem<Own> {
@@ -60,6 +63,10 @@ export function rankBound({ covariance, degrees }: PooledData): number {
   return Math.min(covariance.size, degrees);
 }
 
+export function mostComponents(pooled: PooledData): number {
+  return Math.min(rankBound(pooled), LIMITS.components);
+}
+
 export interface Loading extends Pick<Component, "converged" | "figures" | "axisFactors"> {
   /** Of any length and sign. */
   readonly vector: Float64Array;
@@ -70,7 +77,8 @@ export interface Solution<Own extends Keys = NoKeys> extends Pick<Fit, "figures"
   readonly loadings: readonly Loading[];
   readonly chosen?: Chosen<Own>;
   readonly tuning?: TuningCurve[];
-  readonly particulars?: Particulars;
+  /** Called only for the fit that is kept, and not for those on the way to a count or on folds. */
+  particulars?(): Particulars;
   /** What the model's figures should describe, when that is not the prepared data. */
   readonly described?: Pick<Problem, "covariance" | "totalVariance" | "principal">;
 }

@@ -129,7 +129,7 @@ async function fitOf<Own extends Keys>(
     },
     totalVariance,
     ...(figures && { figures }),
-    ...particulars,
+    ...particulars?.(),
     tuning,
     rows: prepared.rows,
     chosen: Object.assign({ components: job.components }, solution.chosen),

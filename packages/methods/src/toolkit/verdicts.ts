@@ -6,6 +6,8 @@ import type { Problem } from "./problem.ts";
 
 /** Scores that correlate more than this are taken for one factor. */
 const SAME_FACTOR = 0.8;
+/** Up to so many components that are noise get a warning each. */
+const FEW = 3;
 
 /** One variable varies with no other, so the test would say nothing of it. */
 export function isJudged({ job: { nonzeros, extend }, covariance }: Problem, component: number): boolean {
@@ -39,7 +41,15 @@ export function warnOfNoise(
   const { job, noisy } = problem;
   const edge = largestByChance(problem);
   const maker = noisy ? "independent columns and the release's noise" : "independent columns";
-  for (const k of range(marks.length).filter((index) => marks[index])) {
+  const marked = range(marks.length).filter((index) => marks[index]);
+  if (marked.length > FEW) {
+    problem.warn(
+      `Components ${marked.map((k) => k + 1).join(", ")} cannot be told from noise: ${maker} could give as much ` +
+        "variance. Do not report their variables as findings. --components auto keeps only those that stand out.",
+    );
+    return;
+  }
+  for (const k of marked) {
     const isSpread = eigenvalues[k] > edge && job.method !== "pca";
     const fewer =
       k > 0 && !marks[0]

@@ -11,9 +11,15 @@ export interface PathEnd {
 
 /**
  * Minimises b'G b - 2 c'b + penalty |b|_1 exactly, by following the solution from b = 0 as the penalty falls
- * (LARS-EN: Zou and Hastie, 2005). On the active variables, the residual c - G b equals +-level.
+ * (LARS-EN: Zou and Hastie, 2005). On the active variables, the residual c - G b equals +-level. `onKnot` sees both
+ * at each bend of the path, and must copy what it keeps.
  */
-export function lars(gram: Matrix, target: Float64Array, { penalty, count }: PathEnd): Float64Array {
+export function lars(
+  gram: Matrix,
+  target: Float64Array,
+  { penalty, count }: PathEnd,
+  onKnot?: (solution: Float64Array, residual: Float64Array) => void,
+): Float64Array {
   const solution = new Float64Array(target.length);
   const residual = target.slice();
   const active = new ActiveSet(gram);
@@ -41,10 +47,10 @@ export function lars(gram: Matrix, target: Float64Array, { penalty, count }: Pat
     for (const [at, variable] of active.members.entries()) solution[variable] += event.length * direction[at];
     addScaled(residual, slope, -event.length);
     level -= event.length;
-    if (event.leaves !== undefined) {
-      solution[event.leaves] = 0;
-      active.remove(event.leaves);
-    } else if (event.enters === undefined || isFull) break;
+    if (event.leaves !== undefined) solution[event.leaves] = 0;
+    onKnot?.(solution, residual);
+    if (event.leaves !== undefined) active.remove(event.leaves);
+    else if (event.enters === undefined || isFull) break;
     else active.add(event.enters);
   }
   return solution;

@@ -1,13 +1,12 @@
 import { valueFor } from "@fedspca/core";
-import { Matrix, multiply, norm, normalized, range, sum, support } from "@fedspca/numerics";
+import { Matrix, multiply, norm, normalized, range, support } from "@fedspca/numerics";
 import * as z from "zod";
-import { onRows } from "../../covariance/sparse.ts";
-import type { Method } from "../../method.ts";
-import { componentCount, sizedLoadings } from "../../toolkit/counts.ts";
-import { emptied, libraryMethod, meanVariance, type Task } from "../../toolkit/library-method.ts";
-import { procrustes } from "../../toolkit/procrustes.ts";
-import { capsOf } from "../../toolkit/signal.ts";
-import { lars, type PathEnd } from "./lars.ts";
+import { onRows } from "../covariance/sparse.ts";
+import type { Method } from "../method.ts";
+import { lars, type PathEnd } from "../toolkit/lars.ts";
+import { emptied, libraryMethod, meanVariance, type Task } from "../toolkit/library-method.ts";
+import { principalCounts } from "../toolkit/principal-counts.ts";
+import { procrustes } from "../toolkit/procrustes.ts";
 
 /** With a count, the penalty moves at each step, and the variables can cycle. The R package gives up here. */
 const FREE_STEPS = 200;
@@ -30,14 +29,11 @@ export const elasticNet: Method<"elastic-net", typeof keys> = libraryMethod({
   wholeCovariance: true,
   maxColumns: 1000,
   async solve(task) {
-    const { job, pca, totalVariance } = task;
+    const { job, pca } = task;
     const isTuned = job.lambda === undefined && job.nonzeros === undefined;
     // R's tiny ridge prefers a noise variable to a redundant one, which would defeat a count that keeps all the signal.
     const { lambda, ridge = isTuned ? Number(pca.values[0].toPrecision(3)) : 1e-6 * meanVariance(task) } = job;
-    const caps = isTuned ? await capsOf(task, job.components) : [];
-    const choices = (isTuned ? sizedLoadings(pca).allColumns() : []).map((loading, j) =>
-      componentCount(task, j, loading, totalVariance - sum(pca.values.subarray(0, j)), caps[j]),
-    );
+    const choices = isTuned ? await principalCounts(task) : [];
     const nonzeros = isTuned ? choices.map(({ count }) => count) : job.nonzeros;
     const ends = range(job.components).map((j) => ({
       penalty: valueFor(lambda ?? 0, j),

@@ -1,0 +1,119 @@
+import { counted, quoted, quotedList } from "@fedspca/core";
+import { addScaled, dot, largestEigenpair, type Matrix, range, sum } from "@fedspca/numerics";
+import * as z from "zod";
+import type { Method } from "../method.ts";
+import { bestIndex, closeIn } from "../toolkit/counts.ts";
+import { groupingMethod, principalVectors } from "../toolkit/grouping.ts";
+import type { Task } from "../toolkit/library-method.ts";
+import { mostComponents } from "../toolkit/problem.ts";
+
+/** Up to so many variables, every cut is tried. Beyond, grids of `GRID` cuts close in on the best. */
+const EVERY_CUT = 200;
+const GRID = 16;
+
+const keys = {
+  minCorrelation: z
+    .number()
+    .min(0)
+    .max(1)
+    .default(0.5)
+    .describe("a group starts only from a pair that correlates so strongly"),
+};
+
+/** CSPC: lists the variables with related ones first, and cuts one group after another off the list (Enki, 2011). */
+export const semiPartition: Method<"semi-partition", typeof keys> = groupingMethod({
+  name: "semi-partition",
+  question: "Groups among many variables",
+  keys,
+  maxColumns: 1000,
+  async group(task, matrix, count) {
+    const { minCorrelation } = task.job;
+    const most = count ?? mostComponents(task);
+    const groups: number[][] = [];
+    let left = range(matrix.rows);
+    while (left.length > 1 && groups.length < most) {
+      const pair = strongestPair(matrix, left);
+      if (Math.abs(matrix.get(pair[0], pair[1])) < minCorrelation - 1e-12) break;
+      const list = listFrom(matrix, pair, left);
+      const { size, score } = bestCut(matrix, list);
+      // As printed, the method always cuts, even when one tight group is all that is left.
+      groups.push(score < 1 ? list : list.slice(0, size));
+      left = left.filter((variable) => !groups[groups.length - 1].includes(variable));
+    }
+    const room = most - groups.length;
+    const singles = count === undefined && left.length > room ? Number(groups.length === 0) : room;
+    groups.push(...left.splice(0, singles).map((variable) => [variable]));
+    while (groups.length < (count ?? 0)) splitLargest(matrix, groups);
+    warnOfOutcome(task, matrix, groups, left);
+    const sorted = groups.map((members) => ({ members: members.toSorted((a, b) => a - b) }));
+    return { vectors: await principalVectors(task, sorted) };
+  },
+});
+
+function strongestPair(matrix: Matrix, variables: readonly number[]): number[] {
+  const strength = (i: number, j: number): number => (i < j ? Math.abs(matrix.get(i, j)) : -1);
+  const partners = variables.map((i) => variables[bestIndex(variables.map((j) => strength(i, j)))]);
+  const first = bestIndex(variables.map((i, at) => strength(i, partners[at])));
+  return [variables[first], partners[first]];
+}
+
+/** After the pair, each next variable has the largest sum of correlations with those before it. */
+function listFrom(matrix: Matrix, pair: readonly number[], variables: readonly number[]): number[] {
+  const totals = new Float64Array(matrix.rows).fill(-Infinity);
+  for (const variable of variables) totals[variable] = 0;
+  return variables.map((_, place) => {
+    const next = pair[place] ?? bestIndex(totals);
+    addScaled(totals, matrix.row(next), 1)[next] = -Infinity;
+    return next;
+  });
+}
+
+/** Maximises e1 e2 - (a1'R12 a2)^2, for the leading eigenpairs (e, a) of the list's two parts. */
+function bestCut(matrix: Matrix, list: readonly number[]): { size: number; score: number } {
+  if (list.length < 3) return { size: 1, score: 0 };
+  const listed = matrix.selectRows(list).selectColumns(list);
+  const part = (from: number, to: number, first: number, last: number): Float64Array[] =>
+    range(to - from).map((row) => listed.row(from + row).subarray(first, last));
+  const [end, isExact] = [list.length, list.length <= EVERY_CUT];
+  const scoreOf = (size: number): number => {
+    const [first, second] = [part(0, size, 0, size), part(size, end, size, end)].map((rows) =>
+      largestEigenpair(rows, isExact ? 1e-6 : 1e-3),
+    );
+    const across = sum(part(0, size, size, end).map((row, i) => first.vector[i] * dot(row, second.vector)));
+    return first.value * second.value - across ** 2;
+  };
+  const { chosen, points } = closeIn([2, end - 1], isExact ? EVERY_CUT : GRID, (size) => -scoreOf(size));
+  return { size: chosen, score: -Math.min(...points.map(({ score }) => score)) };
+}
+
+/** For a job that asks for more groups than the method finds. */
+function splitLargest(matrix: Matrix, groups: number[][]): void {
+  const largest = groups[bestIndex(groups.map(({ length }) => length))];
+  groups.push(largest.splice(bestCut(matrix, largest).size));
+}
+
+function warnOfOutcome(
+  task: Task<typeof keys>,
+  matrix: Matrix,
+  groups: readonly number[][],
+  left: readonly number[],
+): void {
+  const { job, prepared, isCountOpen, warn } = task;
+  if (isCountOpen && left.length > 0) {
+    warn(
+      `No component holds ${counted(left.length, "variable")} (${quotedList(left.map((i) => prepared.variables[i]))}): ` +
+        "they joined no group, and are too many to have a component each. To group them, lower --min-correlation.",
+    );
+  }
+  for (const members of groups) {
+    const outside = range(matrix.rows).filter((j) => !members.includes(j));
+    const pull = outside.map((j) => -sum(members.map((i) => matrix.get(i, j))) / members.length);
+    if (!(Math.max(...pull) >= Math.max(job.minCorrelation, 0.5))) continue;
+    const [stranger, member] = [outside[bestIndex(pull)], members[0]].map((i) => quoted(prepared.variables[i]));
+    warn(
+      `${stranger} correlates strongly, but negatively, with the group of ${member}, and method semi-partition keeps such ` +
+        "variables apart. If it is coded in reverse, flip its sign, or use --method signed-average.",
+    );
+    return;
+  }
+}
