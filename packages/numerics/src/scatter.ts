@@ -42,7 +42,12 @@ export function settleScatter(): void {
   finish?.();
 }
 
-function scan(kernel: Kernel, { rows, columns, data }: Matrix, extremes: Matrix, withProducts: boolean) {
+/** A batch in a crew's memory. `packed` and `products` are there only when they were asked for. */
+interface Scanned extends Record<"source" | "sums" | "packed" | "products", Float64Array> {
+  readonly crew: Crew;
+}
+
+function scan(kernel: Kernel, { rows, columns, data }: Matrix, extremes: Matrix, withProducts: boolean): Scanned {
   settleScatter();
   const stride = 4 * Math.ceil(columns / 4);
   const lengths = [data.length, stride, 4 * stride, ...(withProducts ? [rows * stride, stride * stride] : [])];

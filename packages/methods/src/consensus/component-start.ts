@@ -1,8 +1,7 @@
 import { counted, FedspcaError, type TuningCurve, valueFor } from "@fedspca/core";
 import { dot, Matrix, softThresholdOrthogonal, support } from "@fedspca/numerics";
 import { strongestSignal } from "../toolkit/signal.ts";
-import type { Point } from "../toolkit/starts.ts";
-import { bestWithCount } from "../toolkit/starts.ts";
+import { bestWithCount, type Point } from "../toolkit/starts.ts";
 import { followPath, lambdaGrid, type PathPoint, underCap } from "./choose-lambda.ts";
 import { countKeeper } from "./count.ts";
 import { capturedVariance, paperObjective, totalLocalPenalty } from "./objective.ts";
@@ -92,13 +91,11 @@ async function alongPath(setup: Setup, remainder: Remainder, given?: number): Pr
     : [];
   const finish = (found: ComponentStart | undefined, chosen: number): ComponentStart | undefined => {
     const curve = {
-      ...{
-        setting: "lambda",
-        component: remainder.before + 1,
-        criterion: "trade-off product",
-        logarithmic: true,
-        chosen,
-      },
+      setting: "lambda",
+      component: remainder.before + 1,
+      criterion: "trade-off product",
+      logarithmic: true,
+      chosen,
       points: points.map(({ lambda, tradeOff, nonzeros }) => ({ value: lambda, score: tradeOff, nonzeros })),
     };
     return found && { ...found, cap: cap?.nonzeros, ...(given === undefined && { curve }) };

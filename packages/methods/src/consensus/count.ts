@@ -1,4 +1,5 @@
 import { dot, type Matrix, norm, range, support, topIndices } from "@fedspca/numerics";
+import { bestIndex } from "../toolkit/counts.ts";
 import type { Shrink } from "./pooled.ts";
 import { keptOn, withoutEarlier } from "./sparsity.ts";
 
@@ -86,7 +87,7 @@ function* byPairing(choice: Choice): Generator<number[]> {
     const scores = gradient.map((value, index) =>
       members.has(index) || dot(row, earlier.row(index)) === 0 ? -1 : Math.abs(value),
     );
-    const [partner] = topIndices(scores, 1);
+    const partner = bestIndex(scores);
     const spare = allowed.filter((index) => index !== freed && !pinned.has(index));
     if (scores[partner] < 0 || spare.length === 0) return;
     const useless = spare.filter((index) => forced.includes(index));

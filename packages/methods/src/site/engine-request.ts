@@ -3,7 +3,7 @@ import type { EngineRequest, EngineRows, Job, Notice, RowTable, Selection, Table
 import { quoted, SiteError, streamingNotice } from "@fedspca/core";
 import { indicator } from "./covariates.ts";
 import type { Needs } from "./needs.ts";
-import { coarsely, NO_LOGARITHM, TOO_NEGATIVE } from "./preprocess.ts";
+import { logarithmFault } from "./preprocess.ts";
 
 /** Says why the job's settings keep the table's database from summarising it. Empty if they do not, or there is none. */
 export function streamingNotices(table: Table, job: Job, needs: Needs): Notice[] {
@@ -43,9 +43,8 @@ export function engineRequest(table: RowTable, selection: Selection, job: Job, n
     if (hasGaps && job.missing === "error")
       refuse("is missing", `Use --missing drop or --missing mean, or ${without}.`);
     if (preprocess === "none" || column >= variables) return;
-    const isHidden = lowest < 0 && needs.hidesLowest && pseudocount > 0;
-    if (lowest + (isHidden ? coarsely(pseudocount) : pseudocount) <= 0)
-      refuse(isHidden ? TOO_NEGATIVE : NO_LOGARITHM, `Raise --pseudocount, or ${without}.`);
+    const cause = logarithmFault(lowest, pseudocount, needs.hidesLowest);
+    if (cause) refuse(cause, `Raise --pseudocount, or ${without}.`);
   };
   return { ...rows, variables, preprocess, pseudocount, rareRows: needs.rareRows ?? 0, vet };
 }

@@ -4,10 +4,16 @@ export type Preprocessing = Partial<Pick<Job, "preprocess" | "pseudocount">>;
 
 export const NO_LOGARITHM = "has no logarithm, since with the pseudocount it is zero or less";
 
-export const TOO_NEGATIVE = "lies too far below zero for a logarithm with this pseudocount";
+const TOO_NEGATIVE = "lies too far below zero for a logarithm with this pseudocount";
 
 /** Rounded down to a power of two. Judged by that, no series of failed jobs can close in on a negative cell's value. */
-export const coarsely = (pseudocount: number): number => Math.min(pseudocount, 2 ** Math.floor(Math.log2(pseudocount)));
+const coarsely = (pseudocount: number): number => Math.min(pseudocount, 2 ** Math.floor(Math.log2(pseudocount)));
+
+/** Why a job cannot take this cell's logarithm. Undefined if it can, and for a gap. `hidesLowest` is as in `Needs`. */
+export function logarithmFault(cell: number, pseudocount: number, hidesLowest: boolean = false): string | undefined {
+  if (cell < 0 && hidesLowest && pseudocount > 0) return cell + coarsely(pseudocount) <= 0 ? TOO_NEGATIVE : undefined;
+  return cell + pseudocount <= 0 ? NO_LOGARITHM : undefined;
+}
 
 /** In place. A gap stays a gap, and has no part in the row's mean. */
 export function preprocessRow(cells: Float64Array, { preprocess = "none", pseudocount = 0 }: Preprocessing): void {

@@ -3,21 +3,25 @@ import { type Site, type SiteData, SiteError } from "@fedspca/core";
 export interface SiteMemory<State> {
   get(site: Site): State;
   set(site: Site, state: State): State;
+  /** Builds the state the first time only, so that repeating a step with another input gains a coordinator nothing. */
+  once(site: Site, build: () => State): State;
 }
 
 /** State that steps keep between the rounds of a job. It is never stored: after a restart, replay rebuilds it. */
 export function siteMemory<State>(): SiteMemory<State> {
   const states = new WeakMap<Site, State>();
+  const set = (site: Site, state: State): State => {
+    states.set(site, state);
+    return state;
+  };
   return {
     get(site) {
       const state = states.get(site);
       if (state === undefined) throw new SiteError("failed", "a step came before the one that it builds on.");
       return state;
     },
-    set(site, state) {
-      states.set(site, state);
-      return state;
-    },
+    set,
+    once: (site, build) => states.get(site) ?? set(site, build()),
   };
 }
 

@@ -2,7 +2,7 @@ import { type Job, quoted, type RowBlock, type RowTable, type Selection, SiteErr
 import { Matrix } from "@fedspca/numerics";
 import { covariateReaders, covariateRequest } from "./covariates.ts";
 import type { Needs } from "./needs.ts";
-import { coarsely, NO_LOGARITHM, preprocessRow, TOO_NEGATIVE } from "./preprocess.ts";
+import { logarithmFault, preprocessRow } from "./preprocess.ts";
 import type { SingledOutTally } from "./singled-out.ts";
 
 /** Sees the rows that a job uses, each time they are read, so that a worker can tell when they have changed. */
@@ -140,9 +140,8 @@ function isUsable(
   }
   if (!needs.parts && job.preprocess === "none") return true;
   for (let column = 0; column < variables.length; column++) {
-    const isHidden = cells[column] < 0 && needs.hidesLowest && job.pseudocount > 0;
-    if (!(cells[column] + (isHidden ? coarsely(job.pseudocount) : job.pseudocount) <= 0)) continue;
-    const cause = isHidden ? TOO_NEGATIVE : NO_LOGARITHM;
+    const cause = logarithmFault(cells[column], job.pseudocount, needs.hidesLowest);
+    if (!cause) continue;
     if (!needs.parts)
       throw fault(variables[column], cause, "Raise --pseudocount, or leave the column out with --exclude.");
     const wayOut = "Compositional data needs positive parts: replace it, or leave the column out with --exclude.";

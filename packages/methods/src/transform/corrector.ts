@@ -54,28 +54,21 @@ async function ownScalings(
   }
   const standardises = model.job.siteEffects === "standardise";
   const figures = standardises ? "means and deviations" : "means";
-  const scalings = [...sites].map(
-    ([
-      site,
-      {
-        summary: { moments },
-        rows: count,
-      },
-    ]): [string | undefined, OwnScaling] => {
-      if (count < FEWEST_OWN_ROWS) {
-        const cause = `${site === undefined ? "there are" : `site ${quoted(site)} has`} only ${counted(count, "row")}`;
-        throw new FedspcaError(
-          "input",
-          `${place}: ${cause}, and this model needs ${FEWEST_OWN_ROWS} to find a site's own ${figures}. Score them together with more of that site's rows.`,
-        );
-      }
-      const degrees = (j: number): number => (gapRule(model) === "mean" ? count : moments.observed[j]) - 1;
-      const scale = moments.squares.map((squares, j) =>
-        standardises && varies(moments, j) ? Math.sqrt(squares / degrees(j)) : 1,
+  const scalings = [...sites].map(([site, { summary, rows: count }]): [string | undefined, OwnScaling] => {
+    if (count < FEWEST_OWN_ROWS) {
+      const cause = `${site === undefined ? "there are" : `site ${quoted(site)} has`} only ${counted(count, "row")}`;
+      throw new FedspcaError(
+        "input",
+        `${place}: ${cause}, and this model needs ${FEWEST_OWN_ROWS} to find a site's own ${figures}. Score them together with more of that site's rows.`,
       );
-      return [site, { center: moments.mean, scale }];
-    },
-  );
+    }
+    const { moments } = summary;
+    const degrees = (j: number): number => (gapRule(model) === "mean" ? count : moments.observed[j]) - 1;
+    const scale = moments.squares.map((squares, j) =>
+      standardises && varies(moments, j) ? Math.sqrt(squares / degrees(j)) : 1,
+    );
+    return [site, { center: moments.mean, scale }];
+  });
   const whose = sites.has(undefined)
     ? "these rows, as one site's. For a file of several sites, give --site-column"
     : `the rows of each of ${counted(sites.size, "site")} in this file`;

@@ -1,5 +1,6 @@
 import { quoted } from "@fedspca/core";
-import { sum, topIndices } from "@fedspca/numerics";
+import { sum } from "@fedspca/numerics";
+import { bestIndex } from "../toolkit/counts.ts";
 import { areManyFlagged, flaggedShare } from "../toolkit/flagged.ts";
 
 /** A private model's cut-offs rest on clipped rows, and so flag about three times as many clean ones. */
@@ -28,7 +29,7 @@ export class FlagTally {
   warning(rows: number, isPrivate: boolean): string | undefined {
     if (!areManyFlagged(this.flagged / (isPrivate ? CLIPPING_FACTOR : 1), rows)) return undefined;
     const clipping = isPrivate ? `, or ${CLIPPING_FACTOR} times that under a private model` : "";
-    const [leading] = topIndices(this.shares, 1);
+    const leading = bestIndex(this.shares);
     const share = Math.round((100 * this.shares[leading]) / this.flagged);
     return (
       `${flaggedShare(this.flagged, rows)}${clipping}. Variable ${quoted(this.variables[leading])} contributes most, ` +

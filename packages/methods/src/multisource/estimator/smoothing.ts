@@ -1,5 +1,6 @@
 import type { TuningCurve } from "@fedspca/core";
-import { Matrix, multiply, range, sum, symmetricEigen, topIndices } from "@fedspca/numerics";
+import { Matrix, multiply, range, sum, symmetricEigen } from "@fedspca/numerics";
+import { bestIndex } from "../../toolkit/counts.ts";
 import { histogramQuantile } from "../histogram.ts";
 import type { MultisourceRun } from "../keys.ts";
 import type { Roster } from "../roster.ts";
@@ -32,13 +33,7 @@ export async function tuneSmoothing(
     setting: "smoothing",
     criterion: "trimmed mean Mahalanobis distance",
     points: GRID.map((value, point) => ({ value, score: scores[point] })),
-    chosen:
-      GRID[
-        topIndices(
-          scores.map((score) => -score),
-          1,
-        )[0]
-      ],
+    chosen: GRID[bestIndex(scores.map((score) => -score))],
   };
 }
 

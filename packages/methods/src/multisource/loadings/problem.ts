@@ -10,6 +10,7 @@ import {
   symmetricEigen,
   topIndices,
 } from "@fedspca/numerics";
+import { bestIndex } from "../../toolkit/counts.ts";
 import { sandwich } from "../estimator/scatter.ts";
 import { alignSigns } from "./signs.ts";
 
@@ -85,10 +86,7 @@ export function lastVariables(problem: Problem, gamma: number): number[] {
   const rank = remainders[0].earlier.columns;
   const ranked = (importance: Float64Array): number => {
     const before = new Set(topIndices(importance, rank));
-    return topIndices(
-      importance.map((value, j) => (before.has(j) ? -1 : value)),
-      1,
-    )[0];
+    return bestIndex(importance.map((value, j) => (before.has(j) ? -1 : value)));
   };
   if (gamma === 1 && !correlation) return matrices.map((matrix) => ranked(matrix.diagonal()));
   const total = new Float64Array(matrices[0].rows);
@@ -98,7 +96,7 @@ export function lastVariables(problem: Problem, gamma: number): number[] {
     if (leading) addScaled(total, leading.row(source), Math.sqrt(Math.max(remainders[source].values[0], 0)));
     else addScaled(total, matrix.diagonal(), 1);
   }
-  const variable = leading ? topIndices(total.map(Math.abs), 1)[0] : ranked(total);
+  const variable = leading ? bestIndex(total.map(Math.abs)) : ranked(total);
   return matrices.map(() => variable);
 }
 

@@ -1,5 +1,6 @@
 import type { TuningCurve } from "@fedspca/core";
-import { type Matrix, range, sum, support, topIndices } from "@fedspca/numerics";
+import { type Matrix, range, sum, support } from "@fedspca/numerics";
+import { bestIndex } from "../../toolkit/counts.ts";
 import { type Solution, solveComponent } from "./admm.ts";
 import {
   lastVariables,
@@ -37,13 +38,7 @@ export function tunePenalty(problem: Problem, given: Partial<Penalty>): { penalt
   if (matrices[0].rows === 1) return { penalty: { eta: given.eta ?? 0, gamma: given.gamma ?? 1 }, tuning: [] };
   const tuning: TuningCurve[] = [];
   const best = (curve: TuningCurve): number => {
-    const chosen =
-      curve.points[
-        topIndices(
-          curve.points.map(({ score }) => score),
-          1,
-        )[0]
-      ].value;
+    const chosen = curve.points[bestIndex(curve.points.map(({ score }) => score))].value;
     tuning.push({ ...curve, chosen });
     return chosen;
   };

@@ -3,8 +3,8 @@ import { Matrix, multiply, range, sum } from "@fedspca/numerics";
 import * as z from "zod";
 import { siteMemory } from "../../site/site.ts";
 import { addToHistogram, BINS } from "../histogram.ts";
-import { once, requireSizes } from "./memory.ts";
 import { subtractCenter } from "./rows.ts";
+import { requireSizes } from "./sizes.ts";
 import { localSources } from "./sources.ts";
 
 const MOST_DISTANCES = 21;
@@ -78,7 +78,7 @@ export const distanceSumsStep = sumStep({
   input: z.strictObject({ caps: vectorSchema() }),
   zero: ({ caps }) => ({ sums: new Float64Array(caps.length) }),
   run: (site, { caps }) => ({
-    sums: once(cappedSums, site, () =>
+    sums: cappedSums.once(site, () =>
       Float64Array.from(distancesAt(site, caps.length), (sources, kind) =>
         sum(sources.map((squares) => sum(squares.map((square) => Math.min(Math.sqrt(square), caps[kind]))))),
       ),

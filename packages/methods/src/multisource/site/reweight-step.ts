@@ -1,8 +1,8 @@
 import { eachStep } from "@fedspca/core";
 import * as z from "zod";
 import { siteMemory } from "../../site/site.ts";
-import { once, requireSizes } from "./memory.ts";
 import { started, summarySchema } from "./search-steps.ts";
+import { requireSizes } from "./sizes.ts";
 import type { Summary } from "./source-search.ts";
 import { ellipsoid } from "./target-steps.ts";
 
@@ -23,7 +23,7 @@ export const reweightStep = eachStep({
       fits.flatMap(({ center, whitening }) => [center.length, whitening.rows, whitening.columns]),
       first[0].mean.length,
     );
-    return once(reweighted, site, () =>
+    return reweighted.once(site, () =>
       searches.map((search, index) => search.reweight(fits[index].center, fits[index].whitening)),
     );
   },

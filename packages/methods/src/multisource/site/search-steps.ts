@@ -2,7 +2,7 @@ import { eachStep, matrixSchema, vectorSchema } from "@fedspca/core";
 import * as z from "zod";
 import { siteMemory } from "../../site/site.ts";
 import { jobAt } from "../keys.ts";
-import { once, requireSizes } from "./memory.ts";
+import { requireSizes } from "./sizes.ts";
 import { SourceSearch, type Summary } from "./source-search.ts";
 import { localSources } from "./sources.ts";
 
@@ -23,7 +23,7 @@ export const searchAloneStep = eachStep({
   run(site, { whitening }) {
     const sources = localSources.get(site);
     requireSizes([whitening.rows, whitening.columns], sources[0].rows.columns);
-    return once(started, site, () => {
+    return started.once(site, () => {
       const searches = sources.map((source) => new SourceSearch(source, whitening, jobAt(site)));
       return { searches, first: searches.flatMap((search) => search.improve() ?? []) };
     }).first;

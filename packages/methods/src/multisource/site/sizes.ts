@@ -1,3 +1,4 @@
+import { misfit } from "@fedspca/core";
 import type { MultisourceJob } from "../keys.ts";
 
 /** h = ceil(alpha n), where 0.55 x 100 is 55. */
@@ -13,4 +14,9 @@ export function fewestRows({ alpha }: MultisourceJob, rows: number): number {
   const size = subsetSize(alpha, rows);
   if (size === rows) return rows;
   return Math.max(size - 3, size >= 10 ? 10 : Math.min(size, 3), Math.ceil(rows / 2));
+}
+
+/** Refuses an input whose sizes are not those of the site's data. */
+export function requireSizes(given: readonly number[], expected: number): void {
+  if (given.some((size) => size !== expected)) throw misfit();
 }

@@ -6,7 +6,6 @@ import { heldRows, siteMemory, sourcesOf } from "../../site/site.ts";
 import { jobAt, type MultisourceJob } from "../keys.ts";
 import { centredLogRatios, pivotBasis } from "../log-ratios.ts";
 import { ReleaseGuard } from "./guard.ts";
-import { once } from "./memory.ts";
 import { columnMeans } from "./rows.ts";
 
 /** The mean and covariance of two rows are those rows. */
@@ -44,11 +43,13 @@ export const sourcesStep = eachStep({
       )
       .min(1),
   run: (site) =>
-    once(localSources, site, () => splitSources(site)).map(({ name, rows, location }) => ({
-      name,
-      rows: rows.rows,
-      location,
-    })),
+    localSources
+      .once(site, () => splitSources(site))
+      .map(({ name, rows, location }) => ({
+        name,
+        rows: rows.rows,
+        location,
+      })),
 });
 
 function splitSources(site: Site): LocalSource[] {

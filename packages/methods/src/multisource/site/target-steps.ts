@@ -5,9 +5,8 @@ import * as z from "zod";
 import { countCells, countQuery, noCounts } from "../../preparation/counts.ts";
 import { addToHistogram, BINS } from "../histogram.ts";
 import { jobAt } from "../keys.ts";
-import { requireSizes } from "./memory.ts";
 import { columnMeans, countWithin, squaredDistances, subtractCenter } from "./rows.ts";
-import { fewestRows } from "./sizes.ts";
+import { fewestRows, requireSizes } from "./sizes.ts";
 import { localSources } from "./sources.ts";
 
 /** A released subset may stand in while its rows' squared distances are within this multiple of the radius squared. */
