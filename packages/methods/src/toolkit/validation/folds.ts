@@ -19,9 +19,18 @@ function rowsWhere(folds: Uint8Array, isWanted: (fold: number) => boolean): numb
   return range(folds.length).filter((row) => isWanted(folds[row]));
 }
 
+/** The site's scaled rows in batches, each with the folds of its rows. */
+function streamWithFolds(site: Site, receive: (batch: Matrix, folds: Uint8Array) => void): Promise<unknown> {
+  let first = 0;
+  return standardised.get(site).stream((batch) => {
+    receive(batch, foldsOfRows(site).subarray(first, first + batch.rows));
+    first += batch.rows;
+  });
+}
+
 /** A site that holds its rows splits them. A tall one reads them once more, and keeps five summaries. */
 export async function splitIntoFolds(site: Site): Promise<Fold[]> {
-  const { size, stream, rows } = standardised.get(site);
+  const { size, rows } = standardised.get(site);
   const folds = foldsOfRows(site);
   if (site.data.content.kind === "rows") {
     return range(FOLDS).map((fold) => {
@@ -34,12 +43,9 @@ export async function splitIntoFolds(site: Site): Promise<Fold[]> {
     });
   }
   const scatters = range(FOLDS).map(() => new Matrix(size, size));
-  let first = 0;
-  await stream((batch) => {
-    const own = folds.subarray(first, first + batch.rows);
+  await streamWithFolds(site, (batch, own) => {
     for (const fold of range(FOLDS))
       scatters[fold].accumulate(gram(batch.selectRows(rowsWhere(own, (other) => other === fold))));
-    first += batch.rows;
   });
   return scatters.map((scatter) => ({
     times: (directions) => multiply(scatter, directions),
@@ -58,7 +64,8 @@ export function siteWithout(site: Site, folds: readonly Fold[], heldOut: number,
       .map(part)
       .reduce((all, more) => all.accumulate(more))
       .scaled(1 / divisor);
-  const remaining = (rows: Matrix): Matrix => rows.selectRows(rowsWhere(foldsOfRows(site), (fold) => fold !== heldOut));
+  const remaining = (rows: Matrix, ofRows: Uint8Array = foldsOfRows(site)): Matrix =>
+    rows.selectRows(rowsWhere(ofRows, (fold) => fold !== heldOut));
   const { content } = site.data;
   const rest: Site = {
     ...site,
@@ -77,6 +84,7 @@ export function siteWithout(site: Site, folds: readonly Fold[], heldOut: number,
     times: (directions) => total((fold) => fold.times(directions)),
     block: (indices) => total((fold) => fold.block(indices)),
     rows: () => remaining(whole.rows()),
+    stream: (receive) => streamWithFolds(site, (batch, own) => receive(remaining(batch, own))),
   });
   return rest;
 }
