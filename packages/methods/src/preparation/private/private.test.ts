@@ -1,8 +1,9 @@
 import { dot, lowerTriangle, Matrix, range, seededRandom, sum } from "@fedspca/numerics";
 import { describe, expect, test } from "vitest";
 import { matrixTable } from "../../../../../test/support/in-process.ts";
-import { loadPrivateData, parseJob, planPrivateReading } from "../../index.ts";
+import { inProcessFederation, loadPrivateData, parseJob, planPrivateReading } from "../../index.ts";
 import { epsilonOf, rhoOf } from "./accounting.ts";
+import { makeRelease } from "./release.ts";
 import { discreteGaussian } from "./sampler.ts";
 import { histogramStep, momentsStep } from "./steps.ts";
 
@@ -123,4 +124,24 @@ test("one row moves each column's histogram by one, under noise that pays for al
     expect([...after.map((count, bin) => count - before[bin]).filter(Boolean)]).toEqual([1, 1, 1, 1]);
     if (pass === 0) expect(varianceOf([...before]) / (4 / (2 * 0.0024356 * 2))).toBeCloseTo(1, 0.5);
   }
+});
+
+test("a warning says when the rows are too few to estimate the scaling, which then is far too narrow", async () => {
+  const released = async (count: number, settings: object = { publicScaling: undefined }) => {
+    const sites = [];
+    for (const seed of range(3)) {
+      const rows = seededRandom(seed)
+        .normalMatrix(count / 3, 4)
+        .map((cell) => cell + 6);
+      sites.push({ ...(await siteOf(rows, { epsilon: 100, ...settings }, seededWords(seed))), name: `site${seed}` });
+    }
+    const warnings = [];
+    const run = { job: sites[0].job, sites: inProcessFederation(sites), warn: (text) => warnings.push(text) };
+    return { scale: meanOf((await makeRelease(run)).bounds.map(({ scale }) => scale)), warnings };
+  };
+  const [few, many] = [await released(180), await released(900)];
+  expect(few.scale).toBeLessThan(0.7);
+  expect(few.warnings).toEqual([expect.stringMatching(/too few.*"x1".*--public-scaling/)]);
+  expect(many.scale).toBeGreaterThan(0.85);
+  expect([...many.warnings, ...(await released(180, {})).warnings]).toEqual([]);
 });

@@ -2,8 +2,14 @@ import { FedspcaError, type PrivateRelease, quotedList } from "@fedspca/core";
 import { dot, Matrix, range, sum } from "@fedspca/numerics";
 import type { Run } from "../../method.ts";
 import { HISTOGRAM_ROUNDS, type Plan, planOf } from "./accounting.ts";
-import type { Bounds } from "./clipping.ts";
+import { ANCHOR, type Bounds } from "./clipping.ts";
 import { binEdges, histogramScale, histogramStep, momentScales, momentsStep } from "./steps.ts";
+
+/** With fewer rows than so many deviations of a bin's noise, the bins of a column's tails are lost in it. */
+const ROWS_FOR_TAILS = 50;
+
+/** The standard deviation of the noise in one bin of the summed histograms. */
+const binNoise = (plan: Plan, sites: number): number => Math.sqrt(sites) * histogramScale(plan);
 
 /** All that a private job asks of the sites: one round, after three more if bounds must be estimated. */
 export async function makeRelease(run: Run): Promise<PrivateRelease> {
@@ -20,6 +26,14 @@ export async function makeRelease(run: Run): Promise<PrivateRelease> {
     center: Float64Array.from(bounds, ({ center }) => center),
     scale: Float64Array.from(bounds, ({ scale }) => scale),
   });
+  // The count is the release's own, so the warning costs no privacy.
+  if (estimated && moments[0] / ANCHOR ** 2 < ROWS_FOR_TAILS * binNoise(plan, sites.names.length)) {
+    run.warn(
+      `The rows are too few to estimate the spread of column ${quotedList(unbounded.map((column) => columns[column]))} privately. ` +
+        "The model's scale is probably much too small, and `fedspca transform` will then flag many sound rows. " +
+        "In another job, give each column's usual centre and spread in --public-scaling.",
+    );
+  }
   const noise = Math.sqrt(sites.names.length) * momentScales(plan).others;
   return { epsilon, delta, rho, honestSites, columns: [...columns], bounds, moments: Array.from(moments), noise };
 }
@@ -27,7 +41,7 @@ export async function makeRelease(run: Run): Promise<PrivateRelease> {
 /** A coarse histogram finds each column's range, and two fine ones narrow it, as in CoinPress (Biswas and others, 2020). */
 async function estimateBounds({ sites }: Run, plan: Plan): Promise<Bounds> {
   const size = plan.unbounded.length;
-  const noise = Math.sqrt(sites.names.length) * histogramScale(plan);
+  const noise = binNoise(plan, sites.names.length);
   let [center, scale] = [new Float64Array(size), new Float64Array(size).fill(1)];
   for (const pass of range(HISTOGRAM_ROUNDS)) {
     const edges = binEdges(pass);
@@ -78,7 +92,7 @@ export function rowsNeeded(plan: Plan, sites: number, eigenvalue: number): numbe
     (2 * Math.sqrt(sites / plan.honestSites) * plan.columns.length ** 1.5) /
     (eigenvalue * Math.sqrt(plan.rhoOfMoments));
   // A bin must stand five deviations of the noise high, and the fullest may hold only a fifth of the rows.
-  const ofBounds = plan.unbounded.length > 0 ? 25 * Math.sqrt(sites) * histogramScale(plan) : 0;
+  const ofBounds = plan.unbounded.length > 0 ? 25 * binNoise(plan, sites) : 0;
   // With few columns, the noise in the count and the means decides.
   return Number(
     Math.max(
