@@ -113,7 +113,7 @@ function describe(fault: Fault, columns: string, against: string, corrects: bool
     return `${columns} has one cell or more far beyond the rest, perhaps a typing error or a code for a gap. Have the site correct it, ${exclude}`;
   const correction = corrects
     ? `for a batch effect use --site-effects ${fault === "mean" ? "center" : "standardise"}; `
-    : "";
+    : "if the sources truly differ, change nothing, since each has its own mean and covariance; ";
   const figure = fault === "mean" ? "mean" : "spread";
   return `the ${figure} of ${columns} differs greatly ${against}. For another unit, convert it with the site's --dictionary; ${correction}${exclude}`;
 }
