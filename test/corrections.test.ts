@@ -1,4 +1,4 @@
-import { METHOD_NAMES } from "@fedspca/methods";
+import { METHOD_NAMES, takesSetting } from "@fedspca/methods";
 import { median, range, seededRandom, sum } from "@fedspca/numerics";
 import { type JobSettings, report, simulate, transform } from "fedspca";
 import { EigenvalueDecomposition, Matrix, solve } from "ml-matrix";
@@ -139,9 +139,7 @@ test.each(METHOD_NAMES.filter((method) => method !== "multisource"))(
         ? { lambda: 20, fusion: 1 }
         : method.endsWith("spca")
           ? { lambda: 30 }
-          : ["pca", "automatic"].includes(method)
-            ? {}
-            : { nonzeros: 4 };
+          : takesSetting(method, "nonzeros") && { nonzeros: 4 };
     const job = { method, components: 1, ...own };
     const wanted = await simulate({
       data: byHand({ missing: "mean", ...EVERYTHING }).scaled.to2DArray(),

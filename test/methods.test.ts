@@ -29,7 +29,19 @@ const SPARSITY: Partial<Record<string, JobSettings>> = {
   multisource: { smoothing: 0.5, eta: 5, gamma: 0.5 },
   "feature-sparse": { nonzeros: 8 },
   soap: { nonzeros: 8 },
+  ranking: { nonzeros: 8 },
+  adaptive: {},
+  proximal: { lambda: 1 },
+  "oblique-factor": { loadingPenalty: 0.3, penaltyReach: 1.4 },
+  "bi-sparse": { loadingCutoff: 0.2 },
+  varimax: {},
+  "signed-average": {},
+  "variable-clusters": {},
+  "semi-partition": {},
 };
+const DENSE = ["pca", "varimax"];
+/** They invert the covariance. */
+const DEFINITE = ["adaptive", "factor", "variable-clusters"];
 /** These iterate between the sites themselves, so the split shows at the level of their tolerance. */
 const CONSENSUS = ["faspca", "fsspca"];
 
@@ -38,6 +50,7 @@ const withoutRun = ({ run: _run, ...model }: Model) => model;
 
 describe.each(METHOD_NAMES)("%s", (method) => {
   const job: JobSettings = { method, scale: "none", ...(SPARSITY[method] ?? { nonzeros: 4 }) };
+  const { findsCount } = methodOf({ method });
 
   test("three sites equal one", async () => {
     const bySource = { ...job, sourceColumn: "source" };
@@ -53,19 +66,22 @@ describe.each(METHOD_NAMES)("%s", (method) => {
     const model = await wire.run(job);
     expect(model.run.masked).toBe(true);
     expect(withoutRun(model)).toEqual(withoutRun(await inProcess.run(job)));
-    expect(model.components.map(({ converged }) => converged)).toEqual([true, true]);
+    expect(model.components.every(({ converged }) => converged)).toBe(true);
+    expect(model.components.length > 2).toBe(findsCount === true);
     const planted = truth.allColumns().map(support);
     for (const loadings of allLoadings(model)) {
-      for (const [j, loading] of loadings.allColumns().entries()) {
+      for (const [j, loading] of loadings.selectColumns([0, 1]).allColumns().entries()) {
         expect(topIndices(loading.map(Math.abs), 4)).toEqual(planted[j]);
-        if (method !== "pca") expect(support(loading)).toEqual(job.nonzeros === 8 ? range(14).slice(6) : planted[j]);
+        if (!DENSE.includes(method))
+          expect(support(loading)).toEqual(job.nonzeros === 8 ? range(14).slice(6) : planted[j]);
       }
     }
   });
 });
 
 describe.each(METHOD_NAMES.slice(METHOD_NAMES.indexOf("pca") + 1))("%s", (method) => {
-  const takesCount = methodOf({ method }).settings.includes("nonzeros");
+  const { settings, findsCount, maxColumns } = methodOf({ method });
+  const takesCount = settings.includes("nonzeros");
   const small = rows.rowRange(0, 60).selectColumns([0, 1, 6, 7, 8, 10, 11, 12]);
   const gap = (left: Model, right: Model) => loadingsOf(left).minus(loadingsOf(right)).largestMagnitude();
 
@@ -77,8 +93,10 @@ describe.each(METHOD_NAMES.slice(METHOD_NAMES.indexOf("pca") + 1))("%s", (method
     }
   });
 
-  test("takes duplicated columns, and refuses more components than the rank", async () => {
+  test("takes or names duplicated columns, and refuses more components than the rank", async () => {
+    await expect(fit([small.selectColumns([0, 1, 0, 1])], { method, components: 3 })).rejects.toThrow("rank 2");
     const doubled = small.beside(small.selectColumns([7, 7]));
+    if (DEFINITE.includes(method)) return expect(fit([doubled], { method })).rejects.toThrow('"x9" follows from');
     const model = await fit(deal(doubled, 2), {
       method,
       ...(takesCount ? { nonzeros: 5 } : SPARSITY[method]),
@@ -86,22 +104,23 @@ describe.each(METHOD_NAMES.slice(METHOD_NAMES.indexOf("pca") + 1))("%s", (method
     });
     if (takesCount) expect(model.components.map(({ nonzeros }) => nonzeros)).toEqual([5, 5]);
     expect(model.components[0].explainedShare).toBeGreaterThan(model.pcaShares[0] / 3);
-    await expect(fit([small.selectColumns([0, 1, 0, 1])], { method, components: 3 })).rejects.toThrow("rank 2");
   });
 
-  test("says when it stopped short", async () => {
-    const noisy = plantedRows(60, plantedLoadings(100, 2, 4), [6, 4], 2);
-    const settings = method === "fused" ? { lambda: 1, fusion: 0.01 } : takesCount && { nonzeros: 60 };
-    const model = await fit([noisy], { method, components: 1, maxRounds: 1, tolerance: 1e-12, ...settings });
-    expect(model.components[0].converged).toBe(false);
-  });
+  // The methods that group variables do not iterate.
+  if (!findsCount)
+    test("says when it stopped short", async () => {
+      const columns = DEFINITE.includes(method) ? 20 : 100;
+      const noisy = plantedRows(60, plantedLoadings(columns, 2, 4), [6, 4], 2);
+      const own = method === "fused" ? { lambda: 1, fusion: 0.01 } : takesCount && { nonzeros: 0.6 * columns };
+      const model = await fit([noisy], { method, components: 1, maxRounds: 1, tolerance: 1e-12, ...own });
+      expect(model.components[0].converged).toBe(false);
+    });
 
   test("declares the whole covariance exactly if it asks for it, and then has a limit", async () => {
     const kinds = declaredSteps(parseJob({ method })).map(({ discloses }) => discloses);
     const { disclosed } = await fit([small], { method, components: 1 });
-    const { maxColumns } = methodOf({ method });
     expect(disclosed.some(({ kind }) => kind === "pooledCovariance")).toBe(kinds.includes("pooledCovariance"));
-    expect(maxColumns !== undefined).toBe(kinds.includes("pooledCovariance"));
+    if (kinds.includes("pooledCovariance")) expect(maxColumns).toBeDefined();
     if (maxColumns) await expect(fit([new Matrix(3, maxColumns + 1)], { method })).rejects.toThrow("takes at most");
   });
 });

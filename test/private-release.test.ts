@@ -1,5 +1,5 @@
 import { existsSync, readFileSync } from "node:fs";
-import { METHOD_NAMES } from "@fedspca/methods";
+import { METHOD_NAMES, methodOf } from "@fedspca/methods";
 import { range } from "@fedspca/numerics";
 import { compare, type JobSettings, report, simulate, transform } from "fedspca";
 import { describe, expect, onTestFinished, test } from "vitest";
@@ -42,7 +42,12 @@ describe("one release", async () => {
     "serves %s again, with no site",
     async (method) => {
       const model = await simulate({
-        job: { method, reuse: released, ...OWN_RULES[method] },
+        job: {
+          method,
+          reuse: released,
+          components: methodOf({ method }).findsCount ? "auto" : 2,
+          ...OWN_RULES[method],
+        },
       });
       expect([model.run.rounds, model.privacy, ...marksOf(model)]).toEqual([0, released.privacy, false, false]);
       expect(degreesOff(model)).toBeLessThan(15);

@@ -10,6 +10,8 @@ import { normalNoise, planted } from "./support/trust.ts";
 
 const tall = planted({ rows: 150, columns: 14, variances: [15, 8], width: 4 }, 1);
 const wide = planted({ rows: 60, columns: 90, variances: [30, 15], width: 6 }, 2);
+/** Once scaled, the two factors have about one variance, which `adaptive` cannot work with. */
+const OWN_SETTINGS = { fused: { lambda: 50, fusion: 1 }, adaptive: { scale: "none" } };
 const foldsAt = async (tables, job) =>
   (await sitesFor(tables, { validate: true, ...job })).sites.map(({ data }) => data);
 
@@ -43,12 +45,12 @@ describe("every method", async () => {
   test.each(METHOD_NAMES.filter((name) => name !== "multisource"))(
     "%s validates over the wire, in few rounds, and keeps its fit",
     async (method) => {
-      const job = { method, ...(method === "fused" && { lambda: 50, fusion: 1 }) };
+      const job = { method, ...OWN_SETTINGS[method] };
       const [plain, model] = [await inProcess.run(job), await wire.run({ ...job, validate: true })];
       expect(model.components).toMatchObject(plain.components);
       expect(model.components).toEqual((await inProcess.run({ ...job, validate: true })).components);
       expect(model.run.rounds).toBeLessThanOrEqual(3 * plain.run.rounds);
-      for (const [k, { explainedShare, heldOutShare, selected }] of model.components.entries()) {
+      for (const [k, { explainedShare, heldOutShare, selected }] of model.components.slice(0, 2).entries()) {
         expect(heldOutShare / explainedShare).toBeCloseTo(1, 0.5);
         expect(selected.slice(4 * k, 4 * k + 4)).toEqual([1, 1, 1, 1]);
       }

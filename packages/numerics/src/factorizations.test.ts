@@ -2,21 +2,27 @@ import { determinant, Matrix as LibraryMatrix, SingularValueDecomposition, solve
 import { expect, test } from "vitest";
 import {
   cholesky,
+  choleskyInverse,
   choleskySolve,
+  dot,
   fromEigen,
   gram,
   invertLower,
+  largestEigenpair,
   logDeterminant,
   Matrix,
   multiply,
   orthonormalBasis,
   orthonormalWithinPattern,
   polarFactor,
+  range,
   seededRandom,
+  sum,
   support,
   symmetricEigen,
   transposeMultiply,
   varimax,
+  wishartFactor,
 } from "./index.ts";
 
 const random = seededRandom(3);
@@ -74,3 +80,27 @@ test("varimax turns rotated blocks back", () => {
   const recovered = varimax(multiply(blocks, orthonormalBasis(random.normalMatrix(3, 3))));
   expect(recovered.data.filter((value) => Math.abs(value) > 1e-8)).toHaveLength(12);
 });
+
+test("the inverse from a Cholesky factor undoes its matrix", () => {
+  expect(fromIdentity(multiply(choleskyInverse(cholesky(positive) as Matrix), positive))).toBeLessThan(1e-12);
+});
+
+test.each([1, 2, 7, 90])("Lanczos finds the largest eigenpair of %i rows", (size) => {
+  const matrix = gram(seededRandom(size).normalMatrix(40, size));
+  const [found, wanted] = [largestEigenpair(matrix.allColumns(), 1e-10), symmetricEigen(matrix)];
+  expect(found.value / wanted.values[0]).toBeCloseTo(1, 12);
+  expect(Math.abs(dot(found.vector, wanted.vectors.column(0)))).toBeCloseTo(1, 12);
+});
+
+test.each([2, 50])(
+  "Bartlett's triangle has the means and variances of the cross-products of %i normal rows",
+  (rows) => {
+    const source = seededRandom(rows);
+    const draws = Matrix.fromRows(range(8000).map(() => gram(wishartFactor(source, rows, 3)).data));
+    for (const [entry, values] of draws.allColumns().entries()) {
+      const [mean, variance] = entry % 4 === 0 ? [rows, 2 * rows] : [0, rows];
+      expect(Math.abs(sum(values) / 8000 - mean)).toBeLessThan(4 * Math.sqrt(variance / 8000));
+      expect(sum(values.map((value) => (value - mean) ** 2)) / 8000 / variance).toBeCloseTo(1, 0.6);
+    }
+  },
+);

@@ -8,7 +8,10 @@ import {
   Matrix,
   multiply,
   orthonormalBasis,
+  powerPenalty,
+  powerThreshold,
   projectAway,
+  range,
   seededRandom,
   softThresholdOrthogonal,
   stiefel,
@@ -63,4 +66,18 @@ test("descent on the Stiefel manifold finds the leading eigenvalues", () => {
 
 test("rounding error does not break a tie", () => {
   expect(topIndices([1, 3, 3 + 1e-15, 5], 2)).toEqual([1, 3]);
+});
+
+test.each([
+  [0, Math.SQRT2, 2],
+  [1 / 2, 1.5, 1.60538],
+  [2 / 3, 1.47558, 1.40473],
+])("the threshold for |x|^%f jumps at %f, and is what a search finds", (exponent, cutoff, ofTwo) => {
+  expect(powerPenalty(cutoff, exponent)).toBeCloseTo(1, 4);
+  expect(powerThreshold(2, cutoff, exponent)).toBeCloseTo(ofTwo, 4);
+  const grid = range(8001).map((step) => step / 1000 - 4);
+  for (const value of [-3, -1.3, 0.2, cutoff - 0.01, cutoff + 0.01]) {
+    const gains = grid.map((x) => -(x === 0 ? 0 : Math.abs(x) ** exponent) - (x - value) ** 2 / 2);
+    expect(powerThreshold(value, cutoff, exponent)).toBeCloseTo(grid[topIndices(gains, 1)[0]], 2);
+  }
 });

@@ -105,7 +105,7 @@ async function fitKeepingRelease(job: ParsedJob, run: Run): Promise<{ done: Pars
       `Method ${job.method} failed on the release: ${error.message.replace(/^job: /, "")}\n` +
         "So that the release is not lost, this model holds plain PCA instead. Try again at no cost, with --reuse.",
     );
-    const done: ParsedJob = { ...job, method: "pca", components: 1, nonzeros: undefined };
+    const done: ParsedJob = { ...job, method: "pca", components: 1, leavesCount: undefined, nonzeros: undefined };
     return { done, fitted: await methodOf(done).fit({ ...run, job: done }) };
   }
 }

@@ -1,11 +1,14 @@
 // biome-ignore-all lint/suspicious/noApproximativeNumericConstant: the figures stand as they were printed
-import { Matrix, range, sum } from "@fedspca/numerics";
+import { range, sum } from "@fedspca/numerics";
 import { describe, expect, test } from "vitest";
 import { loadingsOf } from "../../../../test/support/in-process.ts";
 import {
   countsOf,
+  digits,
   figuresOf,
   lacksPitprops,
+  largestGap,
+  nonzeroLoadings,
   onPitprops,
   onThreeFactors,
   percentOf,
@@ -13,13 +16,6 @@ import {
   supportsOf,
   varianceOf,
 } from "./testing/fixtures.ts";
-
-const digits = (values: number[], places: number) => values.map((value) => Number(value.toFixed(places)));
-const nonzeroLoadings = (model) => model.components.flatMap(({ loadings }) => loadings.filter(Boolean));
-const largestGap = (found: number[], wanted: number[]) =>
-  Matrix.fromRows([found])
-    .minus(Matrix.fromRows([wanted]))
-    .largestMagnitude();
 
 describe.skipIf(lacksPitprops)("on the pit props", () => {
   test.each([

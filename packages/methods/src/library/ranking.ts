@@ -3,6 +3,7 @@ import { cholesky, choleskyInverse, fromEigen, Matrix, multiply, sum, symmetricE
 import * as z from "zod";
 import type { Method } from "../method.ts";
 import { libraryMethod, type Task } from "../toolkit/library-method.ts";
+import { largestByChance } from "../toolkit/noise-floor.ts";
 import { byScore, rankingOf } from "../toolkit/ranking.ts";
 import { refit } from "../toolkit/refit.ts";
 import { checkSharedCount, rowSquares, sharedCount, sharedSolution } from "../toolkit/shared-support.ts";
@@ -17,13 +18,13 @@ const keys = {
     .lt(2)
     .optional()
     .describe(
-      "directions with less than half this share of the variance are ignored; 0.05, or less for weak components",
+      "directions with less than half this share of the variance are ignored; by default, those that noise could give",
     ),
   variablePenalty: z
     .number()
     .min(0)
     .optional()
-    .describe("the penalty on each variable; a tenth of rankPenalty if not given"),
+    .describe("the penalty on each variable; a tenth of rankPenalty if not given, or less beyond 25 columns"),
 };
 
 /** SPCA-PSD: ranks the variables by a convex model (Zheng and others, 2023). The loadings are PCA on the best ones. */
@@ -39,8 +40,10 @@ export const ranking: Method<"ranking", typeof keys> = libraryMethod<"ranking", 
   async solve(task) {
     const { job, covariance, totalVariance } = task;
     const largest = task.pca.values[0] / totalVariance;
-    const { rankPenalty = Math.min(0.05, Number((largest / 2).toPrecision(3))) } = job;
-    const { variablePenalty = rankPenalty / 10 } = job;
+    // Any direction that is kept needs its variables, so a fixed penalty can put columns of pure noise at the top.
+    const { rankPenalty = Number(Math.min((2 * largestByChance(task)) / totalVariance, largest).toPrecision(3)) } = job;
+    // With the default rankPenalty, this leaves some of the first component, however many variables it has.
+    const { variablePenalty = rankPenalty / Math.max(10, 2 * Math.sqrt(covariance.size)) } = job;
     const tooHigh = (wayOut: string): FedspcaError =>
       new FedspcaError("input", `job: the penalties leave no variable to rank. ${wayOut}.`);
     if (rankPenalty >= 2 * largest) throw tooHigh(`Give a rankPenalty well below ${(2 * largest).toPrecision(2)}`);

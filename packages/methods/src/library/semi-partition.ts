@@ -10,6 +10,8 @@ import { mostComponents } from "../toolkit/problem.ts";
 /** Up to so many variables, every cut is tried. Beyond, grids of `GRID` cuts close in on the best. */
 const EVERY_CUT = 200;
 const GRID = 16;
+/** The variance for which a further component is worth keeping (Jolliffe, 1972). */
+const WORTH_A_CUT = 0.7;
 
 const keys = {
   minCorrelation: z
@@ -25,7 +27,7 @@ export const semiPartition: Method<"semi-partition", typeof keys> = groupingMeth
   name: "semi-partition",
   question: "Groups among many variables",
   keys,
-  maxColumns: 1000,
+  maxColumns: 2000,
   async group(task, matrix, count) {
     const { minCorrelation } = task.job;
     const most = count ?? mostComponents(task);
@@ -35,9 +37,9 @@ export const semiPartition: Method<"semi-partition", typeof keys> = groupingMeth
       const pair = strongestPair(matrix, left);
       if (Math.abs(matrix.get(pair[0], pair[1])) < minCorrelation - 1e-12) break;
       const list = listFrom(matrix, pair, left);
-      const { size, score } = bestCut(matrix, list);
+      const { size, added } = bestCut(matrix, list);
       // As printed, the method always cuts, even when one tight group is all that is left.
-      groups.push(score < 1 ? list : list.slice(0, size));
+      groups.push(added < WORTH_A_CUT ? list : list.slice(0, size));
       left = left.filter((variable) => !groups[groups.length - 1].includes(variable));
     }
     const room = most - groups.length;
@@ -68,22 +70,28 @@ function listFrom(matrix: Matrix, pair: readonly number[], variables: readonly n
   });
 }
 
-/** Maximises e1 e2 - (a1'R12 a2)^2, for the leading eigenpairs (e, a) of the list's two parts. */
-function bestCut(matrix: Matrix, list: readonly number[]): { size: number; score: number } {
-  if (list.length < 3) return { size: 1, score: 0 };
+/**
+ * Maximises the determinant of the covariance of the two parts' first principal components. `added` is that covariance's
+ * smaller eigenvalue: the variance that two components have beyond one.
+ */
+function bestCut(matrix: Matrix, list: readonly number[]): { size: number; added: number } {
+  if (list.length < 3) return { size: 1, added: 0 };
   const listed = matrix.selectRows(list).selectColumns(list);
   const part = (from: number, to: number, first: number, last: number): Float64Array[] =>
     range(to - from).map((row) => listed.row(from + row).subarray(first, last));
   const [end, isExact] = [list.length, list.length <= EVERY_CUT];
-  const scoreOf = (size: number): number => {
+  const cutAt = (size: number): { determinant: number; added: number } => {
     const [first, second] = [part(0, size, 0, size), part(size, end, size, end)].map((rows) =>
       largestEigenpair(rows, isExact ? 1e-6 : 1e-3),
     );
     const across = sum(part(0, size, size, end).map((row, i) => first.vector[i] * dot(row, second.vector)));
-    return first.value * second.value - across ** 2;
+    return {
+      determinant: first.value * second.value - across ** 2,
+      added: (first.value + second.value - Math.hypot(first.value - second.value, 2 * across)) / 2,
+    };
   };
-  const { chosen, points } = closeIn([2, end - 1], isExact ? EVERY_CUT : GRID, (size) => -scoreOf(size));
-  return { size: chosen, score: -Math.min(...points.map(({ score }) => score)) };
+  const { chosen } = closeIn([2, end - 1], isExact ? EVERY_CUT : GRID, (size) => -cutAt(size).determinant);
+  return { size: chosen, added: cutAt(chosen).added };
 }
 
 /** For a job that asks for more groups than the method finds. */

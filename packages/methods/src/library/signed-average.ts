@@ -36,7 +36,7 @@ export const signedAverage: Method<"signed-average"> = groupingMethod({
       const cause = `method signed-average finds no way to part the variables into ${counted(count ?? 1, "group")}`;
       throw new FedspcaError("input", `job: ${cause}. Ask for fewer components, or use --method semi-partition.`);
     }
-    if (count === undefined && !best.isProper) {
+    if (count === undefined && proper.length === 0) {
       task.warn(
         "At every weighting, some leading principal component wins no variable, so the method's own rule gives no " +
           "answer. This is the best grouping that passes over such components. To choose their number, give --components.",

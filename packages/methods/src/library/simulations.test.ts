@@ -13,22 +13,7 @@ import { expect, test } from "vitest";
 import { covarianceOf, plantedRows, standardisedRows, subspaceDistance, wdbc } from "../../../../test/support/data.ts";
 import { fit, loadingsOf, summaryTable } from "../../../../test/support/in-process.ts";
 import { figuresOf, varianceOf } from "./testing/fixtures.ts";
-
-/** FEDSPCA_RUNS=200 repeats the simulations as often as the papers did, and prints the means. */
-const RUNS = Number(process.env.FEDSPCA_RUNS ?? 3);
-
-async function meanOver(label: string, run: (seed: number) => Promise<number[]>): Promise<number[]> {
-  const results: number[][] = [];
-  for (const seed of range(RUNS)) results.push(await run(seed));
-  const means = Matrix.fromRows(results)
-    .allColumns()
-    .map((column) => sum(column) / RUNS);
-  if (process.env.FEDSPCA_RUNS) console.log(label, means);
-  return means;
-}
-
-/** A mean may stray from the published one by three of its standard errors. */
-const noise = (deviation: number) => (3 * deviation) / Math.sqrt(RUNS);
+import { meanOver, noise } from "./testing/repeats.ts";
 
 test.each([
   ["gpower", 50, 147],

@@ -1,5 +1,5 @@
-import type { Keys, NoKeys } from "@fedspca/core";
-import { cholesky, dot, largestEigenpair, Matrix } from "@fedspca/numerics";
+import { type Keys, type NoKeys, quotedList } from "@fedspca/core";
+import { cholesky, dot, largestEigenpair, Matrix, timesVector } from "@fedspca/numerics";
 import { onRows, sparseProduct } from "../covariance/sparse.ts";
 import type { Method } from "../method.ts";
 import { type LibraryMethod, libraryMethod, type Task } from "./library-method.ts";
@@ -8,6 +8,8 @@ import { correlationsOf } from "./whole-matrix.ts";
 
 /** Deviations that differ by more than this factor make a score depend on the units. */
 const UNEVEN = 3;
+/** A variable's correlation with another group's score may exceed that with its own group's by so much. */
+const MISPLACED = 0.3;
 
 export interface GroupingMethod<Name extends string, Own extends Keys>
   extends Pick<LibraryMethod<Name, Own>, "name" | "question" | "keys" | "maxColumns"> {
@@ -41,9 +43,28 @@ export function groupingMethod<const Name extends string, Own extends Keys = NoK
       }
       const count = task.isCountOpen ? undefined : task.job.components;
       const { vectors, ...found } = await group(task, correlationsOf(matrix), count);
+      warnOfMisplaced(task, matrix, vectors);
       return { ...found, loadings: vectors.map((vector) => ({ vector, converged: true })) };
     },
   });
+}
+
+/** No method moves a variable once it is placed, and groups of about equal variance can mislead it. */
+function warnOfMisplaced({ prepared, warn }: Task, matrix: Matrix, vectors: readonly Float64Array[]): void {
+  const correlations = vectors.map((vector) => {
+    const product = timesVector(matrix, vector);
+    const variance = dot(vector, product);
+    return product.map((covariance, i) => Math.abs(covariance) / Math.sqrt(variance * matrix.get(i, i)));
+  });
+  const misplaced = prepared.variables.filter((_, i) => {
+    const own = correlations.find((_, group) => vectors[group][i] !== 0);
+    return own && correlations.some((other) => other[i] > own[i] + MISPLACED);
+  });
+  if (misplaced.length === 0) return;
+  warn(
+    `The group of ${quotedList(misplaced)} is doubtful: another component's score fits clearly better. ` +
+      "Compare the groups with the loadings of --method varimax.",
+  );
 }
 
 /** A loading w on some variables, with R w and w'R w. */

@@ -104,7 +104,12 @@ async function fitOf<Own extends Keys>(
   const plain = described && !posed.noisy ? await describeLoadings(posed, loadings) : { components, scoreProducts };
   const marks = noiseMarks(judged, plain.components);
   warnOfNoise(judged, marks, values);
-  warnOfTwins(problem, scoreProducts, wayOutOfTwins(job, settings.includes("deflation")));
+  const own = particulars?.();
+  // A method with scores of its own keeps them uncorrelated, or says how they correlate.
+  if (own?.factorCorrelations)
+    warnOfTwins(problem, Matrix.fromRows(own.factorCorrelations), "Ask for fewer components.");
+  else if (!components[0].scoreWeights)
+    warnOfTwins(problem, scoreProducts, wayOutOfTwins(job, settings.includes("deflation")));
   const scores = {
     loadings: Matrix.fromRows(components.map((each) => each.loadings ?? [])),
     variances: plain.scoreProducts.diagonal(),
@@ -129,7 +134,7 @@ async function fitOf<Own extends Keys>(
     },
     totalVariance,
     ...(figures && { figures }),
-    ...particulars?.(),
+    ...own,
     tuning,
     rows: prepared.rows,
     chosen: Object.assign({ components: job.components }, solution.chosen),

@@ -1,18 +1,29 @@
 import { counted, FedspcaError, valueFor } from "@fedspca/core";
-import { gram, largestMagnitude, type Matrix, range, seededRandom, sum, wishartFactor } from "@fedspca/numerics";
+import {
+  gram,
+  largestMagnitude,
+  type Matrix,
+  norm,
+  range,
+  seededRandom,
+  sum,
+  varimax,
+  wishartFactor,
+} from "@fedspca/numerics";
 import * as z from "zod";
 import type { Method } from "../../method.ts";
+import { sizedLoadings } from "../../toolkit/counts.ts";
 import { libraryMethod, meanVariance, type Task } from "../../toolkit/library-method.ts";
 import { effectiveDegrees } from "../../toolkit/noise-floor.ts";
-import { principalCounts } from "../../toolkit/principal-counts.ts";
 import type { Loading } from "../../toolkit/problem.ts";
 import { byScore, rankingOf } from "../../toolkit/ranking.ts";
 import { refit } from "../../toolkit/refit.ts";
+import { sharedCount } from "../../toolkit/shared-support.ts";
 import { correlationsOf } from "../../toolkit/whole-matrix.ts";
 import { predictability } from "./predictability.ts";
 
-/** The test's number of predictors if the job gives no count. One that was chosen from the data would bias it. */
-const TEST_COUNT = 10;
+/** The number of predictors if the job gives no count. One that was chosen from the data would bias the test. */
+const PREDICTORS = 10;
 
 const keys = {
   lassoPenalty: z
@@ -38,60 +49,69 @@ export const regression: Method<"regression", typeof keys> = libraryMethod({
     const matrix = await covariance.full();
     // The paper's 0.1 would hide the weak correlations that many rows can show.
     const usual = meanVariance(task) * Math.min(0.1, 2.5 / Math.sqrt(effectiveDegrees(task)));
-    const { lassoPenalty = Number(usual.toPrecision(3)), nonzeros } = job;
-    const choices = nonzeros === undefined ? await principalCounts(task) : [];
-    const counts = range(job.components).map((j) => valueFor(nonzeros ?? choices.map(({ count }) => count), j));
-    if (nonzeros !== undefined && sum(counts) > covariance.size) throw tooMany(sum(counts), covariance.size);
+    const { lassoPenalty = Number(usual.toPrecision(3)), nonzeros, simulations } = job;
+    const counts = nonzeros === undefined ? undefined : range(job.components).map((j) => valueFor(nonzeros, j));
+    const { count, tuning } = counts ? { count: sum(counts), tuning: [] } : await sharedCount(task);
+    if (count > covariance.size) throw tooMany(count, covariance.size);
 
-    // Deflation would make a component's variables collinear, and so the most predictable again. They are deleted.
-    let left = range(covariance.size);
-    const [loadings, rankings]: [Loading[], ReturnType<typeof rank>[]] = [[], []];
-    for (const j of range(job.components)) {
-      const room = Math.floor((left.length * counts[j]) / sum(counts.slice(j)));
-      const count = Math.max(Math.min(counts[j], room, left.length - (job.components - j - 1)), 1);
-      rankings[j] = rank(matrix.selectRows(left).selectColumns(left), lassoPenalty, count);
-      const best = rankings[j].order.slice(0, count).map((at) => left[at]);
-      const { vectors, converged } = await refit(task, covariance, best);
+    const predictors = counts ? Math.max(...counts) : PREDICTORS;
+    const score = (each: Matrix, variable: number): number => predictability(each, variable, lassoPenalty, predictors);
+    const scores = range(matrix.rows).map((variable) => score(matrix, variable));
+    // Variables that nothing predicts follow in the order of their strongest correlation.
+    const others = correlationsOf(matrix).map((value, i, j) => (i === j ? 0 : value));
+    const order = byScore(scores, others.allColumns().map(largestMagnitude));
+    const loadings: Loading[] = [];
+    for (const members of await shareOut(task, order.slice(0, count), counts)) {
+      const { vectors, converged } = await refit(task, covariance, members);
       loadings.push({ vector: vectors.data, converged });
-      left = left.filter((variable) => !best.includes(variable));
     }
-    const { simulations } = job;
-    const tested = nonzeros === undefined ? TEST_COUNT : counts[0];
-    const score = (each: Matrix, variable: number): number => predictability(each, variable, lassoPenalty, tested);
     return {
       loadings,
       chosen: { lassoPenalty },
-      tuning: choices.flatMap(({ tuning }) => tuning),
+      tuning,
       particulars: () => ({
-        ranking: rankingOf(task, rankings[0].scores, rankings[0].order),
-        ...(simulations > 0 && { pValue: pValue(task, matrix, simulations, score) }),
+        ranking: rankingOf(task, scores, order),
+        ...(simulations > 0 && { pValue: pValue(task, matrix, Math.max(...scores), score) }),
       }),
       ...(simulations > 0 && { figures: { simulations } }),
     };
   },
 });
 
-/** Variables that nothing predicts follow in the order of their strongest correlation. */
-function rank(matrix: Matrix, penalty: number, count: number): { scores: number[]; order: number[] } {
-  const scores = range(matrix.rows).map((i) => predictability(matrix, i, penalty, count));
-  const others = correlationsOf(matrix).map((value, i, j) => (i === j ? 0 : value));
-  return {
-    scores,
-    order: byScore(
-      scores,
-      scores.map((_, i) => largestMagnitude(others.row(i))),
-    ),
-  };
+/**
+ * The paper has one component, and Q ranks the variables of several factors in one list. So each chosen variable goes to
+ * the rotated principal component on which it loads most, as far as the `counts` allow.
+ */
+async function shareOut(task: Task, chosen: number[], counts?: number[]): Promise<number[][]> {
+  const { components } = task.job;
+  const rotated = varimax(sizedLoadings(await refit(task, task.covariance, chosen, { count: components })));
+  const sizes = rotated
+    .selectRows(chosen)
+    .selectColumns(byScore(rotated.allColumns().map(norm)))
+    .data.map(Math.abs);
+  const [groups, left] = [range(components).map((): number[] => []), new Set(chosen)];
+  for (const entry of byScore(sizes)) {
+    const [variable, j] = [chosen[Math.floor(entry / components)], entry % components];
+    const reserved = groups.filter((group, other) => other !== j && group.length === 0).length;
+    if (groups[j].length === counts?.[j] || left.size <= reserved) continue;
+    if (left.delete(variable)) groups[j].push(variable);
+  }
+  return groups;
 }
 
 /**
  * The share of tables of independent normal columns, with these variances, whose largest Q is no less than the data's.
  * The paper's threshold is not used: on correlations it often exceeds 1, which no Q can reach.
  */
-function pValue(task: Task, matrix: Matrix, simulations: number, score: (matrix: Matrix, i: number) => number): number {
+function pValue(
+  task: Task<typeof keys>,
+  matrix: Matrix,
+  observed: number,
+  score: (matrix: Matrix, i: number) => number,
+): number {
   const [variables, deviations] = [range(matrix.rows), matrix.diagonal().map(Math.sqrt)];
-  const observed = Math.max(...variables.map((i) => score(matrix, i)));
-  const random = seededRandom(task.job.seed);
+  const { simulations, seed } = task.job;
+  const random = seededRandom(seed);
   const reached = range(simulations).filter(() => {
     const correlations = correlationsOf(gram(wishartFactor(random, effectiveDegrees(task), matrix.rows)));
     const noise = correlations.map((value, i, j) => value * deviations[i] * deviations[j]);

@@ -19,7 +19,7 @@ export function pitpropsOptimum(): number[] {
   return optimum.map(({ variance }) => variance);
 }
 
-export const onPitprops = (job: JobSettings) => fit([summaryTable(pitprops(), 180)], job);
+export const onPitprops = (job: JobSettings) => onMatrix(pitprops(), 180, job);
 
 /** The exact covariance of the three-factor example of Zou, Hastie and Tibshirani (2006). */
 export function threeFactors(): Matrix {
@@ -31,8 +31,7 @@ export function threeFactors(): Matrix {
   return multiply(factors, factors.transpose()).plus(Matrix.identity(10));
 }
 
-export const onThreeFactors = (job: JobSettings) =>
-  fit([summaryTable(threeFactors(), 1000)], { scale: "none", ...job });
+export const onThreeFactors = (job: JobSettings) => onMatrix(threeFactors(), 1000, { scale: "none", ...job });
 
 /** Each component's variables, counted from 1 as in the papers. */
 export const supportsOf = (model: Model) =>
@@ -46,3 +45,25 @@ export const percentOf = (model: Model, name: string) => 100 * sum(figuresOf(mod
 /** The variance in the span of all the loadings. */
 export const varianceOf = (model: Model) =>
   model.totalVariance * sum(model.components.map(({ explainedShare }) => explainedShare));
+
+/** A fit to a covariance or correlation matrix of so many rows. */
+export const onMatrix = (matrix: Matrix, rows: number, job: JobSettings) => fit([summaryTable(matrix, rows)], job);
+
+export const digits = (values: number[], places: number) => values.map((value) => Number(value.toFixed(places)));
+export const nonzeroLoadings = (model: Model) =>
+  model.components.flatMap(({ loadings = [] }) => loadings.filter(Boolean));
+export const largestGap = (found: ArrayLike<number>, wanted: ArrayLike<number>) =>
+  Matrix.fromRows([found])
+    .minus(Matrix.fromRows([wanted]))
+    .largestMagnitude();
+
+/** The percentage of adjusted variance in the first component, the first two, and so on. */
+export const cumulativePercents = (model: Model) =>
+  figuresOf(model, "adjustedShare").map((_, last, shares) => 100 * sum(shares.slice(0, last + 1)));
+
+/** By how much the objective rose at its worst step. It is not positive if the objective always fell. */
+export function largestRise({ history }: Model): number {
+  const objectives = history.flatMap(({ objective }) => objective ?? []);
+  if (objectives.length < 2) throw new Error("The history holds no step");
+  return Math.max(...objectives.slice(1).map((objective, step) => objective - objectives[step]));
+}
