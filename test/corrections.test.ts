@@ -137,8 +137,8 @@ test.each(METHOD_NAMES.filter((method) => method !== "multisource"))(
     const own =
       method === "fused"
         ? { lambda: 20, fusion: 1 }
-        : method.endsWith("spca")
-          ? { lambda: 30 }
+        : method.endsWith("spca") || method === "proximal"
+          ? { lambda: method === "proximal" ? 0.2 : 30 }
           : takesSetting(method, "nonzeros") && { nonzeros: 4 };
     const job = { method, components: 1, ...own };
     const wanted = await simulate({

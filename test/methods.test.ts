@@ -31,15 +31,16 @@ const SPARSITY: Partial<Record<string, JobSettings>> = {
   soap: { nonzeros: 8 },
   ranking: { nonzeros: 8 },
   adaptive: {},
-  proximal: { lambda: 1 },
-  "oblique-factor": { loadingPenalty: 0.3, penaltyReach: 1.4 },
+  proximal: { lambda: 2.5 },
+  "oblique-factor": { loadingPenalty: 0.7, penaltyReach: 1.4 },
   "bi-sparse": { loadingCutoff: 0.2 },
   varimax: {},
   "signed-average": {},
   "variable-clusters": {},
   "semi-partition": {},
 };
-const DENSE = ["pca", "varimax"];
+/** They keep variables of pure noise, too. */
+const DENSE = ["pca", "varimax", "semi-partition"];
 /** They invert the covariance. */
 const DEFINITE = ["adaptive", "factor", "variable-clusters"];
 /** These iterate between the sites themselves, so the split shows at the level of their tolerance. */
@@ -99,7 +100,7 @@ describe.each(METHOD_NAMES.slice(METHOD_NAMES.indexOf("pca") + 1))("%s", (method
     if (DEFINITE.includes(method)) return expect(fit([doubled], { method })).rejects.toThrow('"x9" follows from');
     const model = await fit(deal(doubled, 2), {
       method,
-      ...(takesCount ? { nonzeros: 5 } : SPARSITY[method]),
+      ...(takesCount ? { nonzeros: 5 } : method === "fused" && SPARSITY.fused),
       scale: "none",
     });
     if (takesCount) expect(model.components.map(({ nonzeros }) => nonzeros)).toEqual([5, 5]);

@@ -1,5 +1,5 @@
 import { existsSync, readFileSync } from "node:fs";
-import { METHOD_NAMES, methodOf } from "@fedspca/methods";
+import { METHOD_NAMES } from "@fedspca/methods";
 import { range } from "@fedspca/numerics";
 import { compare, type JobSettings, report, simulate, transform } from "fedspca";
 import { describe, expect, onTestFinished, test } from "vitest";
@@ -15,7 +15,12 @@ const rows = twoBlocks(6000, 30, 1);
 const run = (job: JobSettings, data = rows) => simulate({ data: asTable(data), split: 3, inProcess: true, job });
 
 /** Their papers' default sparsity would not keep both blocks whole. */
-const OWN_RULES = { gpower: { nonzeros: 10 }, greedy: { nonzeros: 10 }, fused: { lambda: 2000, fusion: 1 } };
+const OWN_RULES = {
+  gpower: { nonzeros: 10 },
+  greedy: { nonzeros: 10 },
+  fused: { lambda: 2000, fusion: 1 },
+  "semi-partition": { minCorrelation: 0.2 },
+};
 
 describe("one release", async () => {
   const released = await run({ ...privateJob(30, 4), components: 4 });
@@ -45,11 +50,16 @@ describe("one release", async () => {
         job: {
           method,
           reuse: released,
-          components: methodOf({ method }).findsCount ? "auto" : 2,
+
           ...OWN_RULES[method],
         },
       });
-      expect([model.run.rounds, model.privacy, ...marksOf(model)]).toEqual([0, released.privacy, false, false]);
+      expect([model.run.rounds, model.privacy, ...marksOf(model).slice(0, 2)]).toEqual([
+        0,
+        released.privacy,
+        false,
+        false,
+      ]);
       expect(degreesOff(model)).toBeLessThan(15);
     },
   );

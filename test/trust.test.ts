@@ -155,8 +155,8 @@ describe("the same factor twice", () => {
   test.each(SHARED.filter((method) => takesSetting(method, "deflation")))(
     "is cured by regression, with %s",
     async (method) => {
-      const nonzeros = takesSetting(method, "nonzeros") ? 10 : undefined;
-      const model = await fitCase("redundant", { method, nonzeros, deflation: "regression" });
+      const sparsity = takesSetting(method, "nonzeros") ? { nonzeros: 10 } : { lambda: 1.5 };
+      const model = await fitCase("redundant", { method, ...sparsity, deflation: "regression" });
       expect([groupsOf(model).sort(), model.warnings]).toEqual([["a", "b"], []]);
     },
   );

@@ -2,6 +2,7 @@ import { valueFor } from "@fedspca/core";
 import {
   addScaled,
   dot,
+  type Eigen,
   Matrix,
   median,
   newDirection,
@@ -14,11 +15,10 @@ import {
   topIndices,
 } from "@fedspca/numerics";
 import type { Covariance } from "../covariance/covariance.ts";
-import type { Eigenpairs } from "../covariance/eigenpairs.ts";
 import type { Method } from "../method.ts";
 import { deflatedBy } from "../toolkit/deflation.ts";
 import { emptied, libraryMethod, type Task } from "../toolkit/library-method.ts";
-import { effectiveDegrees } from "../toolkit/noise-floor.ts";
+import { effectiveDegrees, noiseEdge } from "../toolkit/noise-floor.ts";
 import { indistinct, type Loading } from "../toolkit/problem.ts";
 import { refit } from "../toolkit/refit.ts";
 
@@ -60,14 +60,21 @@ export const proximal: Method<"proximal"> = libraryMethod({
 });
 
 /** Unscaled, the principal components of the variables whose variance stands out (Johnstone and Lu, 2009). */
-function startingPairs(task: Task, noise: number): Promise<Eigenpairs> {
-  const { job, covariance, prepared } = task;
-  if (job.scale !== "none") return Promise.resolve(task.pca);
+async function startingPairs(task: Task, noise: number): Promise<Eigen> {
+  const { job, covariance, prepared, pca } = task;
+  if (job.scale !== "none") return pca;
   const variances = covariance.diagonal();
   const least = noise * (1 + 3 * Math.sqrt(Math.log(Math.max(covariance.size, prepared.rows)) / prepared.rows));
   const count = variances.filter((variance) => variance > least).length;
   const screened = topIndices(variances, count < job.components ? Math.max(2 * job.components, 10) : count);
-  return refit(task, covariance, screened, { count: job.components });
+  const own = await refit(task, covariance, screened, { count: job.components });
+  // Where most variables carry signal, the screen can miss a whole component.
+  const byChance = noise * noiseEdge(task, covariance.size, 0);
+  const sources = Array.from(own.values, (value, j) => (pca.values[j] - byChance > value ? pca : own));
+  return {
+    values: own.values.map((_, j) => sources[j].values[j]),
+    vectors: own.vectors.map((_, i, j) => sources[j].vectors.get(i, j)),
+  };
 }
 
 /** Minimises f(b) + penalty |b|_1 with f(b) = (|b|^2 - 2) b'S b / 2. Each trial step takes one product. */

@@ -3,7 +3,7 @@ import { cholesky, choleskyInverse, fromEigen, Matrix, multiply, sum, symmetricE
 import * as z from "zod";
 import type { Method } from "../method.ts";
 import { libraryMethod, type Task } from "../toolkit/library-method.ts";
-import { largestByChance } from "../toolkit/noise-floor.ts";
+import { largestByChance, noiseLevel } from "../toolkit/noise-floor.ts";
 import { byScore, rankingOf } from "../toolkit/ranking.ts";
 import { refit } from "../toolkit/refit.ts";
 import { checkSharedCount, rowSquares, sharedCount, sharedSolution } from "../toolkit/shared-support.ts";
@@ -41,7 +41,7 @@ export const ranking: Method<"ranking", typeof keys> = libraryMethod<"ranking", 
     const { job, covariance, totalVariance } = task;
     const largest = task.pca.values[0] / totalVariance;
     // Any direction that is kept needs its variables, so a fixed penalty can put columns of pure noise at the top.
-    const { rankPenalty = Number(Math.min((2 * largestByChance(task)) / totalVariance, largest).toPrecision(3)) } = job;
+    const { rankPenalty = Number(Math.min(2 * noiseShare(task), largest).toPrecision(3)) } = job;
     // With the default rankPenalty, this leaves some of the first component, however many variables it has.
     const { variablePenalty = rankPenalty / Math.max(10, 2 * Math.sqrt(covariance.size)) } = job;
     const tooHigh = (wayOut: string): FedspcaError =>
@@ -63,6 +63,14 @@ export const ranking: Method<"ranking", typeof keys> = libraryMethod<"ranking", 
     };
   },
 });
+
+/** The largest share of the variance that a direction of noise could have. */
+function noiseShare(task: Task): number {
+  const { pca, covariance, totalVariance } = task;
+  const even = new Float64Array(covariance.size).fill(covariance.size ** -0.5);
+  const level = noiseLevel(task, even, Array.from(pca.values).slice(0, -1));
+  return (largestByChance(task) * level * covariance.size) / totalVariance ** 2;
+}
 
 /**
  * Minimises trace((I - O) S (I - O)) + variablePenalty sum |O_j| + rankPenalty trace(O) over positive semidefinite O:
