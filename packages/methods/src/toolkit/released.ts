@@ -37,6 +37,8 @@ export function releasedData<Own extends Keys>(run: Run<Own>, release: PrivateRe
   const { values, vectors } = symmetricEigen(measured);
   const repaired = fromEigen({ vectors, values: values.map((value) => Math.max(value, 0)) }).symmetric();
 
+  // Centring brings in the noise of the sums and of the count, the more so the further a mean lies from its bounds' centre.
+  const ofCentring = mean.map((value) => 1 + (value / (ANCHOR * unit)) ** 2);
   const count = Math.round(rows);
   const center = mean.map((value, j) => bounds[places[j]].center + value * bounds[places[j]].scale);
   const squares = deviations.map((deviation, j) => (count - 1) * (deviation * bounds[places[j]].scale) ** 2);
@@ -64,6 +66,6 @@ export function releasedData<Own extends Keys>(run: Run<Own>, release: PrivateRe
     totalVariance: repaired.trace(),
     degrees: Math.max(count - 1, 1),
     pooledOnly: true,
-    noisy: { measured: whole(measured), noise: factors.map((factor) => noise * factor ** 2) },
+    noisy: { measured: whole(measured), noise: factors.map((factor, j) => noise * factor ** 2 * ofCentring[j]) },
   };
 }
