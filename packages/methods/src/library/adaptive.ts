@@ -66,20 +66,23 @@ function samplingPrecisions({ job, pca, warn }: Task, lower: Matrix, degrees: nu
       draws[j].row(draw).set(dot(vector, estimate) < 0 ? vector.map((entry) => -entry) : vector);
     }
   }
+  const means = draws.map((vectors) => Float64Array.from(vectors.allColumns(), (entries) => sum(entries) / DRAWS));
+  const unsteady = range(means.length).filter((j) => dot(means[j], estimates[j]) < STEADY);
+  if (unsteady.length > 0) warn(unsteadyWarning(unsteady));
   return draws.map((vectors, j) => {
-    const mean = Float64Array.from(vectors.allColumns(), (entries) => sum(entries) / DRAWS);
-    if (dot(mean, estimates[j]) < STEADY) {
-      warn(
-        `Component ${j + 1} has about the variance of another, so its direction is uncertain, and its zeros say little. ` +
-          "Ask for fewer components, or use --method faspca.",
-      );
-    }
     // A single column's eigenvector has no error at all.
-    const spread = gram(vectors, mean).map((total, i, k) => total / (DRAWS - 1) + (i === k ? 1e-30 : 0));
+    const spread = gram(vectors, means[j]).map((total, i, k) => total / (DRAWS - 1) + (i === k ? 1e-30 : 0));
     const root = cholesky(spread);
     if (root) return choleskyInverse(root);
     throw new FedspcaError("input", "job: the columns differ too much in size for method adaptive. Use --scale sd.");
   });
+}
+
+/** Fewer components leave the earlier eigenvectors as uncertain as they are, so they help only by leaving these out. */
+function unsteadyWarning(unsteady: readonly number[]): string {
+  const which = `${unsteady.length > 1 ? "Each of components" : "Component"} ${unsteady.map((j) => j + 1).join(", ")}`;
+  const fewer = unsteady[0] > 0 ? `--components ${unsteady[0]}, or ` : "";
+  return `${which} has about the variance of another, so its direction is uncertain, and its zeros say little. Use ${fewer}--method faspca.`;
 }
 
 /** On the path of (a - b)'O (a - b) + lambda sum |b_i / a_i|, the b with the least BIC. It solves for z = b / |a|. */

@@ -122,6 +122,15 @@ test("a variable that is left without noise is named", async () => {
   expect(warnings).toContainEqual(expect.stringMatching(/no noise in "x1".*Heywood/));
 });
 
+test("unscaled, factor warns of the units, and oblique-factor does not depend on them", async () => {
+  const stretched = PERSONALITY.map((value, i, j) => value * (i + 1) * (j + 1));
+  const job = { components: 3, scale: "none" } as const;
+  expect((await onMatrix(stretched, 200, { ...job, method: "factor" })).warnings[0]).toContain("least squares");
+  const oblique = { ...job, method: "oblique-factor", loadingPenalty: 0.1, penaltyReach: 2 } as const;
+  const shares = (await onMatrix(stretched, 200, oblique)).noiseVariances.map((noise, i) => noise / (i + 1) ** 2);
+  expect(largestGap(shares, (await onMatrix(PERSONALITY, 200, oblique)).noiseVariances)).toBeLessThan(1e-6);
+});
+
 describe("varimax", () => {
   const onLoadings = (loadings: Matrix, evenness: number) =>
     onMatrix(gram(loadings.transpose()), 100, { method: "varimax", scale: "none", evenness });

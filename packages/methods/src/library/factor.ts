@@ -4,7 +4,7 @@ import { type Factors, factorBic, factorSolution, startingFactors } from "../too
 import { closeIn } from "../toolkit/counts.ts";
 import { keepEach, keepInAll, type Sparsify } from "../toolkit/factor-model.ts";
 import { libraryMethod, type Stopping, type Task } from "../toolkit/library-method.ts";
-import { definiteCovariance } from "../toolkit/whole-matrix.ts";
+import { definiteCovariance, warnOfUnits } from "../toolkit/whole-matrix.ts";
 
 /** Counts in each pass of the search for the best BIC, and how roughly each is fitted. */
 const SEARCH_COUNTS = 8;
@@ -21,6 +21,7 @@ export const factor: Method<"factor"> = libraryMethod({
   async solve(task) {
     const { components, nonzeros } = task.job;
     const { matrix, lower } = await definiteCovariance(task);
+    warnOfUnits(task, "fits by least squares, so unscaled, it neglects the narrow variables and misjudges their noise");
     const start = startingFactors(task, matrix);
     const bic = (count: number): number =>
       factorBic(task, matrix, alternate({ ...task, ...SEARCH, record() {} }, lower, start, keepInAll(task, count)));

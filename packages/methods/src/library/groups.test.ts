@@ -2,6 +2,7 @@ import { gram, range, sum, symmetricEigen } from "@fedspca/numerics";
 import { describe, expect, test } from "vitest";
 import { plantedLoadings, plantedRows } from "../../../../test/support/data.ts";
 import { fit } from "../../../../test/support/in-process.ts";
+import { normalNoise } from "../../../../test/support/trust.ts";
 import { candidates } from "./signed-average.ts";
 import {
   cumulativePercents,
@@ -128,6 +129,20 @@ test("semi-partition finds groups among more columns than rows, and names what i
     [1, 21].map((first) => range(20).map((place) => first + place)),
   );
   expect(model.warnings).toEqual([expect.stringMatching(/No component holds \d+ variables/)]);
+});
+
+test("semi-partition finds no more groups than the data has dimensions, and says when it only fills a count", async () => {
+  const rows = normalNoise(200, 9, 1).map(Math.exp);
+  const model = await fit([rows], { method: "semi-partition", preprocess: "clr" });
+  expect([model.components.length, model.warnings[0]]).toEqual([8, expect.stringContaining('No component holds "x9"')]);
+  expect((await fit([rows], { method: "semi-partition", components: 2 })).warnings[0]).toMatch(
+    /only 0 groups.*fills 2/,
+  );
+});
+
+test("semi-partition does not take the chance correlations of a few rows for reverse coding", async () => {
+  const { warnings } = await fit([normalNoise(15, 40, 1)], { method: "semi-partition" });
+  expect(warnings.join()).not.toContain("coded in reverse");
 });
 
 test("a variable that groups of equal variance have misplaced is named", async () => {

@@ -1,7 +1,8 @@
 import { gram, Matrix, multiply, range, seededRandom, sum, support, symmetricEigen } from "@fedspca/numerics";
 import { describe, expect, test } from "vitest";
 import { plantedLoadings, plantedRows, wdbc } from "../../../../test/support/data.ts";
-import { fit, loadingsOf } from "../../../../test/support/in-process.ts";
+import { deal, fit, loadingsOf } from "../../../../test/support/in-process.ts";
+import { privateJob, twoBlocks } from "../../../../test/support/private.ts";
 import { countSeeds, normalNoise, planted } from "../../../../test/support/trust.ts";
 import {
   digits,
@@ -43,7 +44,7 @@ describe("adaptive", () => {
     const axes = plantedLoadings(8, 2, 4);
     const even = Matrix.identity(8).plus(gram(axes.transpose()), 9);
     expect((await onMatrix(even, 200, { method: "adaptive" })).warnings).toContainEqual(
-      expect.stringContaining("about the variance of another"),
+      expect.stringMatching(/components 1, 2 has about the variance of another.*Use --method faspca/),
     );
   });
 });
@@ -170,6 +171,26 @@ describe("regression", () => {
     ).toBeGreaterThan(7);
   });
 
+  test("its p-value does not depend on the units, and clr has none", async () => {
+    const [rows, job] = [spiked(100, 8, 3, 0.7, 1), { method: "regression", components: 1 }] as const;
+    const uneven = await fit([rows.map((cell, _, j) => (j === 7 ? 1e4 * cell : cell))], { ...job, scale: "none" });
+    expect(uneven.pValue).toBe((await fit([rows], job)).pValue);
+    expect(uneven.pValue).toBeLessThan(0.5);
+    const shares = await fit([rows.map(Math.exp)], { ...job, preprocess: "clr" });
+    expect([shares.pValue, shares.warnings[0]]).toEqual([undefined, expect.stringContaining("no p-value")]);
+  });
+
+  test("on a noisy release whose public centres are off, its p-value tells structure from noise", async () => {
+    const job = { method: "regression", components: 1, nonzeros: 5, simulations: 19, ...privateJob(12, 1) } as const;
+    const finds = (correlations: number[], rows: number, shift: number) => async (seed: number) => {
+      const table = twoBlocks(rows, 12, seed, correlations).map((cell) => cell + shift);
+      return (await fit(deal(table, 2), job)).pValue <= 0.05;
+    };
+    // The release's noise has no seed, so both bounds are wide.
+    expect(await countSeeds(20, finds([], 800, 1))).toBeLessThan(9);
+    expect(await countSeeds(5, finds([0.6], 1000, 0))).toBeGreaterThan(3);
+  });
+
   test("its components share no variable, and part two factors that are equally strong", async () => {
     const twins = planted({ rows: 200, columns: 30, variances: [10, 10], width: 5 }, 1);
     for (const nonzeros of [5, undefined]) {
@@ -194,6 +215,17 @@ describe("bi-sparse", () => {
       return model.ranking.filter(({ score }) => score > 0).length === 10;
     });
     expect(exact).toBeGreaterThan(47);
+  });
+
+  test("its default cut-offs give way where every variable belongs, and given ones do not", async () => {
+    const rows = planted({ rows: 300, columns: 12, variances: [30, 15], width: 6 }, 1);
+    expect(
+      supportsOf(await fit([rows], { method: "bi-sparse" }))
+        .map(String)
+        .sort(),
+    ).toEqual(["1,2,3,4,5,6", "7,8,9,10,11,12"]);
+    expect(supportsOf(await fit([rows.selectColumns([0])], { method: "bi-sparse", components: 1 }))).toEqual([[1]]);
+    await expect(fit([rows], { method: "bi-sparse", variableCutoff: 0.9 })).rejects.toThrow("no variable is left");
   });
 
   test("is PCA without its penalties", async () => {

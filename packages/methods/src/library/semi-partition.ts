@@ -5,6 +5,7 @@ import type { Method } from "../method.ts";
 import { bestIndex, closeIn } from "../toolkit/counts.ts";
 import { groupingMethod, principalVectors } from "../toolkit/grouping.ts";
 import type { Task } from "../toolkit/library-method.ts";
+import { effectiveDegrees } from "../toolkit/noise-floor.ts";
 import { mostComponents } from "../toolkit/problem.ts";
 
 /** Up to so many variables, every cut is tried. Beyond, grids of `GRID` cuts close in on the best. */
@@ -44,6 +45,8 @@ export const semiPartition: Method<"semi-partition", typeof keys> = groupingMeth
     }
     const room = most - groups.length;
     const singles = count === undefined && left.length > room ? Number(groups.length === 0) : room;
+    const isFilledUp = count !== undefined && singles > 0 && left.length > singles;
+    if (isFilledUp) task.warn(filledUpWarning(groups.length, singles));
     groups.push(...left.splice(0, singles).map((variable) => [variable]));
     while (groups.length < (count ?? 0)) splitLargest(matrix, groups);
     warnOfOutcome(task, matrix, groups, left);
@@ -100,6 +103,13 @@ function splitLargest(matrix: Matrix, groups: number[][]): void {
   groups.push(largest.splice(bestCut(matrix, largest).size));
 }
 
+function filledUpWarning(found: number, singles: number): string {
+  return (
+    `Method semi-partition finds only ${counted(found, "group")}, so it fills ${counted(singles, "component")} with the ` +
+    "first of the columns that are left over. For more groups, lower --min-correlation."
+  );
+}
+
 function warnOfOutcome(
   task: Task<typeof keys>,
   matrix: Matrix,
@@ -113,10 +123,12 @@ function warnOfOutcome(
         "they joined no group, and are too many to have a component each. To group them, lower --min-correlation.",
     );
   }
+  // Among few rows and many columns, chance alone gives strong correlations. This is Fisher's z, for all pairs at once.
+  const byChance = Math.tanh(Math.sqrt((4 * Math.log(matrix.rows) + 4) / Math.max(effectiveDegrees(task) - 2, 1)));
   for (const members of groups) {
     const outside = range(matrix.rows).filter((j) => !members.includes(j));
     const pull = outside.map((j) => -sum(members.map((i) => matrix.get(i, j))) / members.length);
-    if (!(Math.max(...pull) >= Math.max(job.minCorrelation, 0.5))) continue;
+    if (!(Math.max(...pull) >= Math.max(job.minCorrelation, 0.5, byChance))) continue;
     const [stranger, member] = [outside[bestIndex(pull)], members[0]].map((i) => quoted(prepared.variables[i]));
     warn(
       `${stranger} correlates strongly, but negatively, with the group of ${member}, and method semi-partition keeps such ` +

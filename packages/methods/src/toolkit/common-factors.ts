@@ -35,8 +35,9 @@ export interface Factors {
 export function startingFactors(task: Task, matrix: Matrix, principal: Matrix = sizedLoadings(task.pca)): Factors {
   const { method, components } = task.job;
   if (components >= matrix.rows) {
-    const cause = `method ${method} needs more variables than factors, and there are ${counted(matrix.rows, "variable")}`;
-    throw new FedspcaError("input", `job: ${cause}. Ask for fewer components, or analyse more columns.`);
+    const cause = `method ${method} needs more variables than factors, and has only ${counted(matrix.rows, "variable")}`;
+    const fewer = matrix.rows > 1 ? `, or use --components ${matrix.rows - 1} or fewer` : "";
+    throw new FedspcaError("input", `job: ${cause}. Analyse more columns${fewer}.`);
   }
   const shared = rowSquares(principal);
   return {

@@ -1,13 +1,12 @@
 import { type Keys, type NoKeys, quotedList } from "@fedspca/core";
-import { cholesky, dot, largestEigenpair, Matrix, timesVector } from "@fedspca/numerics";
+import { cholesky, dot, largestEigenpair, Matrix, RANK_TOLERANCE, support, timesVector } from "@fedspca/numerics";
 import { onRows, sparseProduct } from "../covariance/sparse.ts";
 import type { Method } from "../method.ts";
+import { describeLoadings } from "./describe.ts";
 import { type LibraryMethod, libraryMethod, type Task } from "./library-method.ts";
-import type { Solution } from "./problem.ts";
-import { correlationsOf } from "./whole-matrix.ts";
+import type { Loading, Solution } from "./problem.ts";
+import { correlationsOf, warnOfUnits } from "./whole-matrix.ts";
 
-/** Deviations that differ by more than this factor make a score depend on the units. */
-const UNEVEN = 3;
 /** A variable's correlation with another group's score may exceed that with its own group's by so much. */
 const MISPLACED = 0.3;
 
@@ -34,19 +33,32 @@ export function groupingMethod<const Name extends string, Own extends Keys = NoK
     wholeCovariance: true,
     async solve(task) {
       const matrix = await task.covariance.full();
-      const variances = matrix.diagonal();
-      if (task.job.scale === "none" && Math.max(...variances) > UNEVEN ** 2 * Math.min(...variances)) {
-        task.warn(
-          `Method ${task.job.method} groups the variables by their correlations, but unscaled, the widest variable of ` +
-            "a group dominates its score. Leave out --scale none, unless that is meant.",
-        );
-      }
+      warnOfUnits(
+        task,
+        "groups the variables by their correlations, but unscaled, the widest variable of a group dominates its score",
+      );
       const count = task.isCountOpen ? undefined : task.job.components;
       const { vectors, ...found } = await group(task, correlationsOf(matrix), count);
       warnOfMisplaced(task, matrix, vectors);
-      return { ...found, loadings: vectors.map((vector) => ({ vector, converged: true })) };
+      const loadings = vectors.map((vector) => ({ vector, converged: true }));
+      return { ...found, loadings: task.isCountOpen ? await withoutRedundant(task, loadings) : loadings };
     },
   });
+}
+
+/** There can be more groups than S has dimensions: after clr, beside a column of totals, or in a noisy release. */
+async function withoutRedundant(task: Task, loadings: readonly Loading[]): Promise<Loading[]> {
+  const { components } = await describeLoadings(
+    { ...task, covariance: task.noisy?.measured ?? task.covariance },
+    loadings,
+  );
+  const adds = components.map(({ figures }) => (figures?.adjustedShare ?? 0) > RANK_TOLERANCE);
+  const lost = loadings.flatMap(({ vector }, k) => (adds[k] ? [] : support(vector)));
+  if (lost.length > 0) {
+    const names = quotedList(lost.map((i) => task.prepared.variables[i]));
+    task.warn(`No component holds ${names}, since a further component would add no variance to the others.`);
+  }
+  return loadings.filter((_, k) => adds[k]);
 }
 
 /** No method moves a variable once it is placed, and groups of about equal variance can mislead it. */

@@ -4,11 +4,20 @@ import type { PooledData } from "./problem.ts";
 
 /** A variable counts as following from others if they leave less than this share of its variance. */
 const DEPENDENT = 1e-9;
+/** Deviations that differ by more than this factor make a result depend on the units. */
+const UNEVEN = 3;
 
 /** A variable without variance correlates with no other. */
 export function correlationsOf(covariance: Matrix): Matrix {
   const deviations = covariance.diagonal().map(Math.sqrt);
   return covariance.map((value, i, j) => (i === j ? 1 : value / (deviations[i] * deviations[j]) || 0));
+}
+
+/** For a method that is meant for variables of one size. `effect` says what becomes of it otherwise. */
+export function warnOfUnits({ job, covariance, warn }: PooledData, effect: string): void {
+  const variances = covariance.diagonal();
+  if (job.scale === "none" && Math.max(...variances) > UNEVEN ** 2 * Math.min(...variances))
+    warn(`Method ${job.method} ${effect}. Leave out --scale none, unless that is meant.`);
 }
 
 /** S with its Cholesky factor, for a method that cannot work on a singular one. */

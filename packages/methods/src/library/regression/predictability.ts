@@ -4,6 +4,11 @@ import { addScaled, type Matrix, soft, topIndices } from "@fedspca/numerics";
 const TOLERANCE = 1e-4;
 const MOST_SWEEPS = 200;
 
+/** For variables of variance 1. The paper's 0.1 would hide the weak correlations that many rows can show. */
+export function usualPenalty(degrees: number): number {
+  return Math.min(0.1, 2.5 / Math.sqrt(degrees));
+}
+
 /** Q = 2 b'S[:,i] - b'S b: the variance of variable i that the `count` largest coefficients of its lasso explain. */
 export function predictability(matrix: Matrix, target: number, penalty: number, count: number): number {
   const { members, coefficients } = lasso(matrix, target, penalty);

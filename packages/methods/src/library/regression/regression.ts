@@ -1,15 +1,5 @@
 import { counted, FedspcaError, valueFor } from "@fedspca/core";
-import {
-  gram,
-  largestMagnitude,
-  type Matrix,
-  norm,
-  range,
-  seededRandom,
-  sum,
-  varimax,
-  wishartFactor,
-} from "@fedspca/numerics";
+import { largestMagnitude, norm, range, sum, varimax } from "@fedspca/numerics";
 import * as z from "zod";
 import type { Method } from "../../method.ts";
 import { sizedLoadings } from "../../toolkit/counts.ts";
@@ -19,8 +9,9 @@ import type { Loading } from "../../toolkit/problem.ts";
 import { byScore, rankingOf } from "../../toolkit/ranking.ts";
 import { refit } from "../../toolkit/refit.ts";
 import { sharedCount } from "../../toolkit/shared-support.ts";
-import { correlationsOf } from "../../toolkit/whole-matrix.ts";
-import { predictability } from "./predictability.ts";
+import { correlationsOf, warnOfUnits } from "../../toolkit/whole-matrix.ts";
+import { pValue } from "./p-value.ts";
+import { predictability, usualPenalty } from "./predictability.ts";
 
 /** The number of predictors if the job gives no count. One that was chosen from the data would bias the test. */
 const PREDICTORS = 10;
@@ -47,16 +38,16 @@ export const regression: Method<"regression", typeof keys> = libraryMethod({
   async solve(task) {
     const { job, covariance } = task;
     const matrix = await covariance.full();
-    // The paper's 0.1 would hide the weak correlations that many rows can show.
-    const usual = meanVariance(task) * Math.min(0.1, 2.5 / Math.sqrt(effectiveDegrees(task)));
+    const usual = meanVariance(task) * usualPenalty(effectiveDegrees(task));
     const { lassoPenalty = Number(usual.toPrecision(3)), nonzeros, simulations } = job;
     const counts = nonzeros === undefined ? undefined : range(job.components).map((j) => valueFor(nonzeros, j));
     const { count, tuning } = counts ? { count: sum(counts), tuning: [] } : await sharedCount(task);
     if (count > covariance.size) throw tooMany(count, covariance.size);
 
     const predictors = counts ? Math.max(...counts) : PREDICTORS;
-    const score = (each: Matrix, variable: number): number => predictability(each, variable, lassoPenalty, predictors);
-    const scores = range(matrix.rows).map((variable) => score(matrix, variable));
+    const scores = range(matrix.rows).map((variable) => predictability(matrix, variable, lassoPenalty, predictors));
+    if (scores.every((score) => score === 0))
+      warnOfUnits(task, "has one penalty for all variables, and unscaled, it leaves every Q at zero");
     // Variables that nothing predicts follow in the order of their strongest correlation.
     const others = correlationsOf(matrix).map((value, i, j) => (i === j ? 0 : value));
     const order = byScore(scores, others.allColumns().map(largestMagnitude));
@@ -65,15 +56,18 @@ export const regression: Method<"regression", typeof keys> = libraryMethod({
       const { vectors, converged } = await refit(task, covariance, members);
       loadings.push({ vector: vectors.data, converged });
     }
+    const isTested = hasTest(task);
+    const measured = (await task.noisy?.measured.full()) ?? matrix;
+    const test = { penalty: lassoPenalty / meanVariance(task), predictors, simulations };
     return {
       loadings,
       chosen: { lassoPenalty },
       tuning,
       particulars: () => ({
         ranking: rankingOf(task, scores, order),
-        ...(simulations > 0 && { pValue: pValue(task, matrix, Math.max(...scores), score) }),
+        ...(isTested && { pValue: pValue(task, measured, test) }),
       }),
-      ...(simulations > 0 && { figures: { simulations } }),
+      ...(isTested && { figures: { simulations } }),
     };
   },
 });
@@ -99,25 +93,13 @@ async function shareOut(task: Task, chosen: number[], counts?: number[]): Promis
   return groups;
 }
 
-/**
- * The share of tables of independent normal columns, with these variances, whose largest Q is no less than the data's.
- * The paper's threshold is not used: on correlations it often exceeds 1, which no Q can reach.
- */
-function pValue(
-  task: Task<typeof keys>,
-  matrix: Matrix,
-  observed: number,
-  score: (matrix: Matrix, i: number) => number,
-): number {
-  const [variables, deviations] = [range(matrix.rows), matrix.diagonal().map(Math.sqrt)];
-  const { simulations, seed } = task.job;
-  const random = seededRandom(seed);
-  const reached = range(simulations).filter(() => {
-    const correlations = correlationsOf(gram(wishartFactor(random, effectiveDegrees(task), matrix.rows)));
-    const noise = correlations.map((value, i, j) => value * deviations[i] * deviations[j]);
-    return variables.some((i) => score(noise, i) >= observed);
-  });
-  return (1 + reached.length) / (1 + simulations);
+function hasTest({ job, warn }: Task<typeof keys>): boolean {
+  if (job.simulations === 0 || job.preprocess !== "clr") return job.simulations > 0;
+  warn(
+    "There is no p-value, since clr makes even independent columns predict each other. For a test, use " +
+      "--preprocess log. To ask for none, use --simulations 0.",
+  );
+  return false;
 }
 
 function tooMany(wanted: number, size: number): FedspcaError {
