@@ -59,6 +59,8 @@ export interface Method<Name extends string = string, Own extends Keys = NoKeys>
   /** Whether it finds its own number of components, unless the job gives one. */
   readonly findsCount?: boolean;
   readonly maxColumns?: number;
+  /** Refuses, from a site's header alone, columns that do not suit the job. */
+  checkColumns?(job: Job<Own>, variables: readonly string[]): void;
   /** Whether missing cells, and columns that a site lacks, reach the method. */
   readonly keepsGaps?: boolean;
   /** Whether the columns are parts of a whole, which must be positive. */

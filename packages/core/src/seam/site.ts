@@ -138,6 +138,8 @@ export interface Site {
   readonly noise?: NoiseSource;
   /** Writes to the site's own log, and nowhere else. */
   note?(message: string): void;
+  /** A step that sums over some of the rows withholds a sum that rests on fewer. Absent where there is no policy. */
+  readonly minRows?: number;
   /** Two released summaries must rest on the same rows, or differ in at least this many. */
   readonly minRowsChanged: number;
   /** Absent where no job bears on another. */

@@ -12,7 +12,8 @@ export const DISCLOSURES = {
   siteEffects:
     "how the sites differ: the variance that lies between them, and the columns in which one site stands out",
   folds: "the job's other summed replies once more for each of five folds, which are fixed fifths of the rows",
-  fibres: "sums over a grid's fibres, for the method `tensor`",
+  fibres:
+    "sums over chosen lines of each row's grid of columns, for method tensor; two such sums can differ by one line",
 } as const;
 export type Disclosure = keyof typeof DISCLOSURES;
 

@@ -20,6 +20,7 @@ export * from "../library/semi-partition.ts";
 export { signedAverage } from "../library/signed-average.ts";
 export * from "../library/soap.ts";
 export * from "../library/svd-threshold.ts";
+export * from "../library/tensor/tensor.ts";
 export * from "../library/uslpca.ts";
 export * from "../library/variable-clusters.ts";
 export * from "../library/varimax.ts";

@@ -43,6 +43,7 @@ export function needsOf(job: Job): Needs {
     keepsGaps,
     parts: takesParts?.(job) ?? false,
     maxColumns: (job.mostVariable ?? Infinity) <= maxColumns ? LIMITS.columns : maxColumns,
+    checkColumns: (variables) => methodOf(job).checkColumns?.(job, variables),
     extraColumns: (names) => extraColumns?.(job, names) ?? [],
   };
 }

@@ -11,6 +11,8 @@ export interface Needs {
   /** Whether every cell must be positive. */
   readonly parts: boolean;
   readonly maxColumns: number;
+  /** Throws if the method cannot analyse these columns. */
+  checkColumns?(variables: readonly string[]): void;
   /** Whether the site lets the job know of a column. The others count as absent. */
   isListed?(name: string): boolean;
   /** Find the columns in which some rows, but fewer than this, differ from the rest. */

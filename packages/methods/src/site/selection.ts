@@ -44,6 +44,7 @@ export function selectColumns(all: readonly ColumnInfo[], job: Job, needs: Needs
   const [leftOut, empty] = [ofKind("text"), takesEmpty && !job.sharedColumns ? [] : ofKind("empty")];
   const passed = new Set([...leftOut, ...empty]);
   const chosen = free.filter(({ name }) => !passed.has(name));
+  if (!job.sharedColumns) needs.checkColumns?.(chosen.map(({ name }) => name));
   requireColumnCount(chosen.length, job, job.sharedColumns ? LIMITS.columns : needs.maxColumns);
 
   const read = new Set([...chosen.map(({ name }) => name), ...extras, ...covariateRequest(covariates).numbers]);
@@ -64,6 +65,7 @@ export function selectColumns(all: readonly ColumnInfo[], job: Job, needs: Needs
 export function narrowSelection(selection: Selection, shared: readonly string[], job: Job, needs: Needs): Selection {
   const kept = new Set(shared.map(columnFinder(selection.variables)).map((index) => selection.variables[index]));
   const variables = selection.variables.filter((name) => kept.has(name));
+  needs.checkColumns?.(variables);
   requireColumnCount(variables.length, job, needs.maxColumns);
   const unused = [...selection.unused, ...selection.variables.filter((name) => !kept.has(name))];
   return { ...selection, variables, unused, likelyIds: selection.likelyIds.filter((name) => kept.has(name)) };

@@ -88,7 +88,12 @@ export async function describeLoadings(problem: Problem, loadings: readonly Load
         converged,
         figures: { adjustedShare: adjusted[index] / problem.totalVariance, ...figures },
         ...(scoreWeights && { scoreWeights: Array.from(scoreWeights, (weight) => sign * weight + 0) }),
-        ...(axisFactors && { axisFactors }),
+        ...(axisFactors && {
+          axisFactors: axisFactors.with(
+            0,
+            axisFactors[0].map((entry) => sign * entry + 0),
+          ),
+        }),
       };
     }),
     outlierRule: {

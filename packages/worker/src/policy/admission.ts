@@ -120,6 +120,7 @@ export class Admission {
       name,
       job,
       data: noRowsYet(selection),
+      minRows: policy.minRows,
       minRowsChanged: policy.minRowsChanged,
       requireRows: (rows, what) => this.judge(rows < policy.minRows ? [tooFewRows(policy, what)] : []),
     };

@@ -37,6 +37,7 @@ requireSecureSums: ${advised.requireSecureSums}
 # The kinds of answer that the site gives, beyond names, counts, means and variances. Without this key:
 ${kinds.join("\n")}
 # A list allows only what it names. Method multisource needs pooledQuantiles, pooledCovariance and sourceCovariance.
+# Method tensor needs updates and fibres. Read docs/tensor.md before you list fibres.
 # Naming folds also lets data with many columns be validated again after it changes, which can single out rows.
 # allow: [updates, pooledQuantiles, pooledCovariance, siteEffects]
 
