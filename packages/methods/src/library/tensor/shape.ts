@@ -30,7 +30,7 @@ export const tensorKeys = {
     // Two jobs with nearly the same cut-off would differ by a single fibre.
     .multipleOf(0.25)
     .optional()
-    .describe("the score that a fibre must exceed, in standard deviations, from 0 to 2 by 0.25; 0.5 if not given"),
+    .describe("the score that a fibre must exceed, in standard deviations, from 0 to 2 by 0.25; 1 if not given"),
 };
 export type TensorKeys = typeof tensorKeys;
 

@@ -29,6 +29,9 @@ import {
 } from "./shape.ts";
 import { coreStep, type FibreSums, fibreProductsStep, fibreSumsStep, type Query, unpacked } from "./steps.ts";
 
+/** A later direction takes no part if the cut-off is more of its own deviations than this: few fibres would pass. */
+const REACH = 1.5;
+
 const onGrid = sharedLoadings({
   name: "tensor",
   question: "Columns that form a grid, such as region by time",
@@ -51,7 +54,7 @@ export const tensor: Method<"tensor", TensorKeys> = {
 
 async function solve(problem: Problem<TensorKeys>): Promise<Solution<TensorKeys>> {
   const { job, sites } = problem;
-  const { fibreCutoff = 0.5, tolerance = 1e-6, maxRounds = 1000 } = job;
+  const { fibreCutoff = 1, tolerance = 1e-4, maxRounds = 1000 } = job;
   const shape = shapeOf(job);
   await requireNoHoles(problem);
 
@@ -107,12 +110,11 @@ async function climb(
 
 /**
  * The paper takes both its start and its cut-off from the longest fibre, which belongs to one row. Here both come from
- * the pooled M M'. A later direction whose scores deviate by less than the cut-off would rest on a few extreme fibres, so
- * it takes no part.
+ * the pooled M M'.
  */
 function start({ job, covariance }: Problem, products: Matrix, fibreCutoff: number): Query {
   const { values, vectors } = symmetricEigen(products);
-  const least = Math.max(fibreCutoff ** 2, RANK_TOLERANCE) * values[0];
+  const least = Math.max((fibreCutoff / REACH) ** 2, RANK_TOLERANCE) * values[0];
   const taking = range(job.components).filter((k) => k === 0 || values[k] > least);
   const fibresPerRow = covariance.size / products.rows;
   const cutoff = fibreCutoff * Math.sqrt(values[0] / fibresPerRow);
