@@ -13,7 +13,7 @@ export const DISCLOSURES = {
     "how the sites differ: the variance that lies between them, and the columns in which one site stands out",
   folds: "the job's other summed replies once more for each of five folds, which are fixed fifths of the rows",
   fibres:
-    "sums over chosen lines of each row's grid of columns, for method tensor; two such sums can differ by one line",
+    "sums of chosen fibres (runs of one row's cells) for method tensor, of which two can differ by a single fibre",
 } as const;
 export type Disclosure = keyof typeof DISCLOSURES;
 

@@ -14,7 +14,7 @@ const MOST_AXES = 5;
 export const shapeSchema = z
   .array(
     z.int().min(2, "an axis has at least 2 places").max(LONGEST_AXIS, `an axis has at most ${LONGEST_AXIS} places`),
-    "expected a list of whole numbers",
+    "expected two or more whole numbers",
   )
   .min(2, "a grid has at least 2 axes")
   .max(MOST_AXES, `a grid has at most ${MOST_AXES} axes`);

@@ -141,7 +141,7 @@ function warnOfShortfall({ sites, warn }: Problem, axis: number, { squares, with
   if (silent + empty === 0) return;
   const cause =
     silent > 0
-      ? `${silent} of ${counted(sites.names.length, "site")} withheld a sum that would rest on fewer rows than the policy's minRows`
+      ? `${silent} of ${counted(sites.names.length, "site")} withheld a sum that would rest on, or leave out, fewer rows than the policy's minRows`
       : "no fibre passed the cut-off";
   const effect =
     empty > 0
