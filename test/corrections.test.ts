@@ -1,4 +1,4 @@
-import { METHOD_NAMES } from "@fedspca/methods";
+import { METHOD_NAMES, takesSetting } from "@fedspca/methods";
 import { median, range, seededRandom, sum } from "@fedspca/numerics";
 import { type JobSettings, report, simulate, transform } from "fedspca";
 import { EigenvalueDecomposition, Matrix, solve } from "ml-matrix";
@@ -137,11 +137,9 @@ test.each(METHOD_NAMES.filter((method) => method !== "multisource"))(
     const own =
       method === "fused"
         ? { lambda: 20, fusion: 1 }
-        : method.endsWith("spca")
-          ? { lambda: 30 }
-          : ["pca", "automatic"].includes(method)
-            ? {}
-            : { nonzeros: 4 };
+        : method.endsWith("spca") || method === "proximal"
+          ? { lambda: method === "proximal" ? 0.2 : 30 }
+          : takesSetting(method, "nonzeros") && { nonzeros: 4 };
     const job = { method, components: 1, ...own };
     const wanted = await simulate({
       data: byHand({ missing: "mean", ...EVERYTHING }).scaled.to2DArray(),
