@@ -1,12 +1,17 @@
 import { readdirSync } from "node:fs";
+import { setImmediate } from "node:timers/promises";
 import { parseJob } from "@fedspca/methods";
 import { range } from "@fedspca/numerics";
-import { summariseAudit } from "@fedspca/worker";
+import { fromWorker } from "@fedspca/protocol";
+import { parsePolicy, summariseAudit } from "@fedspca/worker";
 import { afterAll, expect, test } from "vitest";
 import { inquire } from "../packages/coordinator/src/inquiries.ts";
+import { openConnection } from "../packages/fedspca/src/api/open-connection.ts";
 import { printDryRun } from "../packages/fedspca/src/cli/terminal/inquiries.ts";
-import { command } from "./support/command.ts";
+import { Dispatch } from "../packages/worker/src/dispatch.ts";
+import { command, until } from "./support/command.ts";
 import { Deployment } from "./support/deployment.ts";
+import { playWorker } from "./support/peers.ts";
 
 const table = (header: string, cell = "7") =>
   [
@@ -102,4 +107,44 @@ test("a worker of release 0.1.0 stops a dry run only if it would stop the job", 
   const verdict = async (job) => printDryRun(parseJob(job), await inquire(sites, "ann", ["old"], JSON.stringify(job)));
   await expect(verdict({})).resolves.toBeUndefined();
   await expect(verdict({ siteEffects: "center" })).rejects.toThrow("would not run at 1 site");
+});
+
+test("an analyst may have a hundred inquiries unanswered, and has the room back once they are answered", async () => {
+  const held = [];
+  const link = await playWorker(
+    deployment,
+    "slow",
+    (request) => void (request.kind === "inquiry" && held.push(request)),
+  );
+  const [ann, annAgain, bob] = await Promise.all(
+    ["ann", "ann", "bob"].map((name) => openConnection(deployment.readInvite(name, "analyst"), { direct: true })),
+  );
+  for (const connection of [ann, annAgain, bob]) deployment.onClose(() => connection.close());
+  const waiting = range(100).map(() => ann.inquire({}, { sites: ["slow"] }));
+  await until(() => held.length === 100);
+
+  const others = { sites: ["closed", "manual"] };
+  const served = others.sites.map((site) => ({ site, awaitsApproval: true }));
+  await expect(annAgain.inquire({}, others)).rejects.toThrow("100 dry runs or questions about columns");
+  expect(await bob.inquire({}, others)).toEqual(served);
+
+  const payload = Buffer.from("{}");
+  for (const { job, ticket } of held) link.send(fromWorker.encode({ kind: "reply", payload, job, ticket }));
+  await Promise.all(waiting);
+  expect(await annAgain.inquire({}, others)).toEqual(served);
+});
+
+test("a worker opens its table for one inquiry at a time, and goes on after one that fails", async () => {
+  const events = [];
+  async function openTable() {
+    events.push("open");
+    await setImmediate();
+    events.push("fail");
+    throw new Error("no connection");
+  }
+  const settings = { name: "own", state: deployment.state("own"), policy: parsePolicy({}), enforced: true };
+  const dispatch = new Dispatch(settings, { log: { warn() {} }, openTable });
+  const inquiry = { kind: "inquiry", analyst: "ann", settings: "", roster: ["own"] };
+  await Promise.all(["aaaaaaaaaaaa", "bbbbbbbbbbbb"].map((job) => dispatch.handle({ ...inquiry, job })));
+  expect(events).toEqual(["open", "fail", "open", "fail"]);
 });

@@ -9,10 +9,15 @@ import {
   toAnalyst,
 } from "@fedspca/protocol";
 import type { Socket } from "socket.io";
+import type { Members } from "./enrolment/members.ts";
+import type { Inquiries } from "./inquiries.ts";
 import type { Jobs } from "./jobs/jobs.ts";
+import { analystStatus } from "./jobs/status.ts";
 
 export interface AnalystServices {
   readonly jobs: Jobs;
+  readonly members: Members;
+  readonly inquiries: Inquiries;
   readonly log: Log;
   /** Called before each request, so that none is served after a revocation. */
   isStillValid(): boolean;
@@ -23,7 +28,7 @@ export interface AnalystServices {
 export function serveAnalyst(
   analyst: string,
   socket: Socket,
-  { jobs, log, isStillValid, signIn }: AnalystServices,
+  { jobs, members, inquiries, log, isStillValid, signIn }: AnalystServices,
 ): void {
   const watching = new Map<number, () => void>();
   const drop = (cause: string): void => log.warn({ analyst }, `dropped a message: ${cause}`);
@@ -44,10 +49,10 @@ export function serveAnalyst(
 
   function handle(request: FromAnalyst & Tag): ToAnalyst | undefined {
     const { job, ticket } = request;
-    if (request.kind === "status") return document(JSON.stringify(jobs.status(analyst)));
+    if (request.kind === "status") return document(JSON.stringify(analystStatus(jobs, members, analyst)));
     if (request.kind === "signIn") return document(JSON.stringify(signIn()));
     if (request.kind === "inquire") {
-      const answers = jobs.inquire(analyst, request.settings, request.sites);
+      const answers = inquiries.ask(analyst, request.settings, request.sites);
       void answers.then((all) => respond(request, () => document(JSON.stringify(all))));
       return undefined;
     }

@@ -9,6 +9,7 @@ import { readSettings } from "./enrolment/folder.ts";
 import { Members } from "./enrolment/members.ts";
 import { ServedCertificate } from "./enrolment/renewal.ts";
 import { Jobs } from "./jobs/jobs.ts";
+import { diskFault, operatorView } from "./jobs/status.ts";
 import { type Address, clientFinder, defaultAddress, listenOn } from "./listening.ts";
 import { serveMembers } from "./member-sockets.ts";
 import { type Pages, routes } from "./routes.ts";
@@ -61,15 +62,15 @@ export async function startCoordinator(options: CoordinatorOptions): Promise<Coo
     const members = new Members(folder);
     const jobs = new Jobs(folder, members, log);
     onClose(() => jobs.close());
-    const claim = new Claim(folder, address, () => jobs.view(), log);
+    const claim = new Claim(folder, address, () => operatorView(jobs), log);
     onClose(() => claim.remove());
     const faults = (): string[] => {
       claim.refresh(TICK_MS);
-      return [claim.fault ?? jobs.diskFault(), served?.fault].filter((fault) => fault !== undefined);
+      return [claim.fault ?? diskFault(jobs), served?.fault].filter((fault) => fault !== undefined);
     };
     const [access, base] = [new DashboardAccess(members), basePathOf(settings.url)];
     web
-      .on("request", routes({ jobs, access, pages, log, base, faults }))
+      .on("request", routes({ jobs, members, access, pages, log, base, faults }))
       .on("error", (error) => log.error({}, error.message));
     jobs.resume();
     onClose(serveMembers(web, { ...options, members, jobs, access, clientOf }));

@@ -7,6 +7,7 @@ import { serveAnalyst } from "./analysts.ts";
 import type { DashboardAccess } from "./dashboard-access.ts";
 import { guard, requestFilter } from "./enrolment/gate.ts";
 import type { Members } from "./enrolment/members.ts";
+import { Inquiries } from "./inquiries.ts";
 import type { Jobs } from "./jobs/jobs.ts";
 import type { ClientOf } from "./listening.ts";
 
@@ -35,6 +36,7 @@ export function serveMembers(web: HttpServer, services: MemberServices): () => v
     pingTimeout: 1000 * heartbeat,
   });
   const gate = guard(server, members, (site) => jobs.sites.isTaken(site), clientOf, log);
+  const inquiries = new Inquiries(jobs.sites, members);
   const applyRevocations = (): void => {
     try {
       jobs.failRevoked();
@@ -51,7 +53,14 @@ export function serveMembers(web: HttpServer, services: MemberServices): () => v
       if (!members.stillValid(member)) applyRevocations();
       return socket.connected;
     };
-    serveAnalyst(member.name, socket, { jobs, log, isStillValid, signIn: () => access.linkFor(member) });
+    serveAnalyst(member.name, socket, {
+      jobs,
+      members,
+      inquiries,
+      log,
+      isStillValid,
+      signIn: () => access.linkFor(member),
+    });
   });
 
   applyRevocations();

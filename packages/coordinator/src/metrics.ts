@@ -38,9 +38,11 @@ function registryOf({ jobs, members, faults, expires }: Measured): Registry {
   gauge("site_online", "1 while the site's worker is connected", "site", () =>
     members.activeSites().map((name) => [name, Number(jobs.sites.isOnline(name))]),
   );
-  gauge("jobs", "Jobs on record", "state", () => jobStateSchema.options.map((state) => [state, jobs.count(state)]));
+  gauge("jobs", "Jobs on record", "state", () =>
+    jobStateSchema.options.map((state) => [state, jobs.all.filter((record) => record.state === state).length]),
+  );
   gauge("jobs_waiting", "Running jobs that are queued, or wait for a site, an approval or a disk", "", () => [
-    ["", jobs.view().jobs.filter(({ waiting }) => waiting).length],
+    ["", [...jobs.unfinished.values()].filter(({ waiting }) => waiting).length],
   ]);
   if (expires()) {
     gauge("certificate_expiry_timestamp_seconds", "When the served certificate expires", "", () => [

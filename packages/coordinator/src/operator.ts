@@ -4,7 +4,8 @@ import { jobIdSchema, type Log, type Status } from "@fedspca/protocol";
 import { readView } from "./claim.ts";
 import { readSettings } from "./enrolment/folder.ts";
 import { type Member, Members } from "./enrolment/members.ts";
-import { JobStore, statusOf } from "./jobs/store.ts";
+import { statusOf } from "./jobs/status.ts";
+import { JobStore } from "./jobs/store.ts";
 
 export interface MemberStatus extends Pick<Member, "name" | "role" | "invited" | "revoked"> {
   /** Of a site that has connected to the running coordinator. */

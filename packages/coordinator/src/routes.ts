@@ -2,7 +2,9 @@ import type { IncomingMessage, OutgoingHttpHeaders, RequestListener } from "node
 import { FedspcaError, type Model, messageOf, parseModel } from "@fedspca/core";
 import { type Log, PROTOCOL_VERSIONS, parseJson, type Status } from "@fedspca/protocol";
 import { type DashboardAccess, VISIT_SECONDS } from "./dashboard-access.ts";
+import type { Members } from "./enrolment/members.ts";
 import type { Jobs } from "./jobs/jobs.ts";
+import { analystStatus } from "./jobs/status.ts";
 
 /** The dashboard's pages, handed in because they are drawn by a package further down the list. */
 export interface Pages {
@@ -48,6 +50,7 @@ export function serve(respond: (request: IncomingMessage) => Promise<Response>):
 
 export interface RouteServices {
   readonly jobs: Jobs;
+  readonly members: Members;
   readonly access: DashboardAccess;
   readonly pages: Pages;
   readonly log: Log;
@@ -57,7 +60,7 @@ export interface RouteServices {
   faults(): string[];
 }
 
-export function routes({ jobs, access, pages, log, base, faults }: RouteServices): RequestListener {
+export function routes({ jobs, members, access, pages, log, base, faults }: RouteServices): RequestListener {
   // A __Host- cookie cannot be kept to a path, and would go to all else that the host serves.
   const name = base ? "__Secure-fedspca" : "__Host-fedspca";
 
@@ -71,8 +74,8 @@ export function routes({ jobs, access, pages, log, base, faults }: RouteServices
     }
     const analyst = access.analystOf(new RegExp(`(?:^|; )${name}=([\\w-]+)`).exec(headers.cookie ?? "")?.[1] ?? "");
     if (analyst === undefined) return SIGN_IN;
-    if (path === "/") return [200, "text/html", await pages.dashboard(jobs.status(analyst))];
-    if (path === "/status") return [200, "text/html", await pages.dashboardBody(jobs.status(analyst))];
+    if (path === "/") return [200, "text/html", await pages.dashboard(analystStatus(jobs, members, analyst))];
+    if (path === "/status") return [200, "text/html", await pages.dashboardBody(analystStatus(jobs, members, analyst))];
     if (path === "/dashboard.js") return [200, "text/javascript", pages.script];
     const job = /^\/reports\/(\w+)$/.exec(path)?.[1];
     return job ? [200, "text/html", await pages.report(parseModel(parseJson(jobs.result(job, analyst))))] : NOT_FOUND;

@@ -63,6 +63,7 @@ export class Dispatch {
   /** The jobs taken on since the start that have not ended. */
   private readonly taken = new Map<string, { readonly end: AbortController; lastRound: number }>();
   private served = 0;
+  private lastInquiry: Promise<unknown> = Promise.resolve();
 
   constructor(
     private readonly settings: SiteSettings,
@@ -89,7 +90,7 @@ export class Dispatch {
   async handle(request: ToWorker & Tag): Promise<FromWorker | undefined> {
     if (request.kind === "running") return void (await this.closeAllBut(request.jobs));
     const { job } = request;
-    if (request.kind === "inquiry") return answerInquiry(this.context, request);
+    if (request.kind === "inquiry") return this.inquire(request);
     if (!this.taken.has(job) && this.served + this.taken.size >= (this.settings.once ?? Number.POSITIVE_INFINITY))
       return { kind: "waiting", cause: "its worker was started with --once, and takes no further job" };
     const entry = this.taken.get(job) ?? { end: new AbortController(), lastRound: Date.now() };
@@ -102,6 +103,14 @@ export class Dispatch {
   /** Cancels what all jobs are waiting for. They stay on record, to go on at the next start. */
   interrupt(): void {
     for (const { end } of this.taken.values()) end.abort();
+  }
+
+  /** One at a time, since each opens the table, which for a database takes a connection. */
+  private inquire(terms: Terms): Promise<FromWorker> {
+    const answer = (): Promise<FromWorker> => answerInquiry(this.context, terms);
+    const result = this.lastInquiry.then(answer, answer);
+    this.lastInquiry = result;
+    return result;
   }
 
   private inTurn<Result>(job: string, work: () => Promise<Result>): Promise<Result> {

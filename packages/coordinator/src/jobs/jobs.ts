@@ -1,20 +1,15 @@
-import { counted, FedspcaError, messageOf, naturalOrder, quoted, quotedList, RELEASE } from "@fedspca/core";
+import { counted, FedspcaError, messageOf, naturalOrder, quoted, quotedList } from "@fedspca/core";
 import { parseJob, settingsOf } from "@fedspca/methods";
-import { diskTrouble, type Log, parseJson, type Status, WIRE_LIMITS } from "@fedspca/protocol";
-import type { View } from "../claim.ts";
+import { diskTrouble, type Log, parseJson, WIRE_LIMITS } from "@fedspca/protocol";
 import type { Members } from "../enrolment/members.ts";
-import { inquire } from "../inquiries.ts";
 import { stayedAway } from "../patience.ts";
 import { Sites } from "../sites.ts";
 import { type Ending, LiveJob, type Watcher } from "./live-job.ts";
 import { nextInQueue } from "./queue.ts";
 import { absenceWarnings, rosterFrom } from "./roster.ts";
-import { type JobRecord, JobStore, statusOf } from "./store.ts";
+import { type JobRecord, JobStore } from "./store.ts";
 import type { Outcome } from "./thread-messages.ts";
 import { JobThreads } from "./threads.ts";
-
-const LISTED_JOBS = 200;
-const LIVE_POINTS = 2000;
 
 const failed = (message: string): Ending => ({ state: "failed", error: { fault: "failed", message } });
 
@@ -38,6 +33,15 @@ export class Jobs {
     this.sites = new Sites(log, (site) =>
       [...this.live].filter(([, { record }]) => record.roster.includes(site)).map(([job]) => job),
     );
+  }
+
+  /** Every job on record, oldest first. */
+  get all(): JobRecord[] {
+    return [...this.records.values()];
+  }
+
+  get unfinished(): ReadonlyMap<string, LiveJob> {
+    return this.live;
   }
 
   /** Takes up the jobs that were running when the coordinator last stopped. */
@@ -72,16 +76,6 @@ export class Jobs {
     this.admit(record, "job started");
   }
 
-  /** Without `settings`, every invited site is asked for its columns. With them, the job's sites judge them. */
-  inquire(analyst: string, settings: string, named: readonly string[]): ReturnType<typeof inquire> {
-    const roster = rosterFrom(
-      named,
-      this.members.activeSites(),
-      (site) => settings === "" || this.sites.isOnline(site),
-    );
-    return inquire(this.sites, analyst, roster, settings);
-  }
-
   cancel(job: string, analyst: string): void {
     const [{ state }, live] = [this.owned(job, analyst), this.live.get(job)];
     if (live) {
@@ -103,35 +97,6 @@ export class Jobs {
     const { state, error } = this.owned(job, analyst);
     if (state === "done") return this.store.readModel(job);
     throw new FedspcaError(error?.fault ?? "input", error?.message ?? `Job ${job} is still running.`);
-  }
-
-  status(analyst: string): Status {
-    const own = [...this.records.values()].filter((record) => record.analyst === analyst).reverse();
-    const listed = own.filter(({ state }, index) => index < LISTED_JOBS || state === "running");
-    return {
-      release: RELEASE,
-      sites: this.sites.statusOf(this.members.activeSites().sort(naturalOrder)),
-      jobs: listed.map((record) => {
-        const { round = record.rounds, waiting, history = [] } = this.live.get(record.job) ?? {};
-        return { ...statusOf(record), round, waiting, history: history.slice(-LIVE_POINTS) };
-      }),
-    };
-  }
-
-  /** Of the sites that have connected since the start, and of every analyst's unfinished jobs. */
-  view(): View {
-    const jobs = [...this.live].map(([id, { round, waiting }]) => ({ id, round, waiting }));
-    return { sites: this.sites.statusOf(), jobs };
-  }
-
-  count(state: JobRecord["state"]): number {
-    return [...this.records.values()].filter((record) => record.state === state).length;
-  }
-
-  /** Why a job cannot be stored, if one cannot. */
-  diskFault(): string | undefined {
-    const trouble = [...this.live.values()].find((live) => live.diskTrouble)?.diskTrouble;
-    return trouble && `the coordinator's disk ${trouble}`;
   }
 
   tick(seconds: number): void {

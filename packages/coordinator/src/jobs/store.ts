@@ -8,7 +8,6 @@ import {
   type Log,
   readStored,
   readText,
-  type Status,
   syncFolder,
   withFile,
   writePrivate,
@@ -46,29 +45,6 @@ function cancelled(record: JobRecord, { by }: Mark): JobRecord {
     ...record,
     state: "cancelled",
     error: { fault: "failed", message: `Job ${record.job} was cancelled${by}.` },
-  };
-}
-
-export function statusOf({
-  job,
-  analyst,
-  method,
-  roster,
-  state,
-  submitted,
-  rounds,
-  error,
-}: JobRecord): Status["jobs"][number] {
-  return {
-    id: job,
-    analyst,
-    method,
-    sites: roster,
-    state,
-    submitted,
-    round: rounds,
-    error: error?.message,
-    history: [],
   };
 }
 
