@@ -1,11 +1,11 @@
 import { isDeepStrictEqual } from "node:util";
-import { quoted, SiteError } from "@fedspca/core";
+import { quoted } from "@fedspca/core";
 import { isSigned, type SiteKey } from "@fedspca/protocol";
+import { refused } from "./job-terms.ts";
 import type { JobRecord } from "./state/job-records.ts";
 
 type StoredKeys = NonNullable<JobRecord["keys"]>;
 
-const refused = (cause: string): SiteError => new SiteError("refused", cause);
 const text = (bytes: Uint8Array): string => Buffer.from(bytes).toString("base64");
 
 /** The sites' keys as a job's record holds them, if they are signed for this job and are those that it had. */

@@ -11,7 +11,7 @@ import type { Snapshot, View, ViewColumn } from "./row-set.ts";
 export const KEPT = ".cells";
 const READ_CELLS = 1 << 19;
 
-export const keptPath = (folder: string, { digest }: Snapshot): string => join(folder, digest + KEPT);
+const keptPath = (folder: string, { digest }: Snapshot): string => join(folder, digest + KEPT);
 const draftPath = (folder: string, { digest }: Snapshot): string => join(folder, `${digest}.draft`);
 const bytesOf = ({ buffer, byteOffset, byteLength }: Uint16Array): Uint8Array =>
   new Uint8Array(buffer, byteOffset, byteLength);

@@ -8,7 +8,7 @@ import type { Policy } from "./schema.ts";
  * A site without a budget lets noise stand in for its rules on rows up to this epsilon, in all. Beyond it the noise would
  * hide too little, and a private job would be a way round those rules.
  */
-export const ALLOWANCE = 16;
+const ALLOWANCE = 16;
 
 const exceeds = (rho: number, limit: { epsilon: number; delta?: number }): boolean => rho > rhoOf(limit) * (1 + 1e-9);
 
