@@ -4,7 +4,7 @@ import { parseJob } from "@fedspca/methods";
 import { range } from "@fedspca/numerics";
 import { fromWorker } from "@fedspca/protocol";
 import { parsePolicy, summariseAudit } from "@fedspca/worker";
-import { afterAll, expect, test } from "vitest";
+import { afterAll, expect, onTestFinished, test, vi } from "vitest";
 import { inquire } from "../packages/coordinator/src/inquiries.ts";
 import { openConnection } from "../packages/fedspca/src/api/open-connection.ts";
 import { printDryRun } from "../packages/fedspca/src/cli/terminal/inquiries.ts";
@@ -134,17 +134,21 @@ test("an analyst may have a hundred inquiries unanswered, and has the room back 
   expect(await annAgain.inquire({}, others)).toEqual(served);
 });
 
-test("a worker opens its table for one inquiry at a time, and goes on after one that fails", async () => {
-  const events = [];
-  async function openTable() {
-    events.push("open");
-    await setImmediate();
-    events.push("fail");
-    throw new Error("no connection");
-  }
+test("a worker opens its table for one inquiry at a time, and goes on after one that fails or hangs", async () => {
+  vi.useFakeTimers({ toFake: ["setTimeout"] });
+  onTestFinished(() => void vi.useRealTimers());
+  const openings = [];
+  const openTable = () => new Promise((_, fail) => openings.push(fail));
   const settings = { name: "own", state: deployment.state("own"), policy: parsePolicy({}), enforced: true };
   const dispatch = new Dispatch(settings, { log: { warn() {} }, openTable });
-  const inquiry = { kind: "inquiry", analyst: "ann", settings: "", roster: ["own"] };
-  await Promise.all(["aaaaaaaaaaaa", "bbbbbbbbbbbb"].map((job) => dispatch.handle({ ...inquiry, job })));
-  expect(events).toEqual(["open", "fail", "open", "fail"]);
+  for (const letter of "abc")
+    dispatch.handle({ kind: "inquiry", job: letter.repeat(12), analyst: "ann", settings: "", roster: ["own"] });
+  await setImmediate();
+  expect(openings).toHaveLength(1);
+  openings[0](new Error("no connection"));
+  await setImmediate();
+  expect(openings).toHaveLength(2);
+  await vi.advanceTimersByTimeAsync(10_000);
+  await setImmediate();
+  expect(openings).toHaveLength(3);
 });

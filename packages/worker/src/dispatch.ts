@@ -27,6 +27,8 @@ import { openHistory } from "./state/site-history.ts";
 const IDLE_MS = 3000;
 const STALL_MS = 500;
 const LONGEST_STALL = 64;
+/** An inquiry that hangs, say on a dead line to the database, holds up the next for no longer. */
+const INQUIRY_TURN_MS = 10_000;
 
 export interface SiteSettings extends Stance {
   readonly name: string;
@@ -63,7 +65,7 @@ export class Dispatch {
   /** The jobs taken on since the start that have not ended. */
   private readonly taken = new Map<string, { readonly end: AbortController; lastRound: number }>();
   private served = 0;
-  private lastInquiry: Promise<unknown> = Promise.resolve();
+  private inquiryTurn: Promise<unknown> = Promise.resolve();
 
   constructor(
     private readonly settings: SiteSettings,
@@ -107,9 +109,13 @@ export class Dispatch {
 
   /** One at a time, since each opens the table, which for a database takes a connection. */
   private inquire(terms: Terms): Promise<FromWorker> {
-    const answer = (): Promise<FromWorker> => answerInquiry(this.context, terms);
-    const result = this.lastInquiry.then(answer, answer);
-    this.lastInquiry = result;
+    const turn = this.inquiryTurn;
+    const result = turn.then(() => answerInquiry(this.context, terms));
+    const letNextGo = (next: (value: unknown) => void): void => {
+      setTimeout(next, INQUIRY_TURN_MS).unref();
+      result.then(next, next);
+    };
+    this.inquiryTurn = turn.then(() => new Promise(letNextGo));
     return result;
   }
 
