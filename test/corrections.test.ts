@@ -131,22 +131,27 @@ test.each([
   ).toBeLessThan(1e-8);
 });
 
+const OWN_SETTINGS = {
+  faspca: { lambda: 30 },
+  fsspca: { lambda: 30 },
+  fused: { lambda: 20, fusion: 1 },
+  proximal: { lambda: 0.2 },
+  tensor: { shape: [2, 7], fibreCutoff: 0 },
+};
+
 test.each(METHOD_NAMES.filter((method) => method !== "multisource"))(
   "%s fits the corrected rows as it would fit them by hand",
   async (method) => {
-    const own =
-      method === "fused"
-        ? { lambda: 20, fusion: 1 }
-        : method.endsWith("spca") || method === "proximal"
-          ? { lambda: method === "proximal" ? 0.2 : 30 }
-          : takesSetting(method, "nonzeros") && { nonzeros: 4 };
+    const own = OWN_SETTINGS[method] ?? (takesSetting(method, "nonzeros") && { nonzeros: 4 });
+    // Choosing columns would break a grid.
+    const corrections = { ...EVERYTHING, ...(method === "tensor" && { mostVariable: undefined }) };
     const job = { method, components: 1, ...own };
     const wanted = await simulate({
-      data: byHand({ missing: "mean", ...EVERYTHING }).scaled.to2DArray(),
+      data: byHand({ missing: "mean", ...corrections }).scaled.to2DArray(),
       inProcess: true,
       job,
     });
-    const found = await run({ ...job, ...EVERYTHING, validate: true });
+    const found = await run({ ...job, ...corrections, validate: true });
     expect(loadingsOf(found).minus(loadingsOf(wanted)).largestMagnitude()).toBeLessThan(
       method === "automatic" ? 0.2 : 1e-5,
     );

@@ -7,6 +7,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { parse } from "yaml";
 import { CLI, modelIn, Running, scratch } from "./support/command.ts";
 import { projectFile } from "./support/data.ts";
+import { leastJob } from "./support/in-process.ts";
 import { freePort } from "./support/relay.ts";
 
 const pages = [
@@ -78,8 +79,8 @@ test("the README's commands run", async () => {
 
 test("the privacy page says what the steps declare", () => {
   const page = read("docs/privacy.md");
-  const kindsOf = (method: string) =>
-    [...new Set(declaredSteps(parseJob({ method })).map((step) => step.discloses))].sort();
+  const kindsOf = (method) =>
+    [...new Set(declaredSteps(parseJob(leastJob(method, 4))).map((step) => step.discloses))].sort();
   const stated = tableRows(page, "Method").flatMap(([methods, kinds]) =>
     methods.split(", ").map((method) => [method, ["basics", ...kinds.split(", ")].sort()]),
   );
@@ -88,7 +89,7 @@ test("the privacy page says what the steps declare", () => {
   );
 
   const jobs = [
-    ...METHOD_NAMES.map((method) => ({ method, scale: "mad" })),
+    ...METHOD_NAMES.map((method) => ({ ...leastJob(method, 4), scale: "mad" })),
     { epsilon: 1, columns: ["a", "b"] },
     { method: "weighted", weightSuffix: "_w" },
     { method: "multisource", scale: "none", reweight: true },

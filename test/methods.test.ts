@@ -4,7 +4,7 @@ import { Matrix, range, support, topIndices } from "@fedspca/numerics";
 import { startSimulation } from "fedspca";
 import { afterAll, describe, expect, test } from "vitest";
 import { plantedLoadings, plantedRows, wdbc } from "./support/data.ts";
-import { deal, defaultNames, fit, loadingsOf, matrixTable } from "./support/in-process.ts";
+import { deal, defaultNames, fit, leastJob, loadingsOf, matrixTable } from "./support/in-process.ts";
 
 // The planted variables come last, so that no method finds them by taking the first of equals.
 const truth = plantedLoadings(14, 2, 4).selectRows(range(14).reverse());
@@ -35,6 +35,8 @@ const SPARSITY: Partial<Record<string, JobSettings>> = {
   "oblique-factor": { loadingPenalty: 0.7, penaltyReach: 1.4 },
   "bi-sparse": { loadingCutoff: 0.2 },
   varimax: {},
+  // At the default cut-off, these small sites would withhold sums.
+  tensor: { fibreCutoff: 0.5 },
   "signed-average": {},
   "variable-clusters": {},
   "semi-partition": {},
@@ -50,7 +52,7 @@ const allLoadings = (model: Model) => (model.sources ?? [model]).map(loadingsOf)
 const withoutRun = ({ run: _run, ...model }: Model) => model;
 
 describe.each(METHOD_NAMES)("%s", (method) => {
-  const job: JobSettings = { method, scale: "none", ...(SPARSITY[method] ?? { nonzeros: 4 }) };
+  const job: JobSettings = { ...leastJob(method, 14), scale: "none", ...(SPARSITY[method] ?? { nonzeros: 4 }) };
   const { findsCount } = methodOf({ method });
 
   test("three sites equal one", async () => {
@@ -69,6 +71,8 @@ describe.each(METHOD_NAMES)("%s", (method) => {
     expect(withoutRun(model)).toEqual(withoutRun(await inProcess.run(job)));
     expect(model.components.every(({ converged }) => converged)).toBe(true);
     expect(model.components.length > 2).toBe(findsCount === true);
+    // These planted components are no Kronecker products.
+    if (method === "tensor") return;
     const planted = truth.allColumns().map(support);
     for (const loadings of allLoadings(model)) {
       for (const [j, loading] of loadings.selectColumns([0, 1]).allColumns().entries()) {
@@ -84,22 +88,25 @@ describe.each(METHOD_NAMES.slice(METHOD_NAMES.indexOf("pca") + 1))("%s", (method
   const { settings, findsCount, maxColumns } = methodOf({ method });
   const takesCount = settings.includes("nonzeros");
   const small = rows.rowRange(0, 60).selectColumns([0, 1, 6, 7, 8, 10, 11, 12]);
+  const job = leastJob(method, 8);
   const gap = (left: Model, right: Model) => loadingsOf(left).minus(loadingsOf(right)).largestMagnitude();
 
   test("needs no setting, whatever the units, and its stored job gives the same model", async () => {
-    const model = await fit([small], { method, scale: "none" });
+    const model = await fit([small], { ...job, scale: "none" });
     expect(gap(model, await fit([small], model.job))).toBeLessThan(1e-9);
     for (const unit of [1e-9, 1e12]) {
-      expect(gap(model, await fit([small.scaled(unit)], { method, scale: "none" }))).toBeLessThan(1e-6);
+      expect(gap(model, await fit([small.scaled(unit)], { ...job, scale: "none" }))).toBeLessThan(1e-6);
     }
   });
 
   test("takes or names duplicated columns, and refuses more components than the rank", async () => {
-    await expect(fit([small.selectColumns([0, 1, 0, 1])], { method, components: 3 })).rejects.toThrow("rank 2");
+    await expect(fit([small.selectColumns([0, 1, 0, 1])], { ...leastJob(method, 4), components: 3 })).rejects.toThrow(
+      "rank 2",
+    );
     const doubled = small.beside(small.selectColumns([7, 7]));
     if (DEFINITE.includes(method)) return expect(fit([doubled], { method })).rejects.toThrow('"x9" follows from');
     const model = await fit(deal(doubled, 2), {
-      method,
+      ...leastJob(method, 10),
       ...(takesCount ? { nonzeros: 5 } : method === "fused" && SPARSITY.fused),
       scale: "none",
     });
@@ -113,16 +120,22 @@ describe.each(METHOD_NAMES.slice(METHOD_NAMES.indexOf("pca") + 1))("%s", (method
       const columns = DEFINITE.includes(method) ? 20 : 100;
       const noisy = plantedRows(60, plantedLoadings(columns, 2, 4), [6, 4], 2);
       const own = method === "fused" ? { lambda: 1, fusion: 0.01 } : takesCount && { nonzeros: 0.6 * columns };
-      const model = await fit([noisy], { method, components: 1, maxRounds: 1, tolerance: 1e-12, ...own });
+      const model = await fit([noisy], {
+        ...leastJob(method, columns),
+        components: 1,
+        maxRounds: 1,
+        tolerance: 1e-12,
+        ...own,
+      });
       expect(model.components[0].converged).toBe(false);
     });
 
   test("declares the whole covariance exactly if it asks for it, and then has a limit", async () => {
-    const kinds = declaredSteps(parseJob({ method })).map(({ discloses }) => discloses);
-    const { disclosed } = await fit([small], { method, components: 1 });
+    const kinds = declaredSteps(parseJob(job)).map(({ discloses }) => discloses);
+    const { disclosed } = await fit([small], { ...job, components: 1 });
     expect(disclosed.some(({ kind }) => kind === "pooledCovariance")).toBe(kinds.includes("pooledCovariance"));
     if (kinds.includes("pooledCovariance")) expect(maxColumns).toBeDefined();
-    if (maxColumns) await expect(fit([new Matrix(3, maxColumns + 1)], { method })).rejects.toThrow("takes at most");
+    if (maxColumns) await expect(fit([new Matrix(3, maxColumns + 1)], job)).rejects.toThrow("takes at most");
   });
 });
 

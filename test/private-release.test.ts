@@ -43,7 +43,7 @@ describe("one release", async () => {
     expect((await transform({ model: released, data: asTable(rows.rowRange(0, 50)) })).scored).toBe(50);
   });
 
-  test.each(METHOD_NAMES.filter((name) => !["multisource", "weighted"].includes(name)))(
+  test.each(METHOD_NAMES.filter((name) => !["multisource", "weighted", "tensor"].includes(name)))(
     "serves %s again, with no site",
     async (method) => {
       const model = await simulate({

@@ -15,7 +15,7 @@ import { describe, expect, test } from "vitest";
 import { caseFile, fitCase, groupsOf, marksOf, supportsOf } from "./support/cases.ts";
 import { commandSync } from "./support/command.ts";
 import { covarianceOf, standardisedRows, wdbc } from "./support/data.ts";
-import { deal, fit, loadingsOf } from "./support/in-process.ts";
+import { deal, fit, leastJob, loadingsOf } from "./support/in-process.ts";
 import { FEW_OF_MANY, normalNoise, planted, recovers } from "./support/trust.ts";
 
 const SHARED = METHOD_NAMES.filter((method) => method !== "multisource");
@@ -36,11 +36,16 @@ describe("the noise floor", () => {
 
   test.each(SHARED)("%s marks noise, and leaves two real factors alone", async (method) => {
     const noise = await fit([normalNoise(120, 30, 2)], {
-      method,
+      ...leastJob(method, 30),
       ...(method === "fused" && { lambda: 1, fusion: 0.1 }),
     });
     expect(new Set(marksOf(noise))).toEqual(new Set([true]));
-    const model = await fit(deal(two, 2), { method, components: "auto" });
+    // As a grid of six by five, each factor fills one line.
+    const model = await fit(deal(two, 2), {
+      method,
+      components: "auto",
+      ...(method === "tensor" && { shape: [6, 5] }),
+    });
     expect([marksOf(model), model.warnings, model.job.components]).toEqual([[false, false], [], 2]);
   });
 

@@ -5,13 +5,17 @@ import { afterAll, describe, expect, test } from "vitest";
 import { marksOf } from "./support/cases.ts";
 import { covarianceOf, standardisedRows } from "./support/data.ts";
 import { Deployment } from "./support/deployment.ts";
-import { deal, fit, sitesFor, summaryTable } from "./support/in-process.ts";
+import { deal, defaultNames, fit, sitesFor, summaryTable } from "./support/in-process.ts";
 import { normalNoise, planted } from "./support/trust.ts";
 
 const tall = planted({ rows: 150, columns: 14, variances: [15, 8], width: 4 }, 1);
 const wide = planted({ rows: 60, columns: 90, variances: [30, 15], width: 6 }, 2);
 /** Once scaled, the two factors have about one variance, which `adaptive` cannot work with. */
-const OWN_SETTINGS = { fused: { lambda: 50, fusion: 1 }, adaptive: { scale: "none" } };
+const OWN_SETTINGS = {
+  fused: { lambda: 50, fusion: 1 },
+  adaptive: { scale: "none" },
+  tensor: { shape: [2, 4], columns: defaultNames(8) },
+};
 const foldsAt = async (tables, job) =>
   (await sitesFor(tables, { validate: true, ...job })).sites.map(({ data }) => data);
 

@@ -77,3 +77,9 @@ export async function fit(tables: (Table | Matrix)[], settings: JobSettings, min
 export function loadingsOf(model: Pick<Model, "components">): Matrix {
   return Matrix.fromColumns(model.components.map((component) => component.loadings ?? []));
 }
+
+/** The one setting that a method cannot do without: `tensor` takes an even number of columns as a grid of two rows. */
+export const leastJob = (method: JobSettings["method"], columns: number): JobSettings => ({
+  method,
+  ...(method === "tensor" && { shape: [2, columns / 2] }),
+});

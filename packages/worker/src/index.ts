@@ -6,6 +6,6 @@ export { openings, policyTemplate } from "./policy/template.ts";
 export { allowChange } from "./state/allow-change.ts";
 export { decideJob, describeWaitingJobs } from "./state/approval.ts";
 export { summariseAudit } from "./state/audit-summary.ts";
-export { siteFingerprint } from "./state/identity.ts";
+export { isStateFolder, siteFingerprint } from "./state/identity.ts";
 export { openHistory } from "./state/site-history.ts";
 export { runWorker, type WorkerOptions } from "./worker.ts";

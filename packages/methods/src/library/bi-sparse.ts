@@ -27,7 +27,7 @@ export const biSparse: Method<"bi-sparse", typeof keys> = libraryMethod({
   settings: [],
   keys,
   defaults: { tolerance: 1e-4, maxRounds: 500 },
-  maxColumns: 20_000,
+  maxColumns: 10_000,
   async solve(task) {
     const { job, covariance, principal, maxRounds } = task;
     const { variableCutoff = Math.sqrt(job.components / covariance.size), penaltyExponent: power } = job;

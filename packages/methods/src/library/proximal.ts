@@ -28,7 +28,7 @@ export const proximal: Method<"proximal"> = libraryMethod({
   question: "One component at a time, with the order of its error",
   settings: ["lambda", "deflation"],
   defaults: { tolerance: 1e-6, maxRounds: 1000 },
-  maxColumns: 20_000,
+  maxColumns: 5000,
   async solve(task) {
     const { lambda, components, deflation = "projection" } = task.job;
     await task.covariance.learnAll();

@@ -43,7 +43,7 @@ export class JobGuard {
   ) {}
 
   judgeRoster(): void {
-    this.admission.judge(rosterBreaches(this.admission.policy, this.terms.roster, this.history?.roster.sites));
+    this.admission.judge(rosterBreaches(this.admission.policy, this.terms.roster, this.history?.roster.value));
   }
 
   /** Reads the data, and returns the site if every rule lets it take the job. */

@@ -19,8 +19,10 @@ export function siteFingerprint(state: string): string {
   return fingerprintOf(publicKeyOf(siteIdentity(state)));
 }
 
+export const isStateFolder = (state: string): boolean => existsSync(identityFile(state));
+
 export function requireStateFolder(state: string): void {
-  if (existsSync(identityFile(state))) return;
+  if (isStateFolder(state)) return;
   throw new FedspcaError(
     "input",
     `${state} is no worker's state folder. Name the one given to \`fedspca worker --state\`.`,

@@ -1,7 +1,8 @@
+import { join } from "node:path";
+import * as z from "zod";
 import { RowLedger } from "../ledger/row-ledger.ts";
 import { DealLedger } from "./deal-ledger.ts";
-import { FirstPseudocount } from "./first-pseudocount.ts";
-import { FirstRoster } from "./first-roster.ts";
+import { FirstValue } from "./first-value.ts";
 import { IndicatorLedger } from "./indicator-ledger.ts";
 
 /** All that a site remembers of earlier jobs, to hold later ones to it. */
@@ -9,8 +10,10 @@ export interface SiteHistory {
   readonly rows: RowLedger;
   readonly deals: DealLedger;
   readonly indicators: IndicatorLedger;
-  readonly pseudocount: FirstPseudocount;
-  readonly roster: FirstRoster;
+  /** Set once the site has served a pseudocount on a column with few zeros. */
+  readonly pseudocount: FirstValue<number>;
+  /** The sites that `rosters: first` holds this one to. */
+  readonly roster: FirstValue<readonly string[]>;
 }
 
 export function openHistory(state: string): SiteHistory {
@@ -20,7 +23,17 @@ export function openHistory(state: string): SiteHistory {
     rows,
     deals: new DealLedger(state),
     indicators: new IndicatorLedger(state),
-    pseudocount: new FirstPseudocount(state),
-    roster: new FirstRoster(state),
+    pseudocount: new FirstValue(
+      join(state, "pseudocount.json"),
+      "pseudocount",
+      z.number(),
+      "a site's first pseudocount",
+    ),
+    roster: new FirstValue<readonly string[]>(
+      join(state, "roster.json"),
+      "sites",
+      z.array(z.string()),
+      "a site's first roster",
+    ),
   };
 }

@@ -5,6 +5,7 @@ import {
   allowChange,
   decideJob,
   describeWaitingJobs,
+  isStateFolder,
   openings,
   type Policy,
   parsePolicy,
@@ -16,7 +17,7 @@ import { type Command, InvalidArgumentError } from "commander";
 import * as z from "zod";
 import { readPolicy } from "../../api/settings-files.ts";
 import { serviceSignal } from "../terminal/interrupt.ts";
-import { print } from "../terminal/output.ts";
+import { print, tell } from "../terminal/output.ts";
 import { serviceLog } from "../terminal/service-log.ts";
 import { addReadFlags, type Flags, readOptionsFrom } from "../terminal/shared-flags.ts";
 
@@ -105,7 +106,9 @@ export function addSiteCommands(program: Command): void {
         throw new FedspcaError("input", "Two jobs were named, and `fedspca audit` takes one. Leave one out.");
       print(await summariseAudit(state, { job, ...filter }));
     });
-  command("fingerprint", "print this site's key fingerprint, for its peers to pin").action(({ state }: State) =>
-    print(siteFingerprint(state)),
-  );
+  command("fingerprint", "print this site's key fingerprint, for its peers to pin").action(({ state }: State) => {
+    const isNew = !isStateFolder(state);
+    print(siteFingerprint(state));
+    if (isNew) tell(`${state} held no key, so this is a new one. It counts only if the worker runs with that --state.`);
+  });
 }

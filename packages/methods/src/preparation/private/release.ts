@@ -91,8 +91,7 @@ export function rowsNeeded(plan: Plan, sites: number, eigenvalue: number): numbe
   const ofMoments =
     (2 * Math.sqrt(sites / plan.honestSites) * plan.columns.length ** 1.5) /
     (eigenvalue * Math.sqrt(plan.rhoOfMoments));
-  // A bin must stand five deviations of the noise high, and the fullest may hold only a fifth of the rows.
-  const ofBounds = plan.unbounded.length > 0 ? 25 * binNoise(plan, sites) : 0;
+  const ofBounds = plan.unbounded.length > 0 ? ROWS_FOR_TAILS * binNoise(plan, sites) : 0;
   // With few columns, the noise in the count and the means decides.
   return Number(
     Math.max(
