@@ -12,8 +12,11 @@ export interface EventSocket {
 }
 
 export interface Channel {
-  /** At most once: what is under way when the socket closes is lost, and must be asked for again. */
-  send(message: Uint8Array): void;
+  /**
+   * At most once: what is under way when the socket closes is lost, and must be asked for again. A small message
+   * overtakes large ones, so that one job need not wait for another's. One sent `inTurn` passes none, and none passes it.
+   */
+  send(message: Uint8Array, inTurn?: boolean): void;
 }
 
 /**
@@ -56,7 +59,7 @@ export function openChannel(
     deliver(whole);
   });
 
-  const queue: Uint8Array[] = [];
+  const queue: { message: Uint8Array; inTurn: boolean }[] = [];
   let [partBytes, roundTripMs] = [2 * SMALL_BYTES, Number.POSITIVE_INFINITY];
   const adapt = (bytes: number, tookMs: number): void => {
     roundTripMs = Math.min(roundTripMs, tookMs);
@@ -66,7 +69,7 @@ export function openChannel(
     if (bytes === partBytes || fitting < bytes) partBytes = Math.floor(Math.max(Math.min(fitting, most), SMALL_BYTES));
   };
   const sendFrom = (offset: number): void => {
-    const [message] = queue;
+    const [{ message }] = queue;
     const [end, sent] = [Math.min(offset + partBytes, message.length), performance.now()];
     socket.emit("part", message.subarray(offset, end), message.length, () => {
       adapt(end - offset, performance.now() - sent);
@@ -75,9 +78,10 @@ export function openChannel(
     });
   };
   return {
-    send(message) {
-      if (message.length <= SMALL_BYTES) socket.emit("message", message);
-      else if (queue.push(message) === 1) sendFrom(0);
+    send(message, inTurn = false) {
+      const waits = queue.some((earlier) => inTurn || earlier.inTurn);
+      if (message.length <= SMALL_BYTES && !waits) socket.emit("message", message);
+      else if (queue.push({ message, inTurn }) === 1) sendFrom(0);
     },
   };
 }

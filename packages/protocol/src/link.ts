@@ -102,5 +102,5 @@ export function openLink(invite: Invite, events: LinkEvents, options: { direct?:
     socket.on("disconnect", retry);
   }
   attempt();
-  return { send: (message) => void (socket.connected && channel.send(message)), via, close };
+  return { send: (message, inTurn) => void (socket.connected && channel.send(message, inTurn)), via, close };
 }
