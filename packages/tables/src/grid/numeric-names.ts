@@ -5,7 +5,7 @@ const HEADING =
   /^(country|region|state|city|station|species|site|class|group|time|date|year|spectrum|land|wave\w+|gene|probe|test|variable|analyte|feature)\b|^$/;
 /** No sample is called so, whatever the order of the numbers after it. */
 const CORNER = /^(gene|probe|variable|analyte|feature|parameter|compound|metabolite)s?$/i;
-const isYear = (value: number): boolean => Number.isInteger(value) && value >= 1800 && value <= 2200;
+export const isYear = (value: number): boolean => Number.isInteger(value) && value >= 1800 && value <= 2200;
 
 /** Whether a row of numbers after a text is the names (years, wavelengths), and not the first sample. */
 export function hasNumericNames(row: SampleRow, below: readonly SampleRow[], numeric: readonly number[]): boolean {

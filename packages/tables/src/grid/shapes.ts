@@ -2,6 +2,7 @@ import type { Notice } from "@fedspca/core";
 import { type Finding, noticeAt } from "../notices.ts";
 import { isNamedAsLabel, wordsOf } from "./ids.ts";
 import { longFinding, TEST_COLUMN } from "./looks-long.ts";
+import { isYear } from "./numeric-names.ts";
 import type { Reading } from "./reading.ts";
 import { distinct, median, mostly, roughNumber, shapeOf } from "./sample.ts";
 import type { SurveyedColumn } from "./survey.ts";
@@ -42,8 +43,16 @@ function looksTransposed(columns: readonly SurveyedColumn[]): boolean {
   const numbered = distinct(names.map(shapeOf)) === 1 && mostly(names, /^[A-Za-z]\D*\d{1,3}$/);
   // A corner such as "Sample" may head the row of names, if those outnumber the rows.
   const headsRows = isNamedAsLabel(first.name) && numeric.length <= 2 * first.sample.length;
-  const namedRows = !headsRows && !mostly(first.sample, /\d$/);
-  return (TEST_COLUMN.test(name) || (numbered && namedRows)) && rowsHaveOwnScales(numeric);
+  const headsSamples = (numbered && !headsRows) || (isNamedAsLabel(first.name) && areBareIds(names));
+  return (TEST_COLUMN.test(name) || (headsSamples && !mostly(first.sample, /\d$/))) && rowsHaveOwnScales(numeric);
+}
+
+/** Whole numbers that are neither years nor an axis in even steps, as wavelengths are. */
+function areBareIds(names: readonly string[]): boolean {
+  const values = names.map(Number);
+  const step = values[1] - values[0];
+  const isAxis = Math.abs(step) > 1 && values.every((value, index) => value === values[0] + index * step);
+  return names.every((name) => /^\d+$/.test(name)) && !isAxis && !values.every(isYear);
 }
 
 function rowsHaveOwnScales(columns: readonly SurveyedColumn[]): boolean {

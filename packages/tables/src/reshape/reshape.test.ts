@@ -92,10 +92,19 @@ describe("--transpose", () => {
     "id,a,b\nENSG00000141510,1,2\nENSG00000012048,3,4",
     "Element,Soil A,Soil B,Loam\nCu,41,38,45\nPb,5,6,4\nCd,0.1,0.2,0.15",
     "Wavelength (nm),a,b\n400,1,2\n402,3,4",
+    table("Sample ID,1001,1002,1003,1004").replace("MAX", "MYC"),
+    table("Patient,731,58,90412,2217").replace("MAX", "MYC"),
   ])("%j draws a warning without it", async (text) => {
     expect((await readWithNotices(saved(text))).warnings).toEqual([expect.stringContaining("--transpose")]);
     expect((await readWithNotices(saved(text), { transpose: false })).warnings).toEqual([]);
   });
+
+  test.each(["Sample,400,410,420,430", "Subject,1990,1991,1992,1993", "Species,1,2,3,4"])(
+    "%s draws none, though each row has a scale of its own",
+    async (head) => {
+      expect((await readWithNotices(saved(table(head).replace("MAX", "MYC")))).warnings).toEqual([]);
+    },
+  );
 
   const geo = `!Series_title,A study\n${"!Sample_data_row_count,3,3,3,3\n".repeat(20_000)}!series_matrix_table_begin`;
   const counts = table("Geneid,Chr,Start,End,Strand,Length,w,x,y,z", "1,5,9,+,4,", "2,1,8,-,7,", "2,20,29,-,9,");
