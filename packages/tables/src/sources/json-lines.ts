@@ -3,6 +3,7 @@ import { type Grid, typedRow } from "../grid/grid.ts";
 import type { ReadOptions } from "../options.ts";
 import { asUtf8, findEncoding } from "../text/encoding.ts";
 import { type DataFile, formatName } from "./file.ts";
+import { parseWithNaN } from "./json.ts";
 
 const MOST_LINE_MEGABYTES = 16;
 const WAY_OUT = 'Write one record on each line, such as {"hb": 12.4, "crp": null}.';
@@ -67,13 +68,10 @@ async function* linesOf(file: DataFile, encoding: string): AsyncIterable<Line[]>
 function lineOf(text: string, number: number, table: string): Line {
   let record: unknown;
   try {
-    // Python writes a missing number as NaN, which JSON does not have.
-    record = JSON.parse(text.includes("NaN") ? text.replace(/"(?:[^"\\]|\\.)*"|NaN/g, nullForNaN) : text);
+    record = parseWithNaN(text);
   } catch (error) {
     throw libraryFault(`${table}, row ${number}`, error, "a line is not valid JSON", WAY_OUT);
   }
   if (typeof record === "object" && record !== null && !Array.isArray(record)) return { number, record: { ...record } };
   throw readFault({ table, row: number }, { kind: "a line is not a record", wayOut: WAY_OUT });
 }
-
-const nullForNaN = (token: string): string => (token === "NaN" ? "null" : token);

@@ -58,6 +58,15 @@ describe("data in memory", () => {
     expect(await contentOf(await openTable(structuredClone(describeData(input))))).toEqual({ names: expected, rows });
   });
 
+  test.each(["utf8", "utf16le"] as const)("a JSON file in %s may hold Python's NaN", async (encoding) => {
+    const path = saved(Buffer.from('\ufeff[{"Größe": 1, "NaN": NaN}, {"Größe": 2, "NaN": 3}]', encoding), "labs.json");
+    const { names, rows } = await read(path);
+    expect([names, rows.flat()]).toEqual([
+      ["Größe", "NaN"],
+      [1, Number.NaN, 2, 3],
+    ]);
+  });
+
   test("null, NaN and an absent key are missing, whatever the key", async () => {
     const input = [
       JSON.parse('{"__proto__": 1, "constructor": null}'),
