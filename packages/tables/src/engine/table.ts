@@ -32,7 +32,9 @@ export async function engineTable({ url, table, options }: Address, dictionary?:
     undefined,
   );
   const translation = translate(dictionary, storedNames, name);
-  const codes = codesOf(translation.names, options);
+  const reader = new CellReader({ decimal: ".", certain: true }, options);
+  const codes = codesOf(translation.names, reader);
+  const known = [...translation.notices, ...reader.strayCodeNotices(name, translation.names)];
   const given = database.columns.map((stored, at): Column => {
     const agreed = translation.names[at];
     return {
@@ -74,7 +76,7 @@ export async function engineTable({ url, table, options }: Address, dictionary?:
     name,
     facts: [...database.facts, ...translation.facts],
     version: async () => JSON.stringify([checksum, database.columns, translation.names, [...translation.conversions]]),
-    notices: () => [...translation.notices, ...warnings, ...database.notices()],
+    notices: () => [...known, ...warnings, ...database.notices()],
     columns: async () => infos,
     contents: contentsOf(name, columns, infos, counts, rows, faults),
     async *blocks(request) {
@@ -93,10 +95,9 @@ export async function engineTable({ url, table, options }: Address, dictionary?:
 }
 
 /** The numbers that stand for a gap in each column: those for all, and its own, as in `pain=99`. */
-function codesOf(names: readonly string[], options: ReadOptions): number[][] {
-  const reader = new CellReader({ decimal: ".", certain: true }, options);
+function codesOf(names: readonly string[], reader: CellReader): number[][] {
   const codes = names.map(() => [...reader.codes]);
-  for (const { column, code } of reader.ownCodes(names)) codes[column].push(code);
+  for (const { column, code } of reader.ownCodes(names)) codes[column]?.push(code);
   return codes;
 }
 

@@ -1,5 +1,6 @@
-import { columnFinder } from "@fedspca/core";
+import { columnFinder, type Notice, quotedList } from "@fedspca/core";
 import { cellProblem, excerpt, type Problem } from "../faults.ts";
+import { noticeAt } from "../notices.ts";
 import type { ReadOptions } from "../options.ts";
 import {
   isAmbiguous,
@@ -45,13 +46,20 @@ export class CellReader {
     this.codes = this.numbersAmong(this.spellings);
   }
 
-  /** From `--missing-values NAME=99`: the codes that hold for one column alone, with its place among the `names`. */
-  ownCodes(names: readonly string[]): { column: number; code: number }[] {
+  /** From `--missing-values NAME=99`: the codes that hold for one column alone, with its place among the `names`, or -1. */
+  ownCodes(names: readonly string[]): { name: string; column: number; code: number }[] {
     return this.spellings.flatMap((spelling) => {
       const [, name, text] = /^(.+)=(.+)$/.exec(spelling) ?? [];
-      const column = name ? columnFinder(names)(name) : -1;
-      return column < 0 ? [] : this.numbersAmong([text]).map((code) => ({ column, code }));
+      return name ? this.numbersAmong([text]).map((code) => ({ name, column: columnFinder(names)(name), code })) : [];
     });
+  }
+
+  /** Under a misspelt name, a code would be read as a value. */
+  strayCodeNotices(table: string, names: readonly string[]): Notice[] {
+    const strays = this.ownCodes(names).flatMap(({ name, column }) => (column < 0 ? name : []));
+    const kind = "an entry of --missing-values names no column here";
+    const detail = `${kind}: ${quotedList(strays)}`;
+    return strays.length > 0 ? [noticeAt({ table }, { level: "notice", kind, detail })] : [];
   }
 
   private numbersAmong(spellings: readonly string[]): number[] {

@@ -297,6 +297,20 @@ test("the advice on a code spares a column in which that number is a value", asy
   expect(warnings).toEqual([]);
 });
 
+test("a code draws its warning in a column with a unit too", async () => {
+  const path = saved("age,dose\n31,2 mg\n45,3 mg\n52,-999 mg\n38,5 mg\n");
+  expect((await readWithNotices(path)).warnings).toEqual([expect.stringContaining("--missing-values -999.")]);
+  const { content, warnings } = await readWithNotices(path, { missingValues: ["-999"] });
+  expect([content.rows.map(([, dose]) => dose), warnings]).toEqual([[2, 3, Number.NaN, 5], []]);
+});
+
+test("a code for a column that is not there draws a notice", async () => {
+  const path = saved("age,pain\n31,2\n99,3\n87,1\n");
+  const told = async (...missingValues: string[]) => (await readWithNotices(path, { missingValues })).told;
+  expect(await told("aeg=99")).toMatch(/--missing-values names no column here: "aeg"/);
+  expect(await told("Age=99", "-9", "n=none")).toBe("");
+});
+
 test.each([
   ["Tube", ["101", "102", "QC", "103", "104"]],
   ["Sample", ["1.1", "1.2", "2.1", "2.2", "blank"]],

@@ -20,6 +20,8 @@ export class RowReader {
   private readonly cells: CellReader;
   private readonly codes: CodeWatch;
   private readonly numbers: Int32Array;
+  /** The same positions, but -1 for a column with a unit, in which no plain number is taken as it stands. */
+  private readonly plain: Int32Array;
   private readonly units: readonly (string | undefined)[];
   /** From `--missing-values NAME=99`, with the column's place in the request. */
   private readonly ownCodes: readonly { readonly index: number; readonly code: number }[];
@@ -51,6 +53,7 @@ export class RowReader {
     this.cells = new CellReader(style, options);
     this.codes = new CodeWatch(numbers.length);
     this.numbers = positions(numbers);
+    this.plain = Int32Array.from(numbers, ({ position, unit }) => (unit === undefined ? position : -1));
     this.units = numbers.map(({ unit }) => unit);
     this.ownCodes = this.cells
       .ownCodes(reading.columns.map(({ name }) => name))
@@ -76,18 +79,18 @@ export class RowReader {
   }
 
   readNumbers(row: Row, target: Float64Array, offset: number): void {
-    const { numbers } = this;
+    const { plain } = this;
     const { ranges } = this.codes;
     const { values } = row;
-    const count = numbers.length;
+    const count = plain.length;
     for (let index = 0; index < count; index++) {
-      const value = values[numbers[index]];
+      const value = values[plain[index]];
       // Nearly every cell is a plain number within the range that its column has shown so far.
       if (value >= ranges[index << 1] && value <= ranges[(index << 1) | 1]) target[offset + index] = value;
       else target[offset + index] = this.readUnusual(row, index);
     }
     for (const code of this.cells.codes) {
-      for (let at = offset; at < offset + numbers.length; at++) if (target[at] === code) target[at] = Number.NaN;
+      for (let at = offset; at < offset + count; at++) if (target[at] === code) target[at] = Number.NaN;
     }
     for (const { index, code } of this.ownCodes)
       if (target[offset + index] === code) target[offset + index] = Number.NaN;
@@ -124,14 +127,10 @@ export class RowReader {
 
   private readUnusual(row: Row, index: number): number {
     const plain = row.values[this.numbers[index]];
-    const unit = this.units[index];
     if (this.cells.isCode(plain)) return Number.NaN;
-    const value = Number.isNaN(plain) || unit !== undefined ? this.readCell(row, index) : plain;
-    // A column with a unit keeps an empty range, so that a number without the unit is never taken as it stands.
+    const value = Number.isNaN(plain) || this.units[index] !== undefined ? this.readCell(row, index) : plain;
     const isCode = this.cells.isCode(value) || this.ownCodes.some((own) => own.index === index && own.code === value);
-    if (unit === undefined && !Number.isNaN(value) && !isCode) {
-      this.codes.add(index, value, row.number);
-    }
+    if (!Number.isNaN(value) && !isCode) this.codes.add(index, value, row.number);
     return value;
   }
 

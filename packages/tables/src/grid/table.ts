@@ -3,6 +3,7 @@ import { converted, type Dictionary, translate } from "../dictionary/translate.t
 import { noticeAt } from "../notices.ts";
 import type { ReadOptions } from "../options.ts";
 import { type BlockOptions, readBlocks } from "./blocks.ts";
+import { CellReader } from "./cell-reader.ts";
 import { markName } from "./cells.ts";
 import type { Fact, Grid } from "./grid.ts";
 import type { Layout } from "./layout.ts";
@@ -65,6 +66,7 @@ export async function gridTable(
     ...layout.notices,
     ...layout.underNames,
     ...translation.notices,
+    ...new CellReader(reading.style, options).strayCodeNotices(table, translation.names),
     ...shapeWarnings(reading),
     ...reading.columns.flatMap(({ name, finding }) => (finding ? noticeAt({ table, column: name }, finding) : [])),
   ];
