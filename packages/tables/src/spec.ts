@@ -1,6 +1,6 @@
 import { basename, resolve } from "node:path";
 import { describeIssue, FedspcaError } from "@fedspca/core";
-import { checkedTable, isClickHouse } from "./engine/address.ts";
+import { checkedTable, isClickHouse, isPostgres } from "./engine/address.ts";
 import type { DataInput } from "./input.ts";
 import { type ReadOptions, readOptionsSchema } from "./options.ts";
 import { type Packed, pack } from "./sources/pack.ts";
@@ -29,7 +29,7 @@ export function describeData(input: DataInput, given: ReadOptions = {}): DataSpe
   if (table !== undefined || where !== undefined || (typeof input === "string" && isClickHouse(input)))
     return { kind: "engine", ...checkedTable(input, options), options };
   if (typeof input !== "string") return { ...pack(input, "the data"), options };
-  if (/^postgres(ql)?:\/\//i.test(input)) return { kind: "postgres", url: input, options };
+  if (isPostgres(input)) return { kind: "postgres", url: input, options };
   if (/^[a-z][a-z\d+.-]+:\/\//i.test(input)) {
     throw new FedspcaError(
       "input",

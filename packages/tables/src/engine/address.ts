@@ -13,11 +13,12 @@ const WITH_A_TABLE: readonly string[] = [
 const wrong = (message: string): FedspcaError => new FedspcaError("input", message);
 
 export const isClickHouse = (url: string): boolean => /^clickhouse:\/\//i.test(url);
+export const isPostgres = (url: string): boolean => /^postgres(ql)?:\/\//i.test(url);
 
 /** No message repeats the URL, which may hold a password. */
 export function checkedTable(url: DataInput, options: ReadOptions): { url: string; table: string } {
   const { table } = options;
-  if (typeof url !== "string" || !(isClickHouse(url) || /^postgres(ql)?:\/\//i.test(url)))
+  if (typeof url !== "string" || !(isClickHouse(url) || isPostgres(url)))
     throw wrong("--table and --where need a clickhouse:// or postgres:// URL as the data. Leave them out for a file.");
   if (table === undefined) {
     throw wrong(

@@ -3,7 +3,8 @@ import { type EngineColumn, type EngineRows, MOST_VALUES } from "@fedspca/core";
 import type { Conversion } from "../dictionary/translate.ts";
 import { readFault } from "../faults.ts";
 import { cellText } from "../grid/grid.ts";
-import { DATABASE, type Database, type Sql, type StoredColumn } from "./database.ts";
+import { DATABASE } from "../sources/connections.ts";
+import type { Database, Sql, StoredColumn } from "./database.ts";
 
 /** An expression, and the condition under which it is no gap. Without one, it never is. */
 export interface Cell {

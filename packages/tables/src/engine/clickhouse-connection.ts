@@ -4,8 +4,14 @@ import https from "node:https";
 import { ClickHouseError, ClickHouseLogLevel, createClient } from "@clickhouse/client";
 import { messageOf, type SiteError } from "@fedspca/core";
 import { libraryFault, readFault } from "../faults.ts";
-import { announceQuery } from "../sources/cancelling.ts";
-import { CHECK_THE_TABLE, DATABASE } from "./database.ts";
+import {
+  announceQuery,
+  CONNECT_MILLISECONDS,
+  causesOf,
+  DATABASE,
+  KEEP_ALIVE_MILLISECONDS,
+} from "../sources/connections.ts";
+import { CHECK_THE_TABLE } from "./database.ts";
 import { decodedRows, selectList } from "./row-binary.ts";
 
 type Settings = Readonly<Record<string, string>>;
@@ -39,8 +45,6 @@ const WANTED: Settings = {
 
 /** A summary may take hours, in which the server says nothing. This is the longest that a timer takes. */
 const QUERY_MILLISECONDS = 2 ** 31 - 1;
-const CONNECT_MILLISECONDS = 15_000;
-const KEEP_ALIVE_MILLISECONDS = 30_000;
 const PASSING = /E(CONN|HOST|NET|AI_|ADDR|TIMEDOUT|NOTFOUND|PIPE)|Timeout|socket hang up/;
 const SHARD_AWAY = /All connection tries failed/;
 
@@ -82,8 +86,7 @@ function addressOf(given: string): Record<"url" | "username" | "database" | "pas
 
 /** A fault that waiting may mend has `passing` set. */
 function faultOf(error: unknown, kind: string, wayOut: string): SiteError {
-  // When all of a name's addresses fail, Node's own message is empty.
-  const cause = (error instanceof AggregateError ? error.errors : [error]).map(messageOf).join("; ");
+  const cause = causesOf(error).map(messageOf).join("; ");
   const isAnswer = error instanceof ClickHouseError || cause.includes("DB::");
   // The server repeats the whole query in some of its messages.
   const fault = libraryFault(DATABASE, cause.replace(/\s+/g, " ").trim().slice(0, 400), kind, wayOut);

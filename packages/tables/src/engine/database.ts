@@ -2,8 +2,8 @@
 import { type Notice, quoted, type SiteError } from "@fedspca/core";
 import { readFault } from "../faults.ts";
 import type { Fact } from "../grid/grid.ts";
+import { DATABASE } from "../sources/connections.ts";
 
-export const DATABASE = "the database";
 export const CHECK_THE_TABLE =
   "Check --table and --where, that the user may read the table, and that every shard is running.";
 

@@ -1,11 +1,11 @@
 import type { Notice } from "@fedspca/core";
 import pg from "pg";
 import { noticeAt } from "../notices.ts";
+import { DATABASE } from "../sources/connections.ts";
 import { type Batch, batchRowsFor, fetched, NUMBER_TYPES, session, WHOLE_TYPES } from "../sources/postgres.ts";
 import { readingsOf } from "./address.ts";
 import {
   CHECK_THE_TABLE,
-  DATABASE,
   type Database,
   noSuchTable,
   SHARED,

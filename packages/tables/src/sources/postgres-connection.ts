@@ -4,10 +4,9 @@ import { messageOf } from "@fedspca/core";
 import pg from "pg";
 import * as z from "zod";
 import { libraryFault } from "../faults.ts";
-import { type Attempt, routeTo, TABLE } from "./postgres-tls.ts";
+import { CONNECT_MILLISECONDS, causesOf, DATABASE, KEEP_ALIVE_MILLISECONDS } from "./connections.ts";
+import { type Attempt, routeTo } from "./postgres-tls.ts";
 
-const CONNECT_MILLISECONDS = 15_000;
-const KEEP_ALIVE_MILLISECONDS = 30_000;
 const CANCEL_REQUEST = 80_877_102;
 
 /** Out of reach, starting, stopping or full: it may answer later, unchanged. */
@@ -66,15 +65,14 @@ export async function connect(given: string): Promise<Connected> {
       return await attempt(url, way);
     } catch (error) {
       if (way !== attempts.at(-1) && matches(/does not support SSL/, error)) continue;
-      // When all of a name's addresses fail, Node's own message is empty.
-      errors.push(...(error instanceof AggregateError ? error.errors : [error]));
+      errors.push(...causesOf(error));
       if (!matches(TURNED_DOWN, error)) break;
     }
   }
   const wayOut = matches(UNTRUSTED, errors.at(-1))
     ? "Name the file of the server's authority in PGSSLROOTCERT, and the server as its certificate does. With sslmode no-verify, the line is encrypted but the server is not verified."
     : "Check the URL, that the server runs, and the password in the environment variable PGPASSWORD.";
-  const fault = libraryFault(TABLE, errors.map(messageOf).join("; "), "no connection could be made", wayOut);
+  const fault = libraryFault(DATABASE, errors.map(messageOf).join("; "), "no connection could be made", wayOut);
   throw Object.assign(fault, { passing: matches(PASSING, errors.at(-1)) });
 }
 

@@ -4,8 +4,7 @@ import { join } from "node:path";
 import type { ConnectionOptions, SecureVersion } from "node:tls";
 import { quoted, type SiteError } from "@fedspca/core";
 import { libraryFault, readFault } from "../faults.ts";
-
-export const TABLE = "the database";
+import { DATABASE } from "./connections.ts";
 
 /** One way to connect. */
 export interface Attempt {
@@ -57,7 +56,7 @@ const UNSUPPORTED: readonly [parameter: string, variable: string, ...harmless: s
 const MODES = ["disable", "allow", "prefer", "require", "verify-ca", "verify-full", "no-verify"];
 const PLAIN: Attempt = { ssl: false, sslnegotiation: "postgres", tls: "off" };
 
-const refusal = (kind: string, wayOut: string): SiteError => readFault({ table: TABLE }, { kind, wayOut });
+const refusal = (kind: string, wayOut: string): SiteError => readFault({ table: DATABASE }, { kind, wayOut });
 
 /** Where libpq would verify less than release 0.1.0 did with the same settings, that release's rule stands. */
 export function routeTo(given: string, environment: Environment = process.env): Route {
@@ -131,6 +130,6 @@ function readSetting(name: string, path: string, usual: string, { HOME, APPDATA 
   try {
     return readFileSync(path || join(folder ?? "", usual));
   } catch (error) {
-    throw libraryFault(TABLE, error, `the file of ${name} cannot be read`, "Check its path and its permissions.");
+    throw libraryFault(DATABASE, error, `the file of ${name} cannot be read`, "Check its path and its permissions.");
   }
 }

@@ -1,9 +1,8 @@
 import pg from "pg";
 import { libraryFault, readFault } from "../faults.ts";
 import { type Grid, typedRow } from "../grid/grid.ts";
-import { announceQuery } from "./cancelling.ts";
+import { announceQuery, DATABASE } from "./connections.ts";
 import { cancelQuery, connect } from "./postgres-connection.ts";
-import { TABLE } from "./postgres-tls.ts";
 
 const BATCH_CELLS = 100_000;
 export const batchRowsFor = (columns: number): number => Math.ceil(BATCH_CELLS / Math.max(columns, 10));
@@ -25,13 +24,13 @@ const BEGIN =
 export async function postgresGrid(url: string, query: string | undefined): Promise<Grid> {
   if (query === undefined) {
     const wayOut = 'Give one with --query "SELECT ... ORDER BY ...", or name a table with --table.';
-    throw readFault({ table: TABLE }, { kind: "there is no query to run", wayOut });
+    throw readFault({ table: DATABASE }, { kind: "there is no query to run", wayOut });
   }
   let [fields, tls]: [Batch["fields"], string] = [[], ""];
   for await (const batch of fetched(url, query, 0)) ({ fields, tls } = batch);
   const names = fields.map(({ name }) => name);
   return {
-    name: TABLE,
+    name: DATABASE,
     facts: [
       ["format", "PostgreSQL query"],
       ["TLS", tls],
@@ -76,7 +75,7 @@ export async function session(url: string, wayOut: string, settings: string = ""
         return { fields, rows, tls };
       } catch (error) {
         const passing = error instanceof pg.DatabaseError && error.code === SHARD_AWAY;
-        throw Object.assign(libraryFault(TABLE, error, "the query failed", wayOut), { passing });
+        throw Object.assign(libraryFault(DATABASE, error, "the query failed", wayOut), { passing });
       }
     },
     close() {
