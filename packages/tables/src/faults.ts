@@ -17,15 +17,24 @@ export interface Problem {
   readonly advice?: string;
 }
 
+/** A message's first sentence, as it may be shared and as the site sees it. Of the place, only the column is shared. */
+export function openings(
+  { table, row, column }: Place,
+  kind: string,
+  detail: string,
+): { shared: string; local: string } {
+  const named = column === undefined ? [] : [`column ${typeof column === "string" ? quoted(column) : column}`];
+  const place = [table, ...(row === undefined ? [] : [`row ${row}`]), ...named];
+  return { shared: `${[...named, kind].join(": ")}.`, local: `${place.join(", ")}: ${detail}.` };
+}
+
 export function readFault(place: Place, { kind, detail = kind, wayOut, advice = wayOut }: Problem): SiteError {
-  const column = typeof place.column === "string" ? quoted(place.column) : place.column;
-  const shared = column === undefined ? [] : [`column ${column}`];
-  const local = [place.table, ...(place.row === undefined ? [] : [`row ${place.row}`]), ...shared];
-  return new SiteError(
-    "input",
-    `${[...shared, kind].join(": ")}.\n${wayOut}`,
-    `${local.join(", ")}: ${detail}.\n${advice}`,
-  );
+  const { shared, local } = openings(place, kind, detail);
+  return new SiteError("input", `${shared}\n${wayOut}`, `${local}\n${advice}`);
+}
+
+export function noSuchColumn(table: string, column: string): SiteError {
+  return readFault({ table, column }, { kind: "there is no such column", wayOut: "Check its spelling." });
 }
 
 export function cellProblem(cell: string, cause: string, wayOut: string): Problem {

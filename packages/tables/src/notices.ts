@@ -1,5 +1,5 @@
-import { counted, groupIndices, type Notice, quoted, quotedList } from "@fedspca/core";
-import type { Place } from "./faults.ts";
+import { counted, groupIndices, type Notice, quotedList } from "@fedspca/core";
+import { openings, type Place } from "./faults.ts";
 
 export interface Finding {
   readonly level: Notice["level"];
@@ -14,17 +14,15 @@ export interface Finding {
   readonly changesReading?: boolean;
 }
 
-export function noticeAt({ table, row, column }: Place & { readonly column?: string }, finding: Finding): Notice {
+export function noticeAt(place: Place & { readonly column?: string }, finding: Finding): Notice {
   const { level, kind, detail = kind, wayOut, advice = wayOut, changesReading = false } = finding;
-  const shared = column === undefined ? [] : [`column ${quoted(column)}`];
-  const local = [table, ...(row === undefined ? [] : [`row ${row}`]), ...shared];
-  const sentences = (first: string, second?: string): string => (second ? `${first}. ${second}` : `${first}.`);
+  const { shared, local } = openings(place, kind, detail);
   return {
     level,
     kind,
-    message: sentences(`${local.join(", ")}: ${detail}`, advice),
-    shareable: sentences([...shared, kind].join(": "), wayOut),
-    ...(column !== undefined && { column }),
+    message: advice ? `${local} ${advice}` : local,
+    shareable: wayOut ? `${shared} ${wayOut}` : shared,
+    ...(place.column !== undefined && { column: place.column }),
     changesReading,
   };
 }

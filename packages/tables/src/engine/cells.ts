@@ -1,7 +1,7 @@
 // A table's cells as SQL.
 import { type EngineColumn, type EngineRows, MOST_VALUES } from "@fedspca/core";
 import type { Conversion } from "../dictionary/translate.ts";
-import { readFault } from "../faults.ts";
+import { noSuchColumn } from "../faults.ts";
 import { cellText } from "../grid/grid.ts";
 import { DATABASE } from "../sources/connections.ts";
 import type { Database, Sql, StoredColumn } from "./database.ts";
@@ -66,10 +66,7 @@ export function hashOf(sql: Sql, columns: readonly Column[], bits: number): stri
 export function columnNamed(columns: readonly Column[], name: string): Column {
   const column = columns.find((each) => each.name === name);
   if (column) return column;
-  throw readFault(
-    { table: DATABASE, column: name },
-    { kind: "there is no such column", wayOut: "Check its spelling." },
-  );
+  throw noSuchColumn(DATABASE, name);
 }
 
 export async function labelCounts(database: Database, column: Column, filter?: string): Promise<[string, number][]> {

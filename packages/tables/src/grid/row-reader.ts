@@ -1,5 +1,5 @@
 import type { RowRequest } from "@fedspca/core";
-import { excerpt, type FaultHandler, type Problem, readFault } from "../faults.ts";
+import { excerpt, type FaultHandler, noSuchColumn, type Problem, readFault } from "../faults.ts";
 import { noticeAt } from "../notices.ts";
 import { CellReader, CORRECT_THE_CELL } from "./cell-reader.ts";
 import { isNumber } from "./cells.ts";
@@ -41,10 +41,7 @@ export class RowReader {
       names.map((name) => {
         const column = byName.get(name);
         if (column) return column;
-        throw readFault(
-          { table: grid.name, column: name },
-          { kind: "there is no such column", wayOut: "Check its spelling." },
-        );
+        throw noSuchColumn(grid.name, name);
       });
     const positions = (columns: readonly SurveyedColumn[]): Int32Array =>
       Int32Array.from(columns, ({ position }) => position);
