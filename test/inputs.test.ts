@@ -1,4 +1,4 @@
-import { mkdtempSync, readFileSync } from "node:fs";
+import { mkdtempSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { parseModel } from "@fedspca/core";
@@ -23,13 +23,15 @@ const matrixLines = covarianceOf(rows)
 const matrix = [["", ...names], ...matrixLines, ["mean", ...means]].join("\n");
 
 const fixture = (name: string) => projectFile(`packages/tables/src/testing/fixtures/${name}`);
-function fitted(...words: string[]) {
+function simulated(...words: string[]) {
   const out = mkdtempSync(join(files.root, "out-"));
-  const { status, stderr } = fedspca("simulate", ...words, "--lambda", "2", "--out", out);
+  const { status, stderr } = fedspca("simulate", ...words, "--out", out);
   expect(status, stderr).toBe(0);
-  const { variables, center, scale, components, run } = parseModel(
-    JSON.parse(readFileSync(join(out, "model.json"), "utf8")),
-  );
+  return { ...parseModel(modelIn(out)), stderr };
+}
+
+function fitted(...words: string[]) {
+  const { variables, center, scale, components, run, stderr } = simulated(...words, "--lambda", "2");
   const numbers = [...center, ...scale, ...components.flatMap(({ loadings }) => loadings ?? [])];
   return { variables, numbers, rows: run.rows, stderr };
 }
@@ -120,10 +122,7 @@ describe("fedspca check", () => {
 describe("layouts, through the command", () => {
   const lab = (name: string) => fixture(`cases/${name}`);
   function centres(...words: string[]) {
-    const out = mkdtempSync(join(files.root, "out-"));
-    const { status, stderr } = fedspca("simulate", ...words, "--method", "pca", "--out", out);
-    expect(status, stderr).toBe(0);
-    const { variables, center } = modelIn(out);
+    const { variables, center } = simulated(...words, "--method", "pca");
     return Object.fromEntries(variables.map((name, index) => [name, Number(center[index].toFixed(3))]));
   }
 

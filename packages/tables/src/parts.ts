@@ -8,6 +8,7 @@ import {
   streamingNotice,
   type Table,
 } from "@fedspca/core";
+import { range } from "@fedspca/numerics";
 import { readFault } from "./faults.ts";
 
 /** One site's share of a table: row i for site i mod `of`, or the rows with one of some labels in a column. */
@@ -91,7 +92,7 @@ async function* labelled(
 }
 
 function selected(block: RowBlock, keep: (row: number) => boolean): RowBlock {
-  const rows = [...Array(block.values.rows).keys()].filter(keep);
+  const rows = range(block.values.rows).filter(keep);
   return {
     values: block.values.selectRows(rows),
     ...(block.raw && { raw: block.raw.selectRows(rows) }),

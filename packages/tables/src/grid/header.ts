@@ -1,3 +1,4 @@
+import { range } from "@fedspca/numerics";
 import { readFault } from "../faults.ts";
 import type { ReadOptions } from "../options.ts";
 import { hasNumericNames } from "./numeric-names.ts";
@@ -21,7 +22,7 @@ export class HeaderFinder {
     const data = withNumbers.length > 0 ? withNumbers : sample;
     const count = (column: number, kind: string): number => data.filter(({ kinds }) => kinds[column] === kind).length;
     const width = Math.max(...data.map(({ cells }) => cells.length));
-    this.numeric = [...Array(width).keys()].filter((column) => count(column, "number") > count(column, "text"));
+    this.numeric = range(width).filter((column) => count(column, "number") > count(column, "text"));
     this.usuallyFilled = median(data.map(({ filled }) => filled));
     this.usualLength = median(data.map(({ length }) => length));
   }

@@ -1,4 +1,5 @@
 import type { Notice } from "@fedspca/core";
+import { range } from "@fedspca/numerics";
 import { readFault } from "../faults.ts";
 import { type Finding, type Noticeboard, noticeAt } from "../notices.ts";
 import type { ReadOptions } from "../options.ts";
@@ -129,15 +130,8 @@ function lacksFirstName(header: SampleRow, data: readonly SampleRow[]): boolean 
 
 /** The filled columns to the left of the first name. One that holds fractions is a measurement that lost its name. */
 function indexColumns(names: readonly string[], data: readonly SampleRow[]): number[] {
-  const unnamed = [
-    ...Array(
-      Math.max(
-        0,
-        names.findIndex((name) => name !== ""),
-      ),
-    ).keys(),
-  ];
-  return unnamed.filter((column) => {
+  const firstNamed = names.findIndex((name) => name !== "");
+  return range(Math.max(firstNamed, 0)).filter((column) => {
     const filled = data.filter(({ cells }) => cells[column]);
     const fractions = filled.filter(
       ({ cells, kinds }) => kinds[column] === "number" && /[.,]\d*[1-9]/.test(cells[column]),

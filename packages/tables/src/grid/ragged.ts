@@ -1,6 +1,5 @@
 import { counted } from "@fedspca/core";
-import type { FaultHandler } from "../faults.ts";
-import { excerpt, readFault } from "../faults.ts";
+import { excerpt, type FaultHandler, readFault } from "../faults.ts";
 import type { Row } from "./grid.ts";
 import type { Body } from "./layout.ts";
 

@@ -8,7 +8,7 @@ import { type DataFile, dataFile } from "./file.ts";
 import { readJson } from "./json.ts";
 import { holdsJsonLines, jsonLinesGrid } from "./json-lines.ts";
 import type { Packed } from "./pack.ts";
-import { isStatisticsFile, statisticsGrid } from "./readstat.ts";
+import { statisticsFormat, statisticsGrid } from "./readstat.ts";
 import { type Member, requireUnpackable, zipMembers } from "./zip.ts";
 
 /** Known by their first bytes, so that the message can say what the file is. */
@@ -44,7 +44,8 @@ export async function contentOf(file: DataFile, options: ReadOptions): Promise<G
     }
     return contentOf(await onlyMember(file, members), options);
   }
-  if (isStatisticsFile(file)) return statisticsGrid(file);
+  const statistics = statisticsFormat(file);
+  if (statistics) return statisticsGrid(file, statistics);
   if (holdsJsonLines(file)) return jsonLinesGrid(file, options);
   return /\.(jsonl?|ndjson)(\.gz)?$/i.test(file.name) ? readJson(file) : textGrid(file, options);
 }

@@ -19,15 +19,14 @@ const FORMATS = [
   { format: "SAS transport", start: /^HEADER RECORD\*{7}/, extensions: [".xpt"] },
 ];
 
-const formatOf = ({ head }: DataFile): (typeof FORMATS)[number] | undefined =>
+type Format = (typeof FORMATS)[number];
+
+export const statisticsFormat = ({ head }: DataFile): Format | undefined =>
   FORMATS.find(({ start }) => start.test(head.toString("latin1", 0, 100)));
 
-export const isStatisticsFile = (file: DataFile): boolean => formatOf(file) !== undefined;
-
 /** An SPSS, Stata or SAS file, streamed through the `readstat` command. No copy of its rows is written. */
-export async function statisticsGrid(file: DataFile): Promise<Grid> {
+export async function statisticsGrid(file: DataFile, { format, extensions }: Format): Promise<Grid> {
   const table = file.name;
-  const { format, extensions } = formatOf(file) ?? FORMATS[0];
   if (file.packing || !extensions.includes(extname(file.path).toLowerCase())) {
     const wayOut = `${file.packing ? "Unpack it, and let" : "Let"} its name end in ${extensions[0]}.`;
     throw readFault({ table }, { kind: `the file is ${format}'s, and is read only under its usual name`, wayOut });
