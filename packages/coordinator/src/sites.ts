@@ -131,7 +131,7 @@ export class Sites {
     // An inquiry is no job, but its answer too must not be dropped.
     const asked = [...this.exchanges.values()].filter(({ pending }) => pending.has(site)).map(({ job }) => job);
     const jobs = [...new Set([...this.jobsOf(site), ...asked])];
-    this.connections.get(site)?.channel.send(toWorker.encode({ kind: "running", jobs }));
+    this.connections.get(site)?.channel.send(toWorker.encode({ kind: "running", jobs }), true);
   }
 
   /** Resolves when every site has answered. Rejects at the first fault, naming the site. */
