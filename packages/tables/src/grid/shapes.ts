@@ -12,6 +12,7 @@ const VARIABLE_COLUMN =
 const VARIABLE_ID = /^(ENS[A-Z]*[GTP]\d{6}|\S+_at$|ILMN_\d|cg\d{8}|[NX][MR]_\d{6}|(OTU|ASV)_?\d|hsa-mi)/;
 const SAMPLE_NAME =
   /^(sample|patient|subject|participant|donor|specimen|mouse)[ _.-]?\d+$|^(gsm|srr|err)\d{4}|^tcga[-.]|\.(bam|cel|mzml|raw)$/i;
+const SAMPLE_CORNER = /^(id|(sample|patient|subject|participant|specimen|animal)s?[ _.]?(id|no|nr|number|name|code)?)$/;
 
 const FEW_COLUMNS = 40;
 const COLUMNS_COMPARED = 10;
@@ -43,15 +44,16 @@ function looksTransposed(columns: readonly SurveyedColumn[]): boolean {
   const numbered = distinct(names.map(shapeOf)) === 1 && mostly(names, /^[A-Za-z]\D*\d{1,3}$/);
   // A corner such as "Sample" may head the row of names, if those outnumber the rows.
   const headsRows = isNamedAsLabel(first.name) && numeric.length <= 2 * first.sample.length;
-  const headsSamples = (numbered && !headsRows) || (isNamedAsLabel(first.name) && areBareIds(names));
+  const headsSamples = (numbered && !headsRows) || (SAMPLE_CORNER.test(name) && areBareIds(names));
   return (TEST_COLUMN.test(name) || (headsSamples && !mostly(first.sample, /\d$/))) && rowsHaveOwnScales(numeric);
 }
 
-/** Whole numbers that are neither years nor an axis in even steps, as wavelengths are. */
+/** Whole numbers that are no years, no times from 0, and no axis such as 405, 410 or 400, 401. Ids count from 1 or 101. */
 function areBareIds(names: readonly string[]): boolean {
   const values = names.map(Number);
   const step = values[1] - values[0];
-  const isAxis = Math.abs(step) > 1 && values.every((value, index) => value === values[0] + index * step);
+  const isEven = values.every((value, index) => value === values[0] + index * step);
+  const isAxis = values[0] === 0 || (isEven && (step !== 1 || values[0] % 10 === 0));
   return names.every((name) => /^\d+$/.test(name)) && !isAxis && !values.every(isYear);
 }
 

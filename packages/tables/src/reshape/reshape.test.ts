@@ -99,12 +99,16 @@ describe("--transpose", () => {
     expect((await readWithNotices(saved(text), { transpose: false })).warnings).toEqual([]);
   });
 
-  test.each(["Sample,400,410,420,430", "Subject,1990,1991,1992,1993", "Species,1,2,3,4"])(
-    "%s draws none, though each row has a scale of its own",
-    async (head) => {
-      expect((await readWithNotices(saved(table(head).replace("MAX", "MYC")))).warnings).toEqual([]);
-    },
-  );
+  test.each([
+    "Sample,400,410,420,430",
+    "Subject,1990,1991,1992,1993",
+    "Species,1,2,3,4",
+    "Sample,400,401,402,403",
+    "Sample,0,15,30,60",
+    "Country Name,1,2,3,4",
+  ])("%s draws none, though each row has a scale of its own", async (head) => {
+    expect((await readWithNotices(saved(table(head).replace("MAX", "MYC")))).warnings).toEqual([]);
+  });
 
   const geo = `!Series_title,A study\n${"!Sample_data_row_count,3,3,3,3\n".repeat(20_000)}!series_matrix_table_begin`;
   const counts = table("Geneid,Chr,Start,End,Strand,Length,w,x,y,z", "1,5,9,+,4,", "2,1,8,-,7,", "2,20,29,-,9,");
