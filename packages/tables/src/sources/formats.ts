@@ -47,7 +47,7 @@ export async function contentOf(file: DataFile, options: ReadOptions): Promise<G
   const statistics = statisticsFormat(file);
   if (statistics) return statisticsGrid(file, statistics);
   if (holdsJsonLines(file)) return jsonLinesGrid(file, options);
-  return /\.(jsonl?|ndjson)(\.gz)?$/i.test(file.name) ? readJson(file) : textGrid(file, options);
+  return /\.(jsonl?|ndjson)(\.gz)?$/i.test(file.name) ? readJson(file, options.encoding) : textGrid(file, options);
 }
 
 async function onlyMember({ path, name: table, packing }: DataFile, members: readonly Member[]): Promise<DataFile> {

@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { text as wholeText } from "node:stream/consumers";
 import { libraryFault } from "../faults.ts";
 import { asUtf8, findEncoding } from "../text/encoding.ts";
@@ -13,9 +14,10 @@ export function parseWithNaN(text: string): unknown {
 }
 
 /** A JSON file holds any of the shapes that the API takes in memory. */
-export async function readJson(file: DataFile): Promise<Packed> {
+export async function readJson(file: DataFile, statedEncoding?: string): Promise<Packed> {
   const bytes = await wholeFile(file, "a JSON file", MOST_MEGABYTES);
-  const encoding = await findEncoding(file, undefined);
+  // In `simulate`, the flag may be meant for another site's text file.
+  const encoding = await findEncoding(file, isUtf8(bytes) ? undefined : statedEncoding);
   try {
     return pack(parseWithNaN(await wholeText(asUtf8([bytes], encoding.name))), file.name);
   } catch (error) {

@@ -67,6 +67,13 @@ describe("data in memory", () => {
     ]);
   });
 
+  test.each([Buffer.from('[{"mo\xe8": 1}]', "latin1"), '[{"moč": 1}]'])(
+    "--encoding holds for a JSON file, unless that is UTF-8",
+    async (content) => {
+      expect((await read(saved(content, "labs.json"), { encoding: "windows-1250" })).names).toEqual(["moč"]);
+    },
+  );
+
   test("null, NaN and an absent key are missing, whatever the key", async () => {
     const input = [
       JSON.parse('{"__proto__": 1, "constructor": null}'),
