@@ -135,7 +135,8 @@ describe.each(METHOD_NAMES.slice(METHOD_NAMES.indexOf("pca") + 1))("%s", (method
     const { disclosed } = await fit([small], { ...job, components: 1 });
     expect(disclosed.some(({ kind }) => kind === "pooledCovariance")).toBe(kinds.includes("pooledCovariance"));
     if (kinds.includes("pooledCovariance")) expect(maxColumns).toBeDefined();
-    if (maxColumns) await expect(fit([new Matrix(3, maxColumns + 1)], job)).rejects.toThrow("takes at most");
+    const beyond = { method, ...(job.shape && { shape: [73, 137] }) };
+    if (maxColumns) await expect(fit([new Matrix(3, maxColumns + 1)], beyond)).rejects.toThrow("takes at most");
   });
 });
 

@@ -40,11 +40,11 @@ describe("the noise floor", () => {
       ...(method === "fused" && { lambda: 1, fusion: 0.1 }),
     });
     expect(new Set(marksOf(noise))).toEqual(new Set([true]));
-    // As a grid of six by five, each factor fills one line.
+    // As a grid of six by five, each factor fills one line, which only its variance gives away.
     const model = await fit(deal(two, 2), {
       method,
       components: "auto",
-      ...(method === "tensor" && { shape: [6, 5] }),
+      ...(method === "tensor" && { shape: [6, 5], scale: "none" }),
     });
     expect([marksOf(model), model.warnings, model.job.components]).toEqual([[false, false], [], 2]);
   });
