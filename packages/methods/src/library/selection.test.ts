@@ -179,6 +179,13 @@ describe("regression", () => {
     expect([shares.pValue, shares.warnings[0]]).toEqual([undefined, expect.stringContaining("no p-value")]);
   });
 
+  test("warns of a penalty that hides everything, but not of its own on noise", async () => {
+    const warned = async (rows, lassoPenalty?: number) =>
+      (await fit([rows], { method: "regression", components: 1, simulations: 0, lassoPenalty })).warnings.join();
+    expect(await warned(spiked(100, 8, 3, 5, 1), 2)).toContain("every Q at zero");
+    expect(await warned(normalNoise(2000, 3, 1))).not.toContain("every Q at zero");
+  });
+
   test("its components share no variable, and part two factors that are equally strong", async () => {
     const twins = planted({ rows: 200, columns: 30, variances: [10, 10], width: 5 }, 1);
     for (const nonzeros of [5, undefined]) {

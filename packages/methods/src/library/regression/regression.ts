@@ -46,8 +46,12 @@ export const regression: Method<"regression", typeof keys> = libraryMethod({
 
     const predictors = counts ? Math.max(...counts) : PREDICTORS;
     const scores = range(matrix.rows).map((variable) => predictability(matrix, variable, lassoPenalty, predictors));
-    if (scores.every((score) => score === 0))
-      warnOfUnits(task, "has one penalty for all variables, and unscaled, it leaves every Q at zero");
+    if (scores.every((score) => score === 0)) {
+      // On noise the usual penalty rightly does so. A higher one would hide any structure behind a p-value of 1.
+      if (lassoPenalty > 1.01 * usual)
+        task.warn("The lassoPenalty leaves every Q at zero, so Q says nothing. Lower it, or leave it out.");
+      else warnOfUnits(task, "has one penalty for all variables, and unscaled, it leaves every Q at zero");
+    }
     // Variables that nothing predicts follow in the order of their strongest correlation.
     const others = correlationsOf(matrix).map((value, i, j) => (i === j ? 0 : value));
     const order = byScore(scores, others.allColumns().map(largestMagnitude));
