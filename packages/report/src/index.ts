@@ -5,7 +5,7 @@ import type { LocalScores } from "./local/scores.ts";
 export * from "./comparison.ts";
 export { dashboardScript } from "./dashboard/script.ts";
 export { type LocalScores, localScores } from "./local/scores.ts";
-export { renderSummary } from "./summary.ts";
+export { renderSummary } from "./summary/summary.ts";
 
 // Whatever draws a chart is imported on first use, so that commands which draw none do not wait for Plot to load.
 

@@ -52,6 +52,12 @@ export function rounded(value: number, digits: number = 4): string {
   return Math.abs(short) < 1e-4 || Math.abs(short) >= 1e7 ? short.toExponential() : String(short);
 }
 
+/** To three significant digits, with trailing zeros, so that a column of them lines up. */
+export function significant(value: number): string {
+  const size = Math.abs(value);
+  return size >= 1e-4 && size < 999.5 ? value.toPrecision(3) : rounded(value, 3);
+}
+
 export function duration(seconds: number): string {
   if (seconds < 90) return `${seconds.toFixed(seconds < 1 ? 2 : 1)} s`;
   return seconds < 5400 ? `${(seconds / 60).toFixed(1)} min` : `${(seconds / 3600).toFixed(1)} h`;

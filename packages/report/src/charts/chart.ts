@@ -1,7 +1,7 @@
 // Loading Plot takes a while: the package's index must reach this file through a dynamic import only.
 import * as Plot from "@observablehq/plot";
 import { parseHTML } from "linkedom";
-import { Html } from "../page/html.ts";
+import { Html, html } from "../page/html.ts";
 import { shortened, textWidth } from "../text.ts";
 
 /** The page's width in pixels, and that of one of two panels. */
@@ -33,7 +33,9 @@ export function chart(description: string, { x, y, ...options }: Plot.PlotOption
   svg.setAttribute("role", "img");
   svg.setAttribute("aria-label", description);
   // A hundredth of a pixel is enough. Only tags are touched: digits in users' text stay as they are.
-  return new Html(svg.outerHTML.replace(COORDINATES, (attribute) => attribute.replace(/(\.\d\d)\d+\b/g, "$1")));
+  const drawn = new Html(svg.outerHTML.replace(COORDINATES, (attribute) => attribute.replace(/(\.\d\d)\d+\b/g, "$1")));
+  // Shrunk to the width of a phone, a chart of full width could not be read, so there it scrolls.
+  return options.width === FULL ? html`<div class="wide">${drawn}</div>` : drawn;
 }
 
 /** A user's name as it stands in a chart. */

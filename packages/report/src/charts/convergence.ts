@@ -78,11 +78,11 @@ function curves(phases: readonly Trace[][]): Content {
   const colours = new Map(traces.map((trace) => [name(trace), colourOf(trace)]));
   const key = [...colours].map(([label, colour]) => ({ label, colour }));
   return figure(html`${traces.some(([{ component }]) => component) && legend(key)}${panels(charts)}`, [
-    "A fit has settled when its objective is flat. ",
+    has("objective") && "The objective is what the solver optimises, and it is flat once the fit has settled. ",
     has("change") && "The change, which is how far the loadings moved, should fall by several powers of ten. ",
-    has("disagreement") && "So should the dashed disagreement, which is the sites' distance from the consensus. ",
-    traces.length < long.flat().length &&
-      `Of ${whole(long.flat().length)} runs of a solver, ${traces.length} are drawn.`,
+    has("disagreement") &&
+      "The dashed disagreement is how far apart the solver's copies of the loadings are, such as those of the sites. It should fall too. ",
+    traces.length < long.flat().length && `Only ${traces.length} of the ${whole(long.flat().length)} curves are drawn.`,
   ]);
 }
 

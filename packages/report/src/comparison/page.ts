@@ -9,8 +9,8 @@ import { figure, notice, panels, section, table } from "../page/blocks.ts";
 import { type Html, html } from "../page/html.ts";
 import { page } from "../page/page.ts";
 import { COLOURS, SERIES } from "../page/style.ts";
-import { duration } from "../text.ts";
-import { comparisonText, finePercent, type Result } from "./rows.ts";
+import { duration, listed } from "../text.ts";
+import { comparisonText, finePercent, hasOneCount, type Result } from "./rows.ts";
 
 /** Methods often reach the very same point. Open shapes of different kinds keep each of them visible. */
 const SHAPES = [
@@ -62,7 +62,10 @@ function againstCount(
 }
 
 function varianceFigure(series: readonly Series[], results: readonly Result[]): Html {
-  const pca = sum(results[0].model.pcaShares);
+  // Plain PCA's share for each number of components that some job has.
+  const shares = new Map(results.map(({ model }) => [model.components.length, sum(model.pcaShares)]));
+  const levels = [...shares].sort(([left], [right]) => left - right).map(([count, share]) => ({ count, share }));
+  const withCount = ({ count }: { count: number }): string => `with ${counted(count, "component")}`;
   const drawn = againstCount(
     "Share of variance",
     series,
@@ -70,27 +73,40 @@ function varianceFigure(series: readonly Series[], results: readonly Result[]): 
     {
       width: FULL,
       height: 400,
-      y: { ...linearAxis([pca, ...results.map(({ share }) => share)]), tickFormat: percentTick },
+      y: { ...linearAxis([...levels, ...results].map(({ share }) => share)), tickFormat: percentTick },
       marks: [
-        Plot.ruleY([pca], { stroke: COLOURS.muted, strokeDasharray: "5 4" }),
-        Plot.text([pca], { y: Plot.identity, text: () => "plain PCA", frameAnchor: "left", dx: 6, dy: -9 }),
+        Plot.ruleY(levels, { y: "share", stroke: COLOURS.muted, strokeDasharray: "5 4" }),
+        Plot.text([...new Set([levels[0], levels[levels.length - 1]])], {
+          y: "share",
+          text: (level) => `plain PCA ${withCount(level)}`,
+          frameAnchor: "left",
+          dx: 6,
+          dy: -9,
+        }),
       ],
     },
   );
-  return figure(drawn, `Higher and further left is better. Plain PCA, with every variable, has ${finePercent(pca)}.`);
+  const ofPca = listed(levels.map((level) => `${finePercent(level.share)} ${withCount(level)}`));
+  return figure(
+    drawn,
+    `A point further up explains more variance, and one further left uses fewer variables. Plain PCA, which uses every variable, explains ${ofPca}.`,
+  );
 }
 
 function boundFigure(series: readonly Series[]): Html | undefined {
-  const bounded = series.map((each) => ({ ...each, results: each.results.filter(({ bound }) => bound) }));
+  const bounded = series
+    .map((each) => ({ ...each, results: each.results.filter(({ bound }) => bound) }))
+    .filter(({ results }) => results.length > 0);
   const y = ({ firstShare, bound = 1 }: Result): number => firstShare / bound;
   const x = ({ model }: Result): number => model.components[0].nonzeros;
   const ratios = bounded.flatMap(({ results }) => results.map(y));
   if (ratios.length === 0) return undefined;
   const options = { width: FULL, height: 300, y: { ...linearAxis([1, ...ratios]), tickFormat: percentTick } };
   return figure(
-    againstCount("The first component's variance over its bound", bounded, { x, y }, options),
-    html`No component with that many non-zeros can exceed the semidefinite bound, so 100% proves one the best. The
-best may lie below it. Methods that fit all components together do not aim at the best first one.`,
+    [keyOf(bounded), againstCount("The first component's variance over its bound", bounded, { x, y }, options)],
+    html`No first component with that many non-zero loadings can explain more than the bound. A method that reaches 100%
+has therefore found the best one. A lower value proves nothing, because even the best component may fall short of the
+bound. Methods that fit all components together do not aim at the best first one.`,
   );
 }
 
@@ -103,8 +119,15 @@ function costFigure(series: readonly Series[], results: readonly Result[]): Html
   });
   return figure(
     panels([drawn("Rounds", rounds), drawn("Seconds", seconds)]),
-    `Between distant sites, the rounds decide the time. All jobs took ${duration(sum(results.map(seconds)))}.`,
+    `A round is one request to the sites and their replies. Between distant sites, the rounds decide the time. All jobs took ${duration(sum(results.map(seconds)))}.`,
   );
+}
+
+function keyOf(series: readonly Series[]): Html {
+  const entries = series.map(
+    ({ method, colour, shape }) => html`<li><b style="color:${colour}">─${shape[1]}─</b> ${method}</li>`,
+  );
+  return html`<ul class="legend">${entries}</ul>`;
 }
 
 export function comparisonPage(comparison: Comparison): string {
@@ -117,18 +140,16 @@ export function comparisonPage(comparison: Comparison): string {
   }));
   const results = series.flatMap((each) => each.results);
   const [{ model }] = results;
-  const entries = series.map(
-    ({ method, colour, shape }) => html`<li><b style="color:${colour}">─${shape[1]}─</b> ${method}</li>`,
-  );
-  const key = html`<ul class="legend">${entries}</ul>`;
+  const key = keyOf(series);
   const { columns, faults } = comparisonText(comparison);
   const bound = boundFigure(series);
-  const title = `${counted(series.length, "method")} compared on ${counted(model.components.length, "component")}`;
+  const count = hasOneCount(comparison.rows) ? ` on ${counted(model.components.length, "component")}` : "";
+  const title = `${counted(series.length, "method")} compared${count}`;
   return page(`fedspca: ${title}`, [
     html`<header><p class="kicker">fedspca comparison · ${extentOf(model)}</p><h1>${title}</h1></header>`,
     faults.map(notice),
     section("variance", "Variance against non-zeros", [key, varianceFigure(series, results)]),
-    bound && section("bound", "The first component against the bound", [key, bound]),
+    bound && section("bound", "The first component against the bound", bound),
     section("cost", "Rounds and time", [key, costFigure(series, results)]),
     section("jobs", "Every job", table(comparison.rows, columns)),
   ]);

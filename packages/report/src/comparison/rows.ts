@@ -12,7 +12,16 @@ export interface TextColumn {
 /** Two decimals, because methods often differ by less than a tenth of a point. */
 export const finePercent = (share: number): string => `${(100 * share).toFixed(2)}%`;
 
-/** The table's columns, for the terminal and the page alike, and each distinct error once. */
+const UNEQUAL =
+  "The jobs found different numbers of components, and more components explain more variance. To compare like with " +
+  "like, give --components a whole number.";
+
+/** Whether all finished jobs have the same number of components. Some methods find their own. */
+export function hasOneCount(rows: readonly ComparisonRow[]): boolean {
+  return new Set(rows.flatMap(({ result }) => result?.model.components.length ?? [])).size <= 1;
+}
+
+/** The table's columns, for the terminal and the page alike. `faults` has each distinct error once, and any caveat. */
 export function comparisonText({ rows }: Comparison): { columns: TextColumn[]; faults: string[] } {
   const figure = (title: string, text: (result: Result) => string): TextColumn => ({
     title,
@@ -23,6 +32,7 @@ export function comparisonText({ rows }: Comparison): { columns: TextColumn[]; f
   const columns = [
     { title: "method", numeric: false, cell: ({ method }) => method },
     { title: "asked", numeric: true, cell: ({ nonzeros }) => (nonzeros ? whole(nonzeros) : "-") },
+    !hasOneCount(rows) && figure("components", ({ model }) => whole(model.components.length)),
     figure("non-zeros", ({ loadings }) => whole(loadings)),
     figure("variance", ({ share }) => finePercent(share)),
     any(({ model }) => model.components.length > 1) && figure("first", ({ firstShare }) => finePercent(firstShare)),
@@ -39,7 +49,10 @@ export function comparisonText({ rows }: Comparison): { columns: TextColumn[]; f
     const methods = new Set(indices.map((index) => failed[index].method));
     return `${[...methods].join(", ")}: ${printable(message.replaceAll("\n", " "))}`;
   });
-  return { columns: columns.filter((column) => column !== false), faults };
+  return {
+    columns: columns.filter((column) => column !== false),
+    faults: hasOneCount(rows) ? faults : [...faults, UNEQUAL],
+  };
 }
 
 function noteOn({ result, error }: ComparisonRow): string {

@@ -1,3 +1,4 @@
+import type { Term } from "../terms.ts";
 import { type Content, type Html, html } from "./html.ts";
 
 export function section(id: string, title: string, content: Content): Html {
@@ -41,12 +42,37 @@ export interface Column<Row> {
   cell(row: Row): Content;
 }
 
+const aligned = ({ numeric }: { numeric?: boolean }): Content => numeric && html` class="number"`;
+
+function headOf<Row>(columns: readonly Column<Row>[]): Html {
+  return html`<thead><tr>${columns.map((column) => html`<th scope="col"${aligned(column)}>${column.title}</th>`)}</tr></thead>`;
+}
+
 export function table<Row>(rows: readonly Row[], columns: readonly Column<Row>[]): Html {
-  const aligned = ({ numeric }: Column<Row>): Content => numeric && html` class="number"`;
-  const head = columns.map((column) => html`<th scope="col"${aligned(column)}>${column.title}</th>`);
   const line = (row: Row): Html =>
     html`<tr>${columns.map((column) => html`<td${aligned(column)}>${column.cell(row)}</td>`)}</tr>\n`;
-  return html`<div class="wide"><table><thead><tr>${head}</tr></thead><tbody>${rows.map(line)}</tbody></table></div>`;
+  return html`<div class="wide"><table>${headOf(columns)}<tbody>${rows.map(line)}</tbody></table></div>`;
+}
+
+/** A table with a line of full width `below` each row. On a narrow screen each cell carries its own title. */
+export function cardTable<Row>(
+  rows: readonly Row[],
+  columns: readonly Column<Row>[],
+  below: (row: Row) => Content,
+): Html {
+  const card = (row: Row): Html => {
+    const cells = columns.map(
+      (column) => html`<td${aligned(column)} data-title="${column.title}">${column.cell(row)}</td>`,
+    );
+    return html`<tbody><tr>${cells}</tr><tr><td colspan="${columns.length}">${below(row)}</td></tr></tbody>\n`;
+  };
+  return html`<table class="cards">${headOf(columns)}${rows.map(card)}</table>`;
+}
+
+/** What the words of a table mean. A term without a meaning is left out. */
+export function glossary(terms: readonly Term[]): Html {
+  const items = terms.map(({ title, meaning }) => meaning && html`<li><b>${title}:</b> ${meaning}</li>`);
+  return html`<ul class="glossary">${items}</ul>`;
 }
 
 export function notice(content: Content): Html {

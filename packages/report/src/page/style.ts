@@ -38,7 +38,7 @@ a{color:${blue}}
 .lead{font-size:17px;color:${muted};margin-bottom:18px}
 .quiet,figcaption{color:${muted};font-size:13px}
 .notice{max-width:none;padding:8px 14px;border-left:4px solid ${orange};background:#fdf3ea}
-.warnings{margin:14px 0 0;padding:0 0 0 12px;border-left:3px solid ${orange};list-style:none;font-size:13px}
+.warnings{margin:14px 0;padding:0 0 0 12px;border-left:3px solid ${orange};list-style:none;font-size:13px}
 .bad{color:#a84a06;font-weight:600}
 figure{margin:12px 0 24px}
 figcaption{margin-top:6px;max-width:62em}
@@ -51,6 +51,12 @@ svg{display:block;max-width:100%;height:auto}
 .ramp{font-size:13px}
 .ramp i{display:inline-block;width:180px;height:11px;margin:0 8px;vertical-align:-1px}
 .wide{overflow-x:auto}
+.wide>svg{min-width:760px}
+@media screen{
+  .tall>.wide{max-height:30em;overflow-y:auto}
+  .tall th{position:sticky;top:0;background:#fff}
+}
+.glossary{list-style:none;margin:10px 0;padding:0;color:${muted};font-size:13px}
 .narrow table{width:auto;min-width:min(100%,468px)}
 table{width:100%;border-collapse:collapse;font-size:14px}
 th{color:${muted};font-size:12px;font-weight:600;text-align:left;vertical-align:bottom}
@@ -58,6 +64,18 @@ th,td{padding:7px 18px 7px 0;border-bottom:1px solid ${rule}}
 td{vertical-align:baseline}
 .number{text-align:right;white-space:nowrap;font-variant-numeric:tabular-nums}
 .number+:not(.number){padding-left:14px}
+.cards tr:first-child td{border:0;padding-bottom:2px}
+.cards td[colspan]{padding:0 0 8px;overflow-wrap:anywhere}
+@media screen and (max-width:699px){
+  .cards thead{display:none}
+  .cards,.cards tbody,.cards td{display:block}
+  .cards tr:first-child{display:flex;flex-wrap:wrap}
+  .cards tr+tr{display:block}
+  .cards td{text-align:left}
+  .cards .number+:not(.number){padding-left:0}
+  .cards td[data-title]::before{content:attr(data-title);display:block;color:${muted};font-size:12px;font-weight:600}
+}
+.tinted{padding:3px 6px;border-radius:4px}
 .term{white-space:nowrap}
 .chip{display:inline-block;margin:2px 5px 2px 0;padding:0 7px;border-radius:4px;background:${wash};font-size:13px}
 .chip b{font-weight:500;font-variant-numeric:tabular-nums;color:${blue}}
@@ -71,6 +89,6 @@ td{vertical-align:baseline}
   .panels{grid-template-columns:1fr 1fr}
   h2,h3,.legend,.ramp{break-after:avoid}
   figcaption{break-before:avoid}
-  svg,tr,.panel{break-inside:avoid}
+  svg,tr,.panel,.cards tbody{break-inside:avoid}
 }
 `;

@@ -1,5 +1,5 @@
 import { counted, DISCLOSURES, type Model } from "@fedspca/core";
-import { table } from "../page/blocks.ts";
+import { cardTable } from "../page/blocks.ts";
 import { type Content, html } from "../page/html.ts";
 import { whole } from "../text.ts";
 
@@ -19,18 +19,22 @@ export function disclosure(model: Model): Content {
   const hidden = run.masked && run.sites.length > 1;
   const kinds = [...new Set(disclosed.map(({ kind }) => kind))].filter((kind) => MEANINGS.has(kind));
   return [
-    html`<p>The sites sent no rows. Over ${counted(run.rounds, "round")} they sent the summaries below.
+    html`<p>The sites sent no rows. Over ${counted(run.rounds, "round")} of requests they sent summaries of the kinds below.
 ${maskingNote(model)}</p>`,
     html`<ul>${kinds.map((kind) => html`<li><b>${kind}</b>: ${MEANINGS.get(kind)}</li>`)}</ul>`,
-    table(disclosed, [
-      { title: "Step", cell: ({ step }) => html`<span class="term">${step}</span>` },
-      { title: "What each site sent", cell: ({ sends }) => sends },
-      { title: "Kind", cell: ({ kind }) => kind },
-      {
-        title: "Visible as",
-        cell: ({ summed }) => html`<span class="term">${summed && hidden ? "a total" : "each site's own"}</span>`,
-      },
-      { title: "Rounds", numeric: true, cell: ({ rounds }) => whole(rounds) },
-    ]),
+    cardTable(
+      disclosed,
+      [
+        { title: "Step", cell: ({ step }) => html`<span class="term">${step}</span>` },
+        { title: "Kind", cell: ({ kind }) => kind },
+        {
+          title: "The coordinator could see",
+          cell: ({ summed }) =>
+            html`<span class="term">${summed && hidden ? "only the total" : "each site's part"}</span>`,
+        },
+        { title: "Rounds", numeric: true, cell: ({ rounds }) => whole(rounds) },
+      ],
+      ({ sends }) => html`<span class="quiet">Each site sent ${sends}.</span>`,
+    ),
   ];
 }

@@ -1,9 +1,12 @@
 import { counted, type Model } from "@fedspca/core";
+import { conditionsOf } from "../conditions.ts";
 import { extentOf, type Finding, noiseNotice, ofVariables, overall, type UsedVariable } from "../findings.ts";
-import { guaranteeOf } from "../guarantee.ts";
-import { type Column, lines, notice, table } from "../page/blocks.ts";
+import { type Column, cardTable, glossary, lines, notice } from "../page/blocks.ts";
 import { type Content, type Html, html } from "../page/html.ts";
-import { percent, percentWithError, shortened, signed, whole } from "../text.ts";
+import { testOf } from "../particulars/p-value.ts";
+import { ADJUSTED, BETWEEN_SITES, HELD_OUT, LOADING, MEAN_LOADING, PCA, telling, VARIANCE } from "../terms.ts";
+import { percent, shortened, signed, whole } from "../text.ts";
+import { MOST_CHARTED } from "./limits.ts";
 
 const LEADING = 8;
 
@@ -15,7 +18,11 @@ export function headlineOf(model: Model, findings: readonly Finding[]): string {
 }
 
 function againstPca(model: Model, findings: readonly Finding[]): string {
-  if (model.method === "pca") return "This is plain PCA: no loading was pushed to zero.";
+  if (findings.every(({ noise }) => noise))
+    return "A fit returns components even from pure noise, and these are no stronger than chance would make them.";
+  const isPlain = ({ used, share, pcaShare = 0 }: Finding): boolean =>
+    used.length === model.variables.length && Math.abs(share - pcaShare) < 1e-6;
+  if (!model.sources && findings.every(isPlain)) return "This is plain PCA: no loading was pushed to zero.";
   const { share, pcaShare } = overall(findings);
   if (!pcaShare) return "";
   const kept = percent(share / pcaShare);
@@ -25,44 +32,41 @@ function againstPca(model: Model, findings: readonly Finding[]): string {
 
 function chip(model: Model, { name, loading, sources }: UsedVariable): Html {
   const value = html`<b class="${loading < 0 ? "negative" : "positive"}">${signed(loading)}</b>`;
-  const where = model.sources && sources < model.sources.length && html` <span class="quiet">in ${sources}</span>`;
+  const where =
+    model.sources &&
+    sources < model.sources.length &&
+    html` <span class="quiet">in ${counted(sources, "source")}</span>`;
   return html`<span class="chip" title="${name}"><bdi>${shortened(name, 40)}</bdi> ${value}${where}</span>`;
 }
 
-function leading(model: Model, { used }: Finding): Content {
-  const rest = used.length - LEADING;
-  const more = rest > 0 && html`<span class="quiet term">and ${whole(rest)} more</span>`;
-  return [used.slice(0, LEADING).map((variable) => chip(model, variable)), more];
+function leading(model: Model, { used, noise, converged }: Finding): Content {
+  const count = model.components.length > MOST_CHARTED ? LEADING / 2 : LEADING;
+  const doubts = [noise && "cannot be told from noise", !converged && "did not converge"];
+  return [
+    doubts.map((doubt) => doubt && html`<span class="bad">${doubt}</span> · `),
+    used.slice(0, count).map((variable) => chip(model, variable)),
+    used.length > count && html`<span class="quiet term">and ${whole(used.length - count)} more</span>`,
+  ];
 }
 
-function componentName({ number, converged, noise }: Finding): Html {
-  return html`<b>${number}</b>${noise && html`<div class="bad term">noise</div>`}${!converged && html`<div class="bad term">did not converge</div>`}`;
-}
-
-/** The finding in plain words, then a line for each component. */
+/** The finding in plain words, then the shares and the leading variables of each component. */
 export function headline(model: Model, findings: readonly Finding[]): Html {
-  const values = model.sources ? "mean loadings, and in how many sources if not in all" : "loadings";
-  const optional = (title: string, cell: Column<Finding>["cell"]): Column<Finding>[] =>
-    findings.some(cell) ? [{ title, numeric: true, cell }] : [];
-  const marked = noiseNotice(findings);
+  const [marked, conditions, test] = [noiseNotice(findings), conditionsOf(model), testOf(model)];
+  const measures = telling([VARIANCE, ADJUSTED, HELD_OUT, BETWEEN_SITES, PCA], findings);
   const columns: Column<Finding>[] = [
-    { title: "Component", cell: componentName },
-    { title: "Variance", numeric: true, cell: ({ share }) => html`<b>${percent(share)}</b>` },
-    ...optional("Adjusted", ({ adjustedShare }) => adjustedShare !== undefined && percent(adjustedShare)),
-    ...optional("Held out", ({ heldOut }) => heldOut && html`<span class="term">${percentWithError(heldOut)}</span>`),
-    ...optional("Between sites", ({ siteShare }) => siteShare !== undefined && percent(siteShare)),
-    { title: "Plain PCA", numeric: true, cell: ({ pcaShare }) => pcaShare !== undefined && percent(pcaShare) },
+    { title: "Component", cell: ({ number }) => html`<b>${number}</b>` },
+    ...measures.map((measure) => ({ ...measure, numeric: true })),
     { title: "Variables", numeric: true, cell: ({ used }) => whole(used.length) },
-    { title: `Leading variables, with their ${values}`, cell: (finding) => leading(model, finding) },
   ];
   return html`<header>
 ${marked && notice(html`<b>${marked}</b>`)}
 <p class="kicker">fedspca report · ${model.method} on ${extentOf(model)}</p>
 <h1>${headlineOf(model, findings)}</h1>
 <p class="lead">${againstPca(model, findings)}</p>
-${model.corrections && html`<p>All shares are of the variance that is left after the job's corrections.</p>`}
-${model.privacy && html`<p>${guaranteeOf(model).join(" ")}</p>`}
-${table(findings, columns)}
+${conditions.length > 0 && html`<p>${conditions.join(" ")}</p>`}
+${test && html`<p id="test"><b>${test.result}</b> ${test.reading}</p>`}
 ${model.warnings.length > 0 && html`<ul class="warnings">${model.warnings.map((text) => html`<li>${lines(text)}</li>`)}</ul>`}
+${cardTable(findings, columns, (finding) => leading(model, finding))}
+${glossary([model.sources ? MEAN_LOADING : LOADING, ...measures])}
 </header>\n`;
 }

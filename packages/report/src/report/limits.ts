@@ -1,6 +1,5 @@
 import type { Model } from "@fedspca/core";
-import { labelOf, marginFor } from "../charts/chart.ts";
-import { type Finding, ofVariables } from "../findings.ts";
+import { ofVariables } from "../findings.ts";
 
 /** More components than this are listed in the first table, but get no chart of their own. */
 export const MOST_CHARTED = 12;
@@ -13,9 +12,4 @@ export function unchartedNote({ components }: Model): string | false {
 /** Follows the title of a chart that shows `shown` of a component's `used` variables. */
 export function leadingNote(model: Model, used: number, shown: number): string {
   return ofVariables(used, model) + (used > shown ? `; the largest ${shown} are drawn` : "");
-}
-
-/** Room for the names of each component's `count` leading variables. */
-export function marginForLeading(findings: readonly Finding[], count: number): number {
-  return marginFor(findings.flatMap(({ used }) => used.slice(0, count).map(({ name }) => labelOf(name))));
 }

@@ -7,7 +7,7 @@ import { figure, type Panel, panel, ramp } from "../page/blocks.ts";
 import { type Html, html } from "../page/html.ts";
 import { COLOURS } from "../page/style.ts";
 import { signed } from "../text.ts";
-import { leadingNote, MOST_CHARTED, marginForLeading, unchartedNote } from "./limits.ts";
+import { leadingNote, MOST_CHARTED, unchartedNote } from "./limits.ts";
 
 const MOST_COLUMNS = 100;
 const MOST_LABELS = 66;
@@ -109,7 +109,7 @@ export function loadingMaps(model: Model, sources: readonly Source[], findings: 
   const charted = findings.slice(0, MOST_CHARTED);
   const columns = columnsOf(sources);
   const mostRows = Math.min(30, Math.floor(MOST_CELLS / (columns.length * charted.length)));
-  const marginLeft = marginForLeading(charted, mostRows);
+  const marginLeft = marginFor(charted.flatMap(({ used }) => used.slice(0, mostRows).map(({ name }) => labelOf(name))));
   const maps = charted.map((finding) => heatMap(model, finding, { columns, mostRows, marginLeft }));
   const stops = SHADES.range.map((colour, index) => `${colour} ${Math.round(50 + 50 * SHADES.domain[index])}%`);
   const run = columns[0].members.length;

@@ -1,6 +1,6 @@
 import { counted, type Model } from "@fedspca/core";
 import type { Finding } from "../findings.ts";
-import { table } from "../page/blocks.ts";
+import { type Column, table } from "../page/blocks.ts";
 import { type Content, html } from "../page/html.ts";
 import { rounded, shortened, whole } from "../text.ts";
 
@@ -18,17 +18,23 @@ export function profileTable(
   const shown = isLong
     ? [...new Set([...used.map(({ index }) => index), ...variables.keys()])].slice(0, MOST_ROWS)
     : [...variables.keys()];
-  const preprocessed = (job.preprocess ?? "none") !== "none" && ` They are those of the ${job.preprocess} values.`;
+  const preprocessed =
+    (job.preprocess ?? "none") !== "none" && ` They describe the values after --preprocess ${job.preprocess}.`;
+  const corrected =
+    ((job.siteEffects ?? "keep") !== "keep" || !!model.corrections?.covariates?.length) &&
+    " They were taken before site effects or covariates were removed.";
   const cut =
     isLong &&
     ` Of ${counted(variables.length, "variable")}, ${MOST_ROWS} are listed, the largest loadings first; model.json has all, under profile.`;
+  const columns: Column<number>[] = [
+    { title: "Variable", cell: (j) => html`<bdi title="${variables[j]}">${shortened(variables[j], 60)}</bdi>` },
+    { title: "Mean", numeric: true, cell: (j) => rounded(mean[j]) },
+    { title: "Standard deviation", numeric: true, cell: (j) => rounded(deviation[j]) },
+    { title: "Missing cells", numeric: true, cell: (j) => whole(gaps[j]) },
+  ];
   return [
-    html`<p>These figures are over all sites, before any site effect or covariate is taken out.${preprocessed}${cut}</p>`,
-    table(shown, [
-      { title: "Variable", cell: (j) => html`<bdi title="${variables[j]}">${shortened(variables[j], 60)}</bdi>` },
-      { title: "Mean", numeric: true, cell: (j) => rounded(mean[j]) },
-      { title: "Standard deviation", numeric: true, cell: (j) => rounded(deviation[j]) },
-      { title: "Gaps", numeric: true, cell: (j) => whole(gaps[j]) },
-    ]),
+    html`<p>These figures are over the rows of all sites. Check them for a wrong unit, or for a code such as 999 that stands
+for a missing value.${preprocessed}${corrected}${cut}</p>`,
+    html`<div class="tall">${table(shown, columns)}</div>`,
   ];
 }

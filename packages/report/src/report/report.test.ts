@@ -42,10 +42,10 @@ it("marks the chosen value of a tuning curve, on a geometric grid that starts at
 });
 
 it.each([
-  [{ masked: true, sites: ["a", "b", "c"] }, "a total", /saw only the total/],
-  [{ masked: true, sites: ["a", "b"] }, "a total", /either can work out the other's/],
-  [{ masked: true, sites: ["a"] }, "each site's own", /that site's own figure/],
-  [{ masked: false, sites: ["a", "b", "c"] }, "each site's own", /not masked/],
+  [{ masked: true, sites: ["a", "b", "c"] }, "only the total", /saw only the total/],
+  [{ masked: true, sites: ["a", "b"] }, "only the total", /either can work out the other's/],
+  [{ masked: true, sites: ["a"] }, "each site's part", /that site's own figure/],
+  [{ masked: false, sites: ["a", "b", "c"] }, "each site's part", /not masked/],
 ])("claims no more privacy than the run %j had", async (run, visible, sentence) => {
   const model = inventedModel();
   const document = await documentOf({ ...model, run: { ...model.run, ...run } });
@@ -57,7 +57,7 @@ it("says at the top that a component did not converge", async () => {
   const model = inventedModel({}, { warnings: ["Column 3 is constant."] });
   model.components[1].converged = false;
   const document = await documentOf(model);
-  expect(texts(document, "header .bad, header .warnings li")).toEqual(["did not converge", "Column 3 is constant."]);
+  expect(texts(document, "header .bad, header .warnings li")).toEqual(["Column 3 is constant.", "did not converge"]);
   expect(texts(document, "#convergence p")[0]).toMatch(/^Component 2 did not converge/);
 });
 

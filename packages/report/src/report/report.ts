@@ -11,6 +11,7 @@ import { ellipsesFigure } from "./ellipses.ts";
 import { headline, headlineOf } from "./headline.ts";
 import { loadingBars } from "./loading-bars.ts";
 import { loadingMaps } from "./loading-map.ts";
+import { particularSections } from "./particulars.ts";
 import { profileTable } from "./profile.ts";
 import { runDetails } from "./run-details.ts";
 import { screeFigure } from "./scree.ts";
@@ -27,10 +28,12 @@ function verdict(findings: readonly Finding[]): string {
 export function reportPage(model: Model, local?: LocalScores): string {
   const findings = findingsOf(model);
   const { sources } = model;
+  const tuning = tuningFigure(model.tuning);
   return page(`fedspca${local ? ", with row-level data" : ""}: ${headlineOf(model, findings)}`, [
     local && localNotice(local),
     headline(model, findings),
     section("loadings", "Loadings", sources ? loadingMaps(model, sources, findings) : loadingBars(model, findings)),
+    particularSections(model, findings),
     section("variance", "Variance against plain PCA", varianceFigure(findings)),
     model.scree && section("scree", "Scree plot", screeFigure(model.scree)),
     sources && [
@@ -39,7 +42,7 @@ export function reportPage(model: Model, local?: LocalScores): string {
         section("ellipses", "Covariance ellipses", ellipsesFigure(model, sources, findings)),
     ],
     local && localSection(model, local),
-    section("tuning", "Tuning", tuningFigure(model.tuning) ?? html`<p>This fit has no tuning curve.</p>`),
+    tuning && section("tuning", "Settings chosen from the data", tuning),
     section("convergence", "Convergence", [html`<p>${verdict(findings)}</p>`, convergence(model.history)]),
     model.profile && section("variables", "The variables", profileTable(model, model.profile, findings)),
     section("disclosed", "What was disclosed", disclosure(model)),

@@ -30,7 +30,8 @@ export function screeFigure({ shares, noiseShare }: NonNullable<Model["scree"]>)
   ]);
   return figure(
     [key, panels([{ title: "Share of variance", content }])],
-    html`Independent columns of equal variance would pass the noise level in one data set of a hundred. A sparse component
-can be real below it, because few variables have less room to fit noise; each one is therefore judged on its own.`,
+    html`The dots are the shares of plain PCA's leading components. With independent columns of equal variance, the first
+would pass the dashed noise level in only one data set of a hundred. A sparse component can be real below that level,
+because a few variables can fit less noise than all of them, so each sparse component is judged separately.`,
   );
 }

@@ -38,12 +38,21 @@ function curvePanel({ setting, component, criterion, logarithmic = false, points
     ],
   });
   const nonzeros = picked.at(0)?.nonzeros;
-  const size = nonzeros === undefined || setting === "nonzeros" ? "" : `, with ${rounded(nonzeros)} non-zero`;
+  const size =
+    nonzeros === undefined || setting === "nonzeros"
+      ? ""
+      : `, with ${rounded(nonzeros)} non-zero loading${nonzeros === 1 ? "" : "s"}`;
   return {
     title: shortened(setting, 30) + (component === undefined ? "" : `, component ${component}`),
     note: chosen === undefined ? undefined : `chosen: ${rounded(chosen)}${size}`,
     content,
   };
+}
+
+/** Whether the choice has neither the highest nor the lowest score, which needs an explanation. */
+function isInside({ points, chosen }: TuningCurve): boolean {
+  const [low, high] = extent(points.map(({ score }) => score));
+  return points.some(({ value, score }) => value === chosen && low < score && score < high);
 }
 
 /** Undefined when nothing was tuned. */
@@ -53,8 +62,7 @@ export function tuningFigure(tuning: readonly TuningCurve[]): Html | undefined {
   const cut = curves.length > MOST_CHARTED && ` The first ${MOST_CHARTED} of ${curves.length} curves are drawn.`;
   return figure(
     panels(curves.slice(0, MOST_CHARTED).map(curvePanel)),
-    html`Each curve is the criterion at the values that were tried, and the orange line marks the choice. Where the
-curve is flat there, nearby values would serve about as well. A higher point is passed over if it has more variables
-than the noise floor allows.${cut}`,
+    html`Each curve shows the criterion by which a setting was judged, at the values that were tried. The orange line
+marks the choice. Where the curve is flat there, nearby values would serve about as well.${curves.some(isInside) && " A value with a better score is passed over if it keeps more variables than stand out from noise, or if its fit does not hold up."}${cut}`,
   );
 }

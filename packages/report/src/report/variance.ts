@@ -6,6 +6,7 @@ import type { Finding } from "../findings.ts";
 import { figure, legend, panels } from "../page/blocks.ts";
 import { type Html, html } from "../page/html.ts";
 import { COLOURS } from "../page/style.ts";
+import { isAdjusted } from "../terms.ts";
 import { percent } from "../text.ts";
 
 interface Series {
@@ -48,7 +49,7 @@ function groupedBars(description: string, series: readonly Series[]): Html {
 }
 
 export function varianceFigure(findings: readonly Finding[]): Html {
-  const adjusted = findings.flatMap(({ adjustedShare }) => adjustedShare ?? []);
+  const adjusted = findings.some(isAdjusted) ? findings.map(({ share, adjustedShare }) => adjustedShare ?? share) : [];
   const series: Series[] = [
     { label: "This model", colour: COLOURS.blue, shares: findings.map(({ share }) => share) },
     ...(adjusted.length > 0 ? [{ label: "Adjusted", colour: COLOURS.orange, shares: adjusted }] : []),
@@ -64,8 +65,8 @@ export function varianceFigure(findings: readonly Finding[]): Html {
   ];
   return figure(
     [legend(series), panels(findings.length > 1 ? charts : charts.slice(0, 1))],
-    html`A component's share is the variance along the direction that it adds to the earlier loadings. Where scores
-correlate, those shares count one factor more than once${adjusted.length > 0 && "; the adjusted share counts only what is uncorrelated with earlier scores"}.
-Plain PCA has the highest possible running total, and the gap to it is the price of using fewer variables.`,
+    html`A component's share is the variance along the direction that it adds to the earlier components.${adjusted.length > 0 && " Two correlated components partly measure the same thing, and the adjusted share counts that part only once."}
+No model can have a higher running total than plain PCA, though a later component alone can exceed PCA's. The gap in
+the running total is the price of using fewer variables.`,
   );
 }

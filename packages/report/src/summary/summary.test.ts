@@ -1,6 +1,6 @@
 import { expect, it, vi } from "vitest";
-import { renderSummary } from "./index.ts";
-import { inventedModel } from "./testing/models.ts";
+import { renderSummary } from "../index.ts";
+import { inventedModel } from "../testing/models.ts";
 
 // This file fails to load if the package's index reaches Plot before a chart is asked for.
 vi.mock("@observablehq/plot", () => {
