@@ -54,6 +54,7 @@ test("the command prints a table, writes a CSV and a page, and makes a row of ea
   expect(stdout).toMatch(/^soap +3 +refused$/m);
   expect(stdout).toMatch(/^gpower +3 +6 +\d\d\.\d\d% +\d\d\.\d\d% +\d+ +[\d.]+ s$/m);
   expect(stdout).toMatch(/^gpower, svd-threshold: job: nonzeros is 11/m);
+  expect(stdout).not.toMatch("different numbers");
   expect(stderr).toMatch("The bound is left out");
 
   const { header, cells } = readPlainCsv(files.path("out", "comparison.csv"));
@@ -66,6 +67,14 @@ test("the command prints a table, writes a CSV and a page, and makes a row of ea
   expect(document.querySelectorAll("#cost svg")).toHaveLength(2);
   expect(document.querySelectorAll("tbody tr")).toHaveLength(7);
   expect(document.querySelectorAll("script, [src]")).toHaveLength(0);
+});
+
+test("says so when a method finds its own number of components", async () => {
+  const out = files.path("unequal");
+  const { stdout } = await run(...data, "--methods", "pca,variable-clusters", "--in-process", "--out", out);
+  expect(stdout).toMatch(/asked +components[\s\S]*^pca +- +2 +20 [\s\S]*different numbers of components/m);
+  const page = readFileSync(files.path("unequal", "comparison.html"), "utf8");
+  expect(page).toMatch(/<h1>2 methods compared<[\s\S]*plain PCA with 2 components[\s\S]*plain PCA with [^2] comp/);
 });
 
 test.each([

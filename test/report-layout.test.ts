@@ -3,7 +3,12 @@ import { Matrix, range, seededRandom } from "@fedspca/numerics";
 import { localScores, renderReport } from "@fedspca/report";
 import type { Browser } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
-import { HOSTILE_NAMES, inventedHistory, inventedModel } from "../packages/report/src/testing/models.ts";
+import {
+  HOSTILE_NAMES,
+  inventedHistory,
+  inventedModel,
+  withParticulars,
+} from "../packages/report/src/testing/models.ts";
 import { chromiumPath, launchBrowser, layoutFaults } from "./support/browser.ts";
 import { matrixTable } from "./support/in-process.ts";
 
@@ -35,6 +40,12 @@ describe.skipIf(!chromiumPath)("the report's layout, in Chromium", () => {
     const model = inventedModel(shape, { history: inventedHistory(2000) });
     const run = { ...model.run, sites: LONG_NAMES };
     expect(await faultsOf(await renderReport({ ...model, run }))).toEqual([]);
+  });
+
+  it("lays out the results that only some methods give, and keeps their names as text", async () => {
+    const markup = await renderReport(withParticulars(inventedModel({ variables: LONG_NAMES, components: 3 })));
+    expect(markup).not.toMatch(/<script|<img/);
+    expect(await faultsOf(markup)).toEqual([]);
   });
 
   it("keeps apart the labels of outliers that lie on top of each other", async () => {

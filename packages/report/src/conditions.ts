@@ -7,7 +7,7 @@ function guarantee({ privacy, run }: Model): string[] {
   const { epsilon, delta, honestSites } = privacy;
   const trust =
     honestSites > 1
-      ? `as long as ${honestSites} of the ${counted(run.sites.length, "site")} keep the random noise that they added secret`
+      ? `as long as ${honestSites} of the ${counted(run.sites.length, "site")} do not reveal the random noise that they added`
       : "whatever the other sites disclose";
   return [
     `This model is differentially private for each row, with epsilon ${rounded(epsilon)} and delta ${rounded(delta)}.`,
@@ -26,7 +26,7 @@ function corrections({ job: { preprocess, siteEffects }, corrections }: Model): 
     siteEffects === "standardise" && "Each site subtracted its own means and divided by its own standard deviations.",
     covariates.length > 0 && `The effect of ${listed(covariates, 5)} was removed by regression.`,
   ].filter((sentence) => sentence !== false);
-  return done.length > 0 ? [...done, "All shares of variance refer to the data after that."] : [];
+  return done.length > 0 ? [...done, "All shares of variance refer to the corrected data."] : [];
 }
 
 /** How the data was changed before the fit, which every figure must be read with. One sentence each. */

@@ -1,4 +1,4 @@
-import type { Finding } from "./findings.ts";
+import { type Finding, overall } from "./findings.ts";
 import { percent, percentWithError } from "./text.ts";
 
 /** A word of the summary or the report, and what it means. */
@@ -40,7 +40,7 @@ export const HELD_OUT: Measure = {
   title: "Held out",
   meaning:
     "The model was refitted five times, each time without a fifth of the rows. This is the share of variance in the " +
-    "rows that were left out, with its standard error.",
+    "rows that were left out, with its standard error. It can exceed the share of a model whose loadings a penalty shrank.",
   cell: ({ heldOut }) => (heldOut ? percentWithError(heldOut) : ""),
 };
 
@@ -60,7 +60,12 @@ export function isAdjusted({ share, adjustedShare = share }: Pick<Finding, "shar
   return percent(adjustedShare) !== percent(share);
 }
 
+/** Whether the adjusted share reads differently from the plain one, for a component or for all together. */
+export function isAnyAdjusted(findings: readonly Finding[]): boolean {
+  return [...findings, overall(findings)].some(isAdjusted);
+}
+
 /** Those of the `measures` that tell something of these components. */
 export function telling(measures: readonly Measure[], findings: readonly Finding[]): Measure[] {
-  return measures.filter((measure) => findings.some(measure === ADJUSTED ? isAdjusted : measure.cell));
+  return measures.filter((measure) => (measure === ADJUSTED ? isAnyAdjusted(findings) : findings.some(measure.cell)));
 }

@@ -5,7 +5,7 @@ import { rounded } from "../text.ts";
 /** Ticks cannot be computed for values near the limits of a double. Smaller ones count as zero. */
 export const TINY = 1e-200;
 
-const numberTick = (value: number): string => rounded(value);
+export const numberTick = (value: number): string => rounded(value);
 
 export function extent(values: readonly number[]): [number, number] {
   return values.reduce<[number, number]>(

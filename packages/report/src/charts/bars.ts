@@ -2,8 +2,8 @@ import * as Plot from "@observablehq/plot";
 import type { Html } from "../page/html.ts";
 import { COLOURS } from "../page/style.ts";
 import { printable } from "../text.ts";
-import { extent, TINY } from "./axes.ts";
-import { chart, labelOf, labelWidth, marginFor } from "./chart.ts";
+import { extent, numberTick, TINY } from "./axes.ts";
+import { chart, HALF, labelOf, labelWidth, marginFor } from "./chart.ts";
 
 export const MOST_BARS = 30;
 
@@ -45,11 +45,15 @@ export function frameFor(label: string, bars: readonly Bar[]): BarFrame {
 /** Horizontal bars in the given order, each with its name on the left and its value on the right. */
 export function barChart(description: string, bars: readonly Bar[], { label, domain, ...margins }: BarFrame): Html {
   const y = (_: Bar, rank: number): number => rank;
+  // The ticks of a very small or very large range need more digits, and so more room.
+  const span = domain[1] - domain[0];
+  const isShort = span > 0.05 && span < 1000;
+  const ticks = Math.min(4, Math.floor((HALF - margins.marginLeft - margins.marginRight) / (isShort ? 50 : 100)) || 1);
   return chart(description, {
     height: 18 * Math.max(bars.length, 1) + 46,
     marginTop: 4,
     ...margins,
-    x: { domain, ticks: 3, grid: true, label },
+    x: { domain, ticks, tickFormat: isShort ? undefined : numberTick, grid: true, label },
     y: {
       type: "band",
       domain: bars.map(y),

@@ -18,8 +18,8 @@ function overview({ privacy }: Model, { rows, outliers, gaps, drawn, worst }: Lo
   const sentences = [
     `Beyond a cut-off: ${whole(outliers)} of ${counted(rows, "row")} (${percent(outliers / rows)}). `,
     privacy
-      ? "A private model's cut-offs come from clipped rows, so many clean rows pass them. "
-      : "About 5% of clean Gaussian rows would be. ",
+      ? "A private model's cut-offs come from clipped rows, so many clean rows lie beyond them. "
+      : "About 5% of clean, normally distributed rows lie beyond one by chance. ",
     "A flag is a reason to look, and no proof of an error. ",
     gaps.dropped > 0 && `Left out for a missing cell: ${counted(gaps.dropped, "further row")}. `,
     gaps.scored > 0 && `Scored in spite of a missing cell: ${counted(gaps.scored, "row")}. `,

@@ -1,8 +1,8 @@
 import type { Model } from "@fedspca/core";
 
 export const MERGE_MEANING =
-  "The method starts with each variable in a group of its own, and each step joins two groups. Variables that join " +
-  "early belong most closely together.";
+  "The method starts with each variable in a group of its own. At each step it joins the two groups that it judges " +
+  "best to join. The components are the groups at one of these steps.";
 
 /** A group of variables, and the groups that were joined to make it. */
 export interface Branch {

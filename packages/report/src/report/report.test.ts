@@ -2,7 +2,8 @@ import fc from "fast-check";
 import { parseHTML } from "linkedom";
 import { afterEach, expect, it, vi } from "vitest";
 import { renderReport } from "../index.ts";
-import { inventedHistory, inventedModel } from "../testing/models.ts";
+import { COLOURS } from "../page/style.ts";
+import { inventedHistory, inventedModel, withParticulars } from "../testing/models.ts";
 
 const warn = vi.spyOn(console, "warn");
 afterEach(() => expect(warn).not.toHaveBeenCalled());
@@ -74,6 +75,42 @@ it.each([
   const page = await renderReport(inventedModel(shape, changes));
   expect(page.match(BROKEN)?.[0]).toBeUndefined();
   expect(page.length).toBeLessThan(2_000_000);
+});
+
+it("draws a merge at its step, in blue only if it lies within one component", async () => {
+  const merges = [
+    ["a", "c"],
+    ["b", "d"],
+    ["a", "b", "c", "d"],
+  ];
+  const model = inventedModel({ variables: ["a", "b", "c", "d"] }, { merges });
+  model.components[0].loadings = [0.6, 0, 0.8, 0];
+  model.components[1].loadings = [0, 0.6, 0, 0.8];
+  const document = await documentOf(model);
+  expect(texts(document, '#merges [aria-label="y-axis tick label"] text')).toEqual([
+    "a (1)",
+    "c (1)",
+    "b (2)",
+    "d (2)",
+  ]);
+  const joins = [...document.querySelectorAll('#merges [aria-label="link"] path')].filter(
+    (_, index) => index % 3 === 2,
+  );
+  expect(joins.map((path) => path.getAttribute("stroke"))).toEqual([COLOURS.blue, COLOURS.blue, COLOURS.grey]);
+  const [first, second, third] = joins.map((path) => Number.parseFloat(path.getAttribute("d").slice(1)));
+  expect((third - first) / (second - first)).toBeCloseTo(2, 2);
+});
+
+it("has a section for each result that the model holds, and draws the ends of a long list", async () => {
+  const plain = inventedModel({ variables: 200, components: 20 });
+  const idsOf = (document) => [...document.querySelectorAll("section, #test")].map(({ id }) => id);
+  const [without, document] = [idsOf(await documentOf(plain)), await documentOf(withParticulars(plain))];
+  const added = idsOf(document).filter((id) => !without.includes(id));
+  expect(added).toEqual(["test", "axes", "ranking", "noise", "correlations", "merges", "figures"]);
+  expect(texts(document, "#ranking rect")).toEqual(plain.variables.slice(0, 60));
+  expect(texts(document, "#noise rect")).toEqual(plain.variables.filter((_, at) => at < 30 || at >= 170).reverse());
+  expect(texts(document, "#correlations tbody tr:nth-child(2) td").slice(0, 4)).toEqual(["3", "+0.250", "-0.500", ""]);
+  expect(document.toString().match(BROKEN)?.[0]).toBeUndefined();
 });
 
 it("draws any history and any tuning curve", async () => {

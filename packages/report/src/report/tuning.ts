@@ -63,6 +63,6 @@ export function tuningFigure(tuning: readonly TuningCurve[]): Html | undefined {
   return figure(
     panels(curves.slice(0, MOST_CHARTED).map(curvePanel)),
     html`Each curve shows the criterion by which a setting was judged, at the values that were tried. The orange line
-marks the choice. Where the curve is flat there, nearby values would serve about as well.${curves.some(isInside) && " A value with a better score is passed over if it keeps more variables than stand out from noise, or if its fit does not hold up."}${cut}`,
+marks the choice. Where the curve is flat there, nearby values would serve about as well.${curves.some(({ setting }) => setting === "lambda") && " The setting lambda is a penalty: the larger it is, the fewer variables a component keeps."}${curves.some(isInside) && " A value with a better score is passed over if it keeps more variables than stand out from noise, or if its fit does not hold up."}${cut}`,
   );
 }

@@ -37,15 +37,19 @@ function scoreFigure(
   const bars = stretches.map(([from, to]) => scores.slice(from, to).map(barOf));
   const frame = frameFor(label, bars.flat());
   const charts = stretches.map(([from, to], index) => ({
-    title: `Places ${whole(from + 1)} to ${whole(to)}`,
-    note: `of ${counted(scores.length, "variable")}, the largest first`,
+    title: stretches.length > 1 ? `Places ${whole(from + 1)} to ${whole(to)}` : "All variables",
+    note: stretches.length > 1 ? `of ${counted(scores.length, "variable")}` : "the largest first",
     content: barChart(`${label} of each variable`, bars[index], frame),
   }));
   const key = [
     { label: "In a component", colour: COLOURS.blue },
     { label: "In no component", colour: COLOURS.grey },
-  ].filter(({ colour }) => bars.flat().some((bar) => bar.colour === colour));
-  return figure([legend(key), panels(charts)], `model.json has the value of every variable, under ${field}.`);
+  ];
+  const isAnyUnused = bars.flat().some(({ name }) => !used.has(name));
+  return figure(
+    [isAnyUnused && legend(key), panels(charts)],
+    `model.json has the value of every variable, under ${field}.`,
+  );
 }
 
 export function rankingFigure(ranking: readonly VariableScore[], findings: readonly Finding[]): Content {

@@ -6,7 +6,7 @@ import type { Finding } from "../findings.ts";
 import { figure, legend, panels } from "../page/blocks.ts";
 import { type Html, html } from "../page/html.ts";
 import { COLOURS } from "../page/style.ts";
-import { isAdjusted } from "../terms.ts";
+import { isAnyAdjusted } from "../terms.ts";
 import { percent } from "../text.ts";
 
 interface Series {
@@ -49,7 +49,7 @@ function groupedBars(description: string, series: readonly Series[]): Html {
 }
 
 export function varianceFigure(findings: readonly Finding[]): Html {
-  const adjusted = findings.some(isAdjusted) ? findings.map(({ share, adjustedShare }) => adjustedShare ?? share) : [];
+  const adjusted = isAnyAdjusted(findings) ? findings.map(({ share, adjustedShare }) => adjustedShare ?? share) : [];
   const series: Series[] = [
     { label: "This model", colour: COLOURS.blue, shares: findings.map(({ share }) => share) },
     ...(adjusted.length > 0 ? [{ label: "Adjusted", colour: COLOURS.orange, shares: adjusted }] : []),

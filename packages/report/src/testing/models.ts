@@ -63,6 +63,21 @@ export function inventedModel(shape: Shape = {}, changes: Partial<Model> = {}): 
   });
 }
 
+/** The model with every result that only some methods give. It needs an even number of variables. */
+export function withParticulars(model: Model): Model {
+  const { variables, components } = model;
+  const axisFactors = [[0.6, -0.8], range(variables.length / 2).map(Math.cos)];
+  return parseModel({
+    ...model,
+    components: components.map((component) => ({ ...component, axisFactors, figures: { size: 2 } })),
+    ranking: variables.map((variable, place) => ({ variable, score: 1 / (place + 1) })),
+    pValue: 0.01,
+    noiseVariances: variables.map((_, index) => 1e5 * (index + 1)),
+    factorCorrelations: components.map((_, i) => components.map((_, j) => (-0.5) ** Math.abs(i - j))),
+    merges: range(Math.min(variables.length - 1, 150)).map((step) => variables.slice(0, step + 2)),
+  });
+}
+
 /** An ADMM whose residuals fall geometrically. */
 export function inventedHistory(iterations: number, components = 2): Model["history"] {
   return range(components).flatMap((component) =>
