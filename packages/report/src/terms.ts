@@ -40,7 +40,7 @@ export const HELD_OUT: Measure = {
   title: "Held out",
   meaning:
     "The model was refitted five times, each time without a fifth of the rows. This is the share of variance in the " +
-    "rows that were left out, with its standard error. It can exceed the share of a model whose loadings a penalty shrank.",
+    "rows that were left out, with its standard error. It can exceed the fitted share if a penalty shrank the loadings.",
   cell: ({ heldOut }) => (heldOut ? percentWithError(heldOut) : ""),
 };
 

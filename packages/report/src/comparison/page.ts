@@ -65,6 +65,7 @@ function varianceFigure(series: readonly Series[], results: readonly Result[]): 
   // Plain PCA's share for each number of components that some job has.
   const shares = new Map(results.map(({ model }) => [model.components.length, sum(model.pcaShares)]));
   const levels = [...shares].sort(([left], [right]) => left - right).map(([count, share]) => ({ count, share }));
+  const ends = [...new Set([levels[0], levels[levels.length - 1]])];
   const withCount = ({ count }: { count: number }): string => `with ${counted(count, "component")}`;
   const drawn = againstCount(
     "Share of variance",
@@ -75,8 +76,8 @@ function varianceFigure(series: readonly Series[], results: readonly Result[]): 
       height: 400,
       y: { ...linearAxis([...levels, ...results].map(({ share }) => share)), tickFormat: percentTick },
       marks: [
-        Plot.ruleY(levels, { y: "share", stroke: COLOURS.muted, strokeDasharray: "5 4" }),
-        Plot.text([...new Set([levels[0], levels[levels.length - 1]])], {
+        Plot.ruleY(ends, { y: "share", stroke: COLOURS.muted, strokeDasharray: "5 4" }),
+        Plot.text(ends, {
           y: "share",
           text: (level) => `plain PCA ${withCount(level)}`,
           frameAnchor: "left",

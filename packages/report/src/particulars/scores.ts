@@ -7,8 +7,8 @@ export interface VariableScore {
 }
 
 export const RANKING_MEANING =
-  "The method gives every variable a score for its importance, and the highest comes first. The scores can be " +
-  "compared only within this model.";
+  "The method scores every variable by its own measure of importance, and the highest comes first. This order need " +
+  "not follow the loadings, and the scores can be compared only within this model.";
 
 /** The variables by their noise variance, the largest first. */
 export function noiseRanking({ noiseVariances, variables }: Model): VariableScore[] | undefined {
