@@ -10,8 +10,7 @@ function guarantee({ privacy, run }: Model): string[] {
       ? `as long as ${honestSites} of the ${counted(run.sites.length, "site")} do not reveal the random noise that they added`
       : "whatever the other sites disclose";
   return [
-    `This model is differentially private for each row, with epsilon ${rounded(epsilon)} and delta ${rounded(delta)}.`,
-    `The guarantee holds ${trust}.`,
+    `This model is differentially private for each row, with epsilon ${rounded(epsilon)} and delta ${rounded(delta)}, ${trust}.`,
     "Every figure includes random noise, even the number of rows.",
     "Variances run low because extreme rows were pulled in, and correlations run low if cells were missing.",
   ];
