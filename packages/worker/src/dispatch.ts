@@ -27,6 +27,8 @@ import { openHistory } from "./state/site-history.ts";
 const IDLE_MS = 3000;
 const STALL_MS = 500;
 const LONGEST_STALL = 64;
+/** An inquiry that hangs, say on a dead line to the database, holds up the next for no longer. */
+const INQUIRY_TURN_MS = 10_000;
 
 export interface SiteSettings extends Stance {
   readonly name: string;
@@ -63,6 +65,7 @@ export class Dispatch {
   /** The jobs taken on since the start that have not ended. */
   private readonly taken = new Map<string, { readonly end: AbortController; lastRound: number }>();
   private served = 0;
+  private inquiryTurn: Promise<unknown> = Promise.resolve();
 
   constructor(
     private readonly settings: SiteSettings,
@@ -89,7 +92,7 @@ export class Dispatch {
   async handle(request: ToWorker & Tag): Promise<FromWorker | undefined> {
     if (request.kind === "running") return void (await this.closeAllBut(request.jobs));
     const { job } = request;
-    if (request.kind === "inquiry") return answerInquiry(this.context, request);
+    if (request.kind === "inquiry") return this.inquire(request);
     if (!this.taken.has(job) && this.served + this.taken.size >= (this.settings.once ?? Number.POSITIVE_INFINITY))
       return { kind: "waiting", cause: "its worker was started with --once, and takes no further job" };
     const entry = this.taken.get(job) ?? { end: new AbortController(), lastRound: Date.now() };
@@ -102,6 +105,18 @@ export class Dispatch {
   /** Cancels what all jobs are waiting for. They stay on record, to go on at the next start. */
   interrupt(): void {
     for (const { end } of this.taken.values()) end.abort();
+  }
+
+  /** One at a time, since each opens the table, which for a database takes a connection. */
+  private inquire(terms: Terms): Promise<FromWorker> {
+    const turn = this.inquiryTurn;
+    const result = turn.then(() => answerInquiry(this.context, terms));
+    const letNextGo = (next: (value: unknown) => void): void => {
+      setTimeout(next, INQUIRY_TURN_MS).unref();
+      result.then(next, next);
+    };
+    this.inquiryTurn = turn.then(() => new Promise(letNextGo));
+    return result;
   }
 
   private inTurn<Result>(job: string, work: () => Promise<Result>): Promise<Result> {
