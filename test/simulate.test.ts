@@ -159,6 +159,25 @@ describe.each([true, false])("the API, with inProcess %s,", (inProcess) => {
   });
 });
 
+test("a later job of a simulation does not repeat what a site said of an earlier one", async () => {
+  const withCode = (code: number) =>
+    write(
+      "coded.csv",
+      `a,b\n${Array.from({ length: 60 }, (_, row) => `${row < 3 ? code : row % 7},${row % 11}\n`).join("")}`,
+    );
+  const session = await startSimulation({ data: withCode(999) });
+  try {
+    for (const code of [999, 99999]) {
+      withCode(code);
+      const warnings: string[] = [];
+      await session.run({ method: "pca" }, { onWarning: (warning) => warnings.push(warning) });
+      expect(warnings.join().match(/--missing-values \d+/g)).toEqual([`--missing-values ${code}`]);
+    }
+  } finally {
+    await session.close();
+  }
+});
+
 test("the API refuses an option that it does not know", async () => {
   await expect(simulate({ data: cancer, lambda: 3 } as never)).rejects.toThrow(
     /unknown key "lambda". Its options are .*job/,

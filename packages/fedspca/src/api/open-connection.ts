@@ -20,16 +20,18 @@ import { reuseRelease } from "./reuse.ts";
 import type { Progress, RunOptions } from "./session.ts";
 import { warnOnce } from "./warn-once.ts";
 
-/** With what only the commands use. */
+/** With what only the commands and the simulation use. */
 export interface InquiringConnection extends Connection {
   /** Each site's columns; or, given a job, each site's verdict on it. */
   inquire(job?: JobSettings, options?: SubmitOptions): Promise<(InquiryAnswer & { site: string })[]>;
+  /** As `run`, under an id from `newJobId`. */
+  runAs(id: string, job?: JobSettings, options?: RunOptions & SubmitOptions): Promise<Model>;
 }
 
 const REACH_SECONDS = 10;
 const CANCEL_MS = 3000;
 
-const newJobId = (): string => randomBytes(6).toString("hex");
+export const newJobId = (): string => randomBytes(6).toString("hex");
 
 function checkedId(id: string): string {
   if (jobIdSchema.safeParse(id).success) return id;
@@ -103,22 +105,28 @@ function connectionOver(requests: Requests, url: string): InquiringConnection {
     return model;
   }
 
+  async function runAs(
+    job: string,
+    settings: JobSettings = {},
+    options: RunOptions & SubmitOptions = {},
+  ): Promise<Model> {
+    if (settings.reuse) return reuseRelease(settings, options);
+    options.signal?.throwIfAborted();
+    try {
+      return await result(await submit(job, settings, options), options);
+    } catch (error) {
+      // Not the job's own fault, but the caller's abort or exception: nobody will fetch this job.
+      const signal = AbortSignal.timeout(CANCEL_MS);
+      if (!(error instanceof FedspcaError)) await requests.send({ kind: "cancel" }, { job, signal }).catch(() => {});
+      throw error;
+    }
+  }
+
   return {
     result,
     submit: (settings = {}, options = {}) => submit(newJobId(), settings, options),
-    async run(settings = {}, options = {}) {
-      if (settings.reuse) return reuseRelease(settings, options);
-      options.signal?.throwIfAborted();
-      const job = newJobId();
-      try {
-        return await result(await submit(job, settings, options), options);
-      } catch (error) {
-        // Not the job's own fault, but the caller's abort or exception: nobody will fetch this job.
-        const signal = AbortSignal.timeout(CANCEL_MS);
-        if (!(error instanceof FedspcaError)) await requests.send({ kind: "cancel" }, { job, signal }).catch(() => {});
-        throw error;
-      }
-    },
+    run: (settings, options) => runAs(newJobId(), settings, options),
+    runAs,
     async inquire(settings, { sites = [], signal } = {}) {
       if (!(await status()).release)
         throw new FedspcaError(

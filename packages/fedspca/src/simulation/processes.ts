@@ -6,8 +6,7 @@ import { type Coordinator, initFolder, Members, startCoordinator } from "@fedspc
 import { FedspcaError } from "@fedspca/core";
 import { type Invite, type Role, silentLog } from "@fedspca/protocol";
 import type { Stance } from "@fedspca/worker";
-import type { Connection } from "../api/connection.ts";
-import { openConnection } from "../api/open-connection.ts";
+import { type InquiringConnection, newJobId, openConnection } from "../api/open-connection.ts";
 import { pages } from "../api/pages.ts";
 import type { Session } from "../api/session.ts";
 import { ANALYST } from "./in-process.ts";
@@ -33,18 +32,18 @@ export async function processSession(
   const sites = planned.map(({ name }) => name);
   const root = mkdtempSync(join(tmpdir(), "fedspca-"));
   const broken = new AbortController();
-  const details: SiteDetail[] = [];
+  const detailsOfJob = new Map<string, SiteDetail[]>();
   const workers = sites.map(
     (name) =>
       new SiteProcess(
         name,
         (error) => broken.abort(error),
-        (detail) => details.push(detail),
+        (job, detail) => detailsOfJob.get(job)?.push(detail),
       ),
   );
   const orBroken = (other?: AbortSignal): AbortSignal => AbortSignal.any([broken.signal, ...(other ? [other] : [])]);
   let coordinator: Coordinator | undefined;
-  let connection: Connection | undefined;
+  let connection: InquiringConnection | undefined;
   let closing: Promise<void> | undefined;
   const close = (): Promise<void> => {
     closing ??= (async () => {
@@ -90,18 +89,25 @@ export async function processSession(
     throw error;
   }
 
-  const { run } = connection;
+  const { runAs } = connection;
   return {
     close,
-    run(job, options = {}) {
+    async run(job, options = {}) {
+      const id = newJobId();
+      const details: SiteDetail[] = [];
       const onWarning = (warning: string): void => {
         for (const full of inFull(warning, details)) options.onWarning?.(full);
       };
-      return run(job, { ...options, sites, onWarning, signal: orBroken(options.signal) }).catch((error: unknown) => {
+      detailsOfJob.set(id, details);
+      try {
+        return await runAs(id, job, { ...options, sites, onWarning, signal: orBroken(options.signal) });
+      } catch (error) {
         throw error instanceof FedspcaError
           ? new FedspcaError(error.fault, faultInFull(error.message, details))
           : error;
-      });
+      } finally {
+        detailsOfJob.delete(id);
+      }
     },
   };
 }

@@ -8,7 +8,9 @@ import type { FromSite, SiteOrders } from "./site-messages.ts";
 const tell = (message: FromSite): void => void (process.connected && process.send?.(message));
 const log: Log = {
   ...silentLog,
-  warn: ({ sent }, message) => typeof sent === "string" && tell({ kind: "detail", sent, message }),
+  warn({ job, sent }, message) {
+    if (typeof job === "string" && typeof sent === "string") tell({ kind: "detail", job, sent, message });
+  },
 };
 
 // Ctrl-C reaches the whole process group. The parent decides what follows.

@@ -14,5 +14,5 @@ export interface SiteOrders extends Stance, Omit<PlannedSite, "name"> {
 
 export type FromSite =
   | { readonly kind: "connected" }
-  | ({ readonly kind: "detail" } & Omit<SiteDetail, "site">)
+  | ({ readonly kind: "detail"; readonly job: string } & Omit<SiteDetail, "site">)
   | { readonly kind: "stopped"; readonly fault: Fault; readonly message: string };

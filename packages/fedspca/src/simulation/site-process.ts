@@ -12,7 +12,11 @@ export class SiteProcess {
   private readonly prefix: string;
 
   /** Starts at once, so that Node loads while the coordinator is still being set up. */
-  constructor(name: string, onFailure: (error: FedspcaError) => void, onDetail: (detail: SiteDetail) => void) {
+  constructor(
+    name: string,
+    onFailure: (error: FedspcaError) => void,
+    onDetail: (job: string, detail: SiteDetail) => void,
+  ) {
     this.prefix = `site ${quoted(name)}: `;
     this.child = fork(fileURLToPath(new URL("./simulated-site.js", import.meta.url)), {
       serialization: "advanced",
@@ -36,7 +40,7 @@ export class SiteProcess {
     this.connected = new Promise((resolve) => {
       this.child.on("message", (message: FromSite) => {
         if (message.kind === "connected") resolve();
-        else if (message.kind === "detail") onDetail({ site: name, ...message });
+        else if (message.kind === "detail") onDetail(message.job, { site: name, ...message });
         else onFailure(new FedspcaError(message.fault, this.prefix + message.message));
       });
     });
