@@ -32,6 +32,22 @@ test("each row is the job that it names, and stays below the bound", async () =>
   expect(rows[8].result.bound).toBeUndefined();
 });
 
+test("noise is counted only where it was judged, and a method may find its own number of components", async () => {
+  const three = toCsv(plantedRows(300, plantedLoadings(9, 3, 3), [30, 20, 10], 1));
+  const { rows } = await compare({
+    data: file("three.csv", three),
+    inProcess: true,
+    methods: ["gpower", "variable-clusters"],
+    nonzeros: [1, 3],
+    bound: false,
+  });
+  expect(rows.map(({ result }) => [result.noise, result.model.components.length])).toEqual([
+    [undefined, 2],
+    [0, 2],
+    [0, 3],
+  ]);
+});
+
 test("without the bound, no job asks for the whole covariance", async () => {
   const jobs: unknown[] = [];
   await compare({

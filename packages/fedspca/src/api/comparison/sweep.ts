@@ -24,9 +24,10 @@ async function attempt({ run, job }: Sweep, method: MethodName, own: JobSettings
     const loadings = sum(model.components.map(({ nonzeros }) => nonzeros));
     const converged = model.components.every((component) => component.converged);
     const heldOut = model.components.flatMap(({ heldOutShare }) => heldOutShare ?? []);
+    const marks = model.components.flatMap(({ noise }) => noise ?? []);
     const trust = {
       ...(heldOut.length > 0 && { heldOutShare: sum(heldOut) }),
-      noise: model.components.filter(({ noise }) => noise).length,
+      ...(marks.length > 0 && { noise: marks.filter(Boolean).length }),
     };
     return { ...row, result: { model, loadings, share: sum(shares), firstShare: shares[0], ...trust, converged } };
   } catch (error) {
