@@ -1,10 +1,13 @@
-import { alignedTable, commonKeys, counted, FedspcaError, type Keys, quoted } from "@fedspca/core";
+import { alignedTable, CORRECTION_KEYS, commonKeys, counted, FedspcaError, PRIVACY_KEYS, quoted } from "@fedspca/core";
 import { jobSchema, METHOD_NAMES, METHODS, ownKeysOf } from "@fedspca/methods";
 import type { Command } from "commander";
 import * as z from "zod";
 import { MODEL_KEYS } from "../../api/settings-files.ts";
 import { helpOf, isSwitch, kebab } from "../terminal/flags.ts";
 import { print } from "../terminal/output.ts";
+
+/** The settings that nearly all methods have. Listed apart, they do not hide the few that are a method's own. */
+const WIDESPREAD = new Set<string>(["validate", ...CORRECTION_KEYS, "mostVariable", ...PRIVACY_KEYS]);
 
 export function addMethods(program: Command): void {
   program
@@ -16,12 +19,15 @@ export function addMethods(program: Command): void {
 
 /** For programs: the methods with the keys that each takes, and a JSON Schema of each key as a job file holds it. */
 function catalogue(only: string | undefined): object {
-  const methods = METHODS.filter(({ name }) => name === (only ?? name)).map(({ name, question, maxColumns }) => ({
-    name,
-    question,
-    maxColumns,
-    keys: ["method", ...Object.keys({ ...commonKeys, ...ownKeysOf(name) })],
-  }));
+  const methods = METHODS.filter(({ name }) => name === (only ?? name)).map(
+    ({ name, question, maxColumns, findsCount }) => ({
+      name,
+      question,
+      maxColumns,
+      findsCount,
+      keys: ["method", ...Object.keys({ ...commonKeys, ...ownKeysOf(name) })],
+    }),
+  );
   const keys = z.toJSONSchema(jobSchema, { io: "input", unrepresentable: "any" }).properties ?? {};
   for (const key of MODEL_KEYS) keys[key] = { type: "string", format: "path", description: "the path of a model.json" };
   return { methods, keys };
@@ -29,7 +35,7 @@ function catalogue(only: string | undefined): object {
 
 function overview(): string {
   const table = alignedTable([["method", "for"], ...METHODS.map(({ name, question }) => [name, question])]);
-  return `${table}\n\nChoose one with --method NAME. \`fedspca methods NAME\` lists its settings.`;
+  return `${table}\n\nChoose one with --method NAME; the default is ${jobSchema.parse({}).method}. \`fedspca methods NAME\` lists its settings.`;
 }
 
 function settingsPage(name: string): string {
@@ -37,19 +43,32 @@ function settingsPage(name: string): string {
   if (!method) {
     throw new FedspcaError("input", `There is no method ${quoted(name)}. Choose one of ${METHOD_NAMES.join(", ")}.`);
   }
-  const { question, maxColumns } = method;
+  const { question, maxColumns, findsCount } = method;
+  const taken = Object.entries(ownKeysOf(name));
+  const own = taken.filter(([key]) => !WIDESPREAD.has(key));
+  const { components } = commonKeys;
+  const foundCount = components
+    .unwrap()
+    .describe(`${components.description}; the method finds its own number if not given`);
   return [
     `${name}: ${question}${maxColumns ? `\nIt takes at most ${counted(maxColumns, "column")}.` : ""}`,
-    flagList("Its settings:", ownKeysOf(name)),
-    flagList("The settings of every method:", commonKeys),
+    flagList("Its own settings:", own) || "It has no settings of its own.",
+    flagList(
+      "Its checks, corrections and privacy:",
+      taken.filter(([key]) => WIDESPREAD.has(key)),
+    ),
+    flagList(
+      "The settings of every method:",
+      Object.entries({ ...commonKeys, ...(findsCount && { components: foundCount }) }),
+    ),
     "Each flag is also a key of a job file: --max-rounds is maxRounds. Turn a switch off with --no-, as in --no-secure-sums.",
-  ].join("\n\n");
+  ]
+    .filter(Boolean)
+    .join("\n\n");
 }
 
-function flagList(heading: string, keys: Keys): string {
-  const rows = Object.entries(keys).map(([key, schema]) => [
-    `  --${kebab(key)}${isSwitch(schema) ? "" : " <value>"}`,
-    helpOf(schema),
-  ]);
-  return rows.length > 0 ? `${heading}\n${alignedTable(rows)}` : "It has no settings of its own.";
+/** Empty if there are no keys. */
+function flagList(heading: string, keys: readonly [string, z.ZodType][]): string {
+  const rows = keys.map(([key, schema]) => [`  --${kebab(key)}${isSwitch(schema) ? "" : " <value>"}`, helpOf(schema)]);
+  return rows.length > 0 ? `${heading}\n${alignedTable(rows)}` : "";
 }
