@@ -75,6 +75,9 @@ test("an analyst's commands give events, and an interrupted one names its job", 
   const { job } = json("run", ...invite, "--method", "pca", "--detach");
   expect(json("result", ...invite, job)).toMatchObject({ job, model: { method: "pca" } });
   expect(json("jobs", ...invite).jobs).toMatchObject([{ id: job, state: "done" }]);
+  const grouping = [...invite, "--method", "variable-clusters"];
+  expect(json("run", ...grouping, "--dry-run").status).toBe(0);
+  expect(json("run", ...grouping).model.components.length).toBeGreaterThan(2);
 
   deployment.invite("wels");
   const waiting = deployment.spawn(["run", ...invite, "--sites", "graz,linz,wels", "--json"]);

@@ -1,4 +1,3 @@
-import { cancelAnyJob, listJobs } from "@fedspca/coordinator";
 import { alignedTable, FedspcaError } from "@fedspca/core";
 import { parseJob } from "@fedspca/methods";
 import { readInvite, silentLog } from "@fedspca/protocol";
@@ -11,6 +10,7 @@ import { printColumns, printDryRun } from "../terminal/inquiries.ts";
 import { Interrupted, interruptSignal } from "../terminal/interrupt.ts";
 import { printJobs } from "../terminal/job-table.ts";
 import { record } from "../terminal/json-lines.ts";
+import { loadCoordinator } from "../terminal/load-coordinator.ts";
 import { deliver, OUT_HELP, print, tell, tellSubmitted, terminalReporter } from "../terminal/output.ts";
 import { addJobFlags, type Flags, jobFrom, sitesOption } from "../terminal/shared-flags.ts";
 
@@ -68,7 +68,9 @@ export function addAnalystCommands(program: Command): void {
       ]),
     )
     .action(async (flags: Flags & Partial<Invited> & { sites?: string[]; detach?: boolean; dryRun?: boolean }) => {
-      const settings = parseJob(jobFrom(flags));
+      // What is sent is the job as it was given. Its checked form has defaults that the user did not choose.
+      const settings = jobFrom(flags);
+      const checked = parseJob(settings);
       if (settings.reuse && flags.dryRun) return print("A job with --reuse asks no site, and spends no budget.");
       if (settings.reuse && !flags.detach) return deliver(await reuseRelease(settings, terminalReporter()), flags.out);
       const { invite } = flags;
@@ -78,7 +80,7 @@ export function addAnalystCommands(program: Command): void {
           "A job on deployed sites needs the analyst's invite. Give it with --invite <file>.",
         );
       return connected({ ...flags, invite }, async (connection) => {
-        if (flags.dryRun) return printDryRun(settings, await connection.inquire(settings, { sites: flags.sites }));
+        if (flags.dryRun) return printDryRun(checked, await connection.inquire(settings, { sites: flags.sites }));
         const job = await connection.submit(settings, { sites: flags.sites });
         if (flags.detach) return print(job, { job });
         tellSubmitted(job);
@@ -98,7 +100,7 @@ export function addAnalystCommands(program: Command): void {
     .action(async (_first: string, { invite }: Partial<Invited>, { args }: Command) => {
       if (args.length > 2) throw new FedspcaError("input", "`fedspca cancel` stops one job at a time.");
       const [who, job] = [inviteOrFolder(invite, args.at(-2)), args[args.length - 1]];
-      if (typeof who === "string") cancelAnyJob(who, job);
+      if (typeof who === "string") (await loadCoordinator()).cancelAnyJob(who, job);
       else await connected(who, (connection) => connection.cancel(job));
       print(`Cancelled job ${job}.`);
     });
@@ -108,6 +110,7 @@ export function addAnalystCommands(program: Command): void {
     .action(async (folder: string | undefined, { invite }: Partial<Invited>) => {
       const who = inviteOrFolder(invite, folder);
       if (typeof who !== "string") return connected(who, async (connection) => printJobs(await connection.jobs()));
+      const { listJobs } = await loadCoordinator();
       printJobs(await listJobs(who, { ...silentLog, error: (_fields, message) => tell(`warning: ${message}`) }));
     });
 

@@ -1,13 +1,13 @@
 import { X509Certificate } from "node:crypto";
 import { once } from "node:events";
 import { existsSync } from "node:fs";
-import { initFolder, listMembers, Members, parseAddress, startCoordinator } from "@fedspca/coordinator";
 import { alignedTable, FedspcaError, quoted, quotedList } from "@fedspca/core";
 import { expiryWarning, parseJson, readText, writeStored } from "@fedspca/protocol";
 import { type Command, InvalidArgumentError } from "commander";
 import * as z from "zod";
 import { pages } from "../../api/pages.ts";
 import { serviceSignal } from "../terminal/interrupt.ts";
+import { loadCoordinator } from "../terminal/load-coordinator.ts";
 import { print, tell } from "../terminal/output.ts";
 import { serviceLog } from "../terminal/service-log.ts";
 
@@ -40,6 +40,7 @@ async function init(folder: string, { url, cert, key, ca }: InitFlags): Promise<
   if ((cert === undefined) !== (key === undefined))
     throw new FedspcaError("input", "Give both --cert and --key, or neither.");
   const own = cert !== undefined && key !== undefined ? { cert: readText(cert), key: readText(key) } : undefined;
+  const { initFolder } = await loadCoordinator();
   await initFolder(folder, url, own, ca === undefined ? undefined : readText(ca));
   const expiry = own && expiryWarning(new X509Certificate(own.cert));
   if (expiry) tell(`warning: the certificate ${expiry}. Put a renewed one into ${folder} before then.`);
@@ -47,8 +48,13 @@ async function init(folder: string, { url, cert, key, ca }: InitFlags): Promise<
   print(`Made ${folder} for ${url}. Next, invite each site and each analyst with \`fedspca invite\`.`);
 }
 
-function invite(folder: string, name: string, { analyst, out }: { analyst?: boolean; out: string }): void {
+async function invite(
+  folder: string,
+  name: string,
+  { analyst, out }: { analyst?: boolean; out: string },
+): Promise<void> {
   requireReplaceable(out, name);
+  const { Members } = await loadCoordinator();
   const members = new Members(folder);
   const { role, certificate } = members.invite(name, analyst ? "analyst" : "site", (made) => writeStored(out, made));
   print(`Wrote ${out} for ${role} ${quoted(name)}. It holds a secret: hand it over as you would a password.`);
@@ -59,6 +65,7 @@ function invite(folder: string, name: string, { analyst, out }: { analyst?: bool
 }
 
 async function showMembers(folder: string): Promise<void> {
+  const { listMembers } = await loadCoordinator();
   const { isRunning, members } = await listMembers(folder);
   const rows = members.map(({ name, role, invited, revoked, site }) => {
     if (revoked) return [name, role, invited, "revoked", revoked, ""];
@@ -83,6 +90,7 @@ async function serve(folder: string, flags: ServeFlags): Promise<void> {
     const wayOut = "Give --listen an address that only the ingress can reach, such as 127.0.0.1:8080.";
     throw new FedspcaError("input", `--plain serves without TLS, so it has no default address. ${wayOut}`);
   }
+  const { parseAddress, startCoordinator } = await loadCoordinator();
   const [listen, metrics] = (["listen", "metrics"] as const).map((flag) =>
     flags[flag] === undefined ? undefined : parseAddress(flags[flag], `--${flag}`),
   );
@@ -119,7 +127,8 @@ export function addOperatorCommands(program: Command): void {
     .description("shut a site or an analyst out, at once")
     .argument("<dir>", FOLDER)
     .argument("<name>", "the name on the invite")
-    .action((folder: string, name: string) => {
+    .action(async (folder: string, name: string) => {
+      const { Members } = await loadCoordinator();
       new Members(folder).revoke(name);
       print(`Revoked the invite of ${quoted(name)}.`);
     });
