@@ -53,6 +53,13 @@ def test_the_sites_reach_the_scores_and_the_output_can_be_a_data_frame(frame):
     np.testing.assert_array_equal(by_column, scores)
 
 
+def test_the_number_of_components_is_the_methods_own_unless_it_is_given(frame):
+    noise = np.random.default_rng(2).normal(size=(150, 4))
+    frame[["g", "h", "i"]] = 3 * noise[:, :1] + noise[:, 1:]
+    assert FederatedSparsePCA(method="variable-clusters").fit_transform(frame).shape == (150, 3)
+    assert FederatedSparsePCA(method="variable-clusters", components=2).fit_transform(frame).shape == (150, 2)
+
+
 def test_sites_of_another_length_are_refused(frame):
     with pytest.raises(FedspcaError, match="each of the 150 rows"):
         FederatedSparsePCA().fit(frame, sites=["graz"])

@@ -38,6 +38,24 @@ def test_a_deployment_gives_the_commands_loadings(invite, command):
     assert connection.result(done.id.iloc[0]).loadings.equals(model.loadings)
 
 
+def test_a_method_finds_its_own_number_of_components_on_a_deployment(invite):
+    assert len(fedspca.connect(invite).run(method="variable-clusters").explained_share) > 2
+
+
+def test_results_that_only_some_methods_give_are_labelled(frame):
+    def fit(method, **job):
+        return fedspca.simulate(frame, split=2, method=method, in_process=True, **job)
+
+    tested, oblique, clusters = fit("regression", nonzeros=3), fit("oblique-factor"), fit("variable-clusters")
+    assert tested.ranking.to_dict() == {entry["variable"]: entry["score"] for entry in tested.fields["ranking"]}
+    assert tested.ranking.is_monotonic_decreasing and tested.p_value < 0.05
+    # The noise has variance 1, beside factors of variance 9 and 4.
+    assert oblique.noise_variances[["a", "f"]].tolist() == pytest.approx([1 / 10, 1 / 5], abs=0.08)
+    assert oblique.factor_correlations.loc["PC2", "PC1"] == oblique.fields["factorCorrelations"][1][0]
+    assert ["a", "b", "c"] in [sorted(group) for group in clusters.merges]
+    assert [clusters.ranking, clusters.p_value, clusters.noise_variances, clusters.axis_factors] == [None] * 4
+
+
 def test_arrays_agree_with_numpy_and_a_model_can_be_extended(frame, capsys):
     cells = frame.to_numpy()
     sites = [cells[:70], cells[70:].tolist()]

@@ -4,8 +4,8 @@ component_names <- function(fields) paste0("PC", seq_along(fields$components))
 
 # What shared loadings and each source's have in common.
 components_of <- function(part, fields) {
-  rotation <- matrix(numbers(lapply(part$components, `[[`, "loadings")), nrow = length(fields$variables))
-  dimnames(rotation) <- list(unlist(fields$variables), component_names(fields))
+  rotation <- by_component(lapply(part$components, `[[`, "loadings"), fields)
+  rownames(rotation) <- unlist(fields$variables)
   variances <- diag(matrix(numbers(part$outlierRule$scoreCovariance), ncol(rotation)))
   list(sdev = sqrt(variances), rotation = rotation, explained_share = shares_of(part, fields))
 }
@@ -14,9 +14,35 @@ shares_of <- function(part, fields) {
   stats::setNames(numbers(lapply(part$components, `[[`, "explainedShare")), component_names(fields))
 }
 
+by_variable <- function(values, fields) stats::setNames(numbers(values), unlist(fields$variables))
+
+by_component <- function(columns, fields) {
+  matrix(numbers(columns), ncol = length(fields$components), dimnames = list(NULL, component_names(fields)))
+}
+
+# The results that only some methods give.
+particulars_of <- function(fields) {
+  if_given <- function(value, convert) if (!is.null(value)) convert(value)
+  each <- function(items, name) lapply(items, `[[`, name)
+  factors <- each(fields$components, "axisFactors")
+  Filter(Negate(is.null), list(
+    ranking = if_given(fields[["ranking"]], function(ranks) {
+      stats::setNames(numbers(each(ranks, "score")), unlist(each(ranks, "variable")))
+    }),
+    p_value = if_given(fields[["pValue"]], numbers),
+    noise_variances = if_given(fields[["noiseVariances"]], function(values) by_variable(values, fields)),
+    factor_correlations = if_given(fields[["factorCorrelations"]], function(rows) {
+      `rownames<-`(by_component(rows, fields), component_names(fields))
+    }),
+    merges = if_given(fields[["merges"]], function(groups) lapply(groups, unlist)),
+    axis_factors = if_given(factors[[1]], function(axes) {
+      lapply(seq_along(axes), function(axis) by_component(each(factors, axis), fields))
+    })
+  ))
+}
+
 model_of <- function(result) {
   fields <- result$model
-  by_variable <- function(values) stats::setNames(numbers(values), unlist(fields$variables))
   is_shared <- is.null(fields$sources)
   own <- if (is_shared) {
     components_of(fields, fields)
@@ -25,10 +51,10 @@ model_of <- function(result) {
     names(sources) <- vapply(fields$sources, `[[`, "", "name")
     list(sources = sources, explained_share = shares_of(fields, fields))
   }
-  scale <- by_variable(fields$scale)
+  scale <- by_variable(fields$scale, fields)
   if (identical(fields$job[["scale"]], "none") && all(scale == 1)) scale <- FALSE
-  common <- list(center = by_variable(fields$center), scale = scale, fields = fields, text = result$text)
-  structure(c(own, common), class = c("fedspca", if (is_shared) "prcomp"))
+  common <- list(center = by_variable(fields$center, fields), scale = scale, fields = fields, text = result$text)
+  structure(c(own, particulars_of(fields), common), class = c("fedspca", if (is_shared) "prcomp"))
 }
 
 print.fedspca <- function(x, ...) {

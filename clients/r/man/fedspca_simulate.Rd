@@ -39,6 +39,12 @@ fedspca_read(path)
   \item{center, scale}{As in the result of \code{\link[stats]{prcomp}}.}
   \item{explained_share}{Each component's share of the total variance.}
   \item{sources}{In a multi-source model: each source's \code{rotation}, \code{sdev} and \code{explained_share}.}
+  \item{ranking, p_value}{Only from some methods: each variable's score, the best first; and the chance that independent
+    columns would show so much structure.}
+  \item{noise_variances, factor_correlations}{In a factor model: the variance that each scaled variable shares with no
+    other; and, if the factors may correlate, their correlations.}
+  \item{merges}{In a clustering of the variables: the group that each merge made, in order.}
+  \item{axis_factors}{Where the variables form a grid: a matrix for each axis, with a column for each component.}
   \item{fields}{All of \file{model.json}, as nested lists.}
   \item{text}{The command's summary.}
 }

@@ -21,6 +21,10 @@ class Model:
         return [f"PC{index + 1}" for index in range(len(self.fields["components"]))]
 
     @property
+    def _variables(self) -> pd.Index:
+        return pd.Index(self.fields["variables"], name="variable")
+
+    @property
     def loadings(self) -> pd.DataFrame:
         """A row for each variable, and a column for each component. If multi-source, rows are (source, variable)."""
         if "sources" not in self.fields:
@@ -30,13 +34,52 @@ class Model:
 
     def _loadings_of(self, part: Json) -> pd.DataFrame:
         columns = {name: component["loadings"] for name, component in zip(self._names, part["components"])}
-        return pd.DataFrame(columns, index=pd.Index(self.fields["variables"], name="variable"), dtype=float)
+        return pd.DataFrame(columns, index=self._variables, dtype=float)
 
     @property
     def explained_share(self) -> pd.Series:
         """Each component's share of the total variance."""
         shares = [component["explainedShare"] for component in self.fields["components"]]
         return pd.Series(shares, index=self._names, name="explained_share", dtype=float)
+
+    @property
+    def ranking(self) -> "pd.Series | None":
+        """Each variable's score, the best first. None unless the method ranks the variables."""
+        if "ranking" not in self.fields:
+            return None
+        return pd.DataFrame(self.fields["ranking"]).set_index("variable")["score"].astype(float)
+
+    @property
+    def p_value(self) -> "float | None":
+        """The chance that independent columns would show so much structure. None unless the method tests that."""
+        return float(self.fields["pValue"]) if "pValue" in self.fields else None
+
+    @property
+    def noise_variances(self) -> "pd.Series | None":
+        """The variance that each scaled variable shares with no other. None unless this is a factor model."""
+        if "noiseVariances" not in self.fields:
+            return None
+        return pd.Series(self.fields["noiseVariances"], index=self._variables, name="noise_variance", dtype=float)
+
+    @property
+    def factor_correlations(self) -> "pd.DataFrame | None":
+        """The correlations between the factors. None unless the method lets its factors correlate."""
+        if "factorCorrelations" not in self.fields:
+            return None
+        return pd.DataFrame(self.fields["factorCorrelations"], index=self._names, columns=self._names, dtype=float)
+
+    @property
+    def merges(self) -> "list[list[str]] | None":
+        """The group that each merge made, in order. None unless the method clusters the variables."""
+        return [list(group) for group in self.fields["merges"]] if "merges" in self.fields else None
+
+    @property
+    def axis_factors(self) -> "list[pd.DataFrame] | None":
+        """For each axis of the grid, a row for each position and a column for each component. None without a grid."""
+        factors = [component.get("axisFactors") for component in self.fields["components"]]
+        if None in factors:
+            return None
+        return [pd.DataFrame(dict(zip(self._names, axis)), dtype=float) for axis in zip(*factors)]
 
     def transform(self, data: Table, **options: object) -> pd.DataFrame:
         """Each row's scores, distances and outlier flag, as `fedspca transform` gives them. Options are its flags.

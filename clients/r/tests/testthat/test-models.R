@@ -24,6 +24,22 @@ test_that("a deployment gives the command's loadings", {
   run <- evaluate_promise(fedspca_run(connection, sites = c("graz", "linz"), nonzeros = 6))
   expect_match(run$messages[1], "Submitted job")
   expect_identical(unname(run$result$rotation), loadings_in(expected))
+  grouped <- suppressWarnings(fedspca_run(connection, method = "variable-clusters", progress = FALSE))
+  expect_gt(ncol(grouped$rotation), 2)
+})
+
+test_that("results that only some methods give are named, and such models score rows", {
+  frame <- planted()
+  tested <- simulated(frame, method = "regression", nonzeros = 3)
+  expect_identical(tested$ranking[[tested$fields$ranking[[2]]$variable]], tested$fields$ranking[[2]]$score)
+  expect_lt(tested$p_value, 0.05)
+  oblique <- simulated(frame, method = "oblique-factor")
+  expect_equal(oblique$noise_variances, factanal(frame, 2)$uniquenesses, tolerance = 0.1)
+  expect_identical(oblique$factor_correlations["PC2", "PC1"], as.double(oblique$fields$factorCorrelations[[2]][[1]]))
+  clusters <- simulated(frame, method = "variable-clusters")
+  expect_true(any(vapply(clusters$merges, setequal, NA, c("a", "b", "c"))))
+  expect_null(clusters$ranking)
+  for (model in list(tested, oblique, clusters)) expect_identical(dim(suppressWarnings(predict(model, frame))), c(150L, 2L))
 })
 
 test_that("plain PCA agrees with prcomp, and its shares are of the total variance", {
