@@ -72,7 +72,8 @@ test("an analyst's commands give events, and an interrupted one names its job", 
     status: 1,
     answers: [{ site: "graz", refusal: expect.stringContaining("nothing") }, { site: "linz" }],
   });
-  const { job } = json("run", ...invite, "--method", "pca", "--detach");
+  const { job, events: told } = json("run", ...invite, "--method", "pca", "--detach", "--out", files.root);
+  expect(told[0].message).toContain(`nothing is saved. Fetch the model with \`fedspca result ${job}`);
   expect(json("result", ...invite, job)).toMatchObject({ job, model: { method: "pca" } });
   expect(json("jobs", ...invite).jobs).toMatchObject([{ id: job, state: "done" }]);
   const grouping = [...invite, "--method", "variable-clusters"];

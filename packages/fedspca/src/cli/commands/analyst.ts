@@ -82,6 +82,8 @@ export function addAnalystCommands(program: Command): void {
       return connected({ ...flags, invite }, async (connection) => {
         if (flags.dryRun) return printDryRun(checked, await connection.inquire(settings, { sites: flags.sites }));
         const job = await connection.submit(settings, { sites: flags.sites });
+        if (flags.detach && flags.out !== undefined)
+          tell(`warning: with --detach nothing is saved. Fetch the model with \`fedspca result ${job} --out DIR\`.`);
         if (flags.detach) return print(job, { job });
         tellSubmitted(job);
         await follow(connection, job, flags.out);
