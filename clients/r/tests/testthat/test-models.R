@@ -42,6 +42,16 @@ test_that("results that only some methods give are named, and such models score 
   for (model in list(tested, oblique, clusters)) expect_identical(dim(suppressWarnings(predict(model, frame))), c(150L, 2L))
 })
 
+test_that("axis factors come as a matrix for each axis", {
+  fields <- simulated(planted(), method = "pca")$fields
+  fields$components[[1]]$axisFactors <- list(c(1, 0), c(0, 0.6, 0.8))
+  fields$components[[2]]$axisFactors <- list(c(0.8, 0.6), c(1, 0, 0))
+  path <- tempfile(fileext = ".json")
+  writeLines(to_json(fields), path)
+  expected <- list(cbind(PC1 = c(1, 0), PC2 = c(0.8, 0.6)), cbind(PC1 = c(0, 0.6, 0.8), PC2 = c(1, 0, 0)))
+  expect_identical(fedspca_read(path)$axis_factors, expected)
+})
+
 test_that("plain PCA agrees with prcomp, and its shares are of the total variance", {
   cells <- as.matrix(planted())
   rownames(cells) <- paste0("p", 1:150)
