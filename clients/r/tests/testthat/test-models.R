@@ -30,20 +30,20 @@ test_that("a deployment gives the command's loadings", {
 
 test_that("results that only some methods give are named, and such models score rows", {
   frame <- planted()
-  tested <- simulated(frame, method = "regression", nonzeros = 3)
+  tested <- simulated(frame, split = 2, method = "regression", nonzeros = 3)
   expect_identical(tested$ranking[[tested$fields$ranking[[2]]$variable]], tested$fields$ranking[[2]]$score)
   expect_lt(tested$p_value, 0.05)
-  oblique <- simulated(frame, method = "oblique-factor")
+  oblique <- simulated(frame, split = 2, method = "oblique-factor")
   expect_equal(oblique$noise_variances, factanal(frame, 2)$uniquenesses, tolerance = 0.1)
   expect_identical(oblique$factor_correlations["PC2", "PC1"], as.double(oblique$fields$factorCorrelations[[2]][[1]]))
-  clusters <- simulated(frame, method = "variable-clusters")
+  clusters <- simulated(frame, split = 2, method = "variable-clusters")
   expect_true(any(vapply(clusters$merges, setequal, NA, c("a", "b", "c"))))
   expect_null(clusters$ranking)
   for (model in list(tested, oblique, clusters)) expect_identical(dim(suppressWarnings(predict(model, frame))), c(150L, 2L))
 })
 
 test_that("axis factors come as a matrix for each axis", {
-  fields <- simulated(planted(), method = "pca")$fields
+  fields <- simulated(planted(), split = 2, method = "pca")$fields
   fields$components[[1]]$axisFactors <- list(c(1, 0), c(0, 0.6, 0.8))
   fields$components[[2]]$axisFactors <- list(c(0.8, 0.6), c(1, 0, 0))
   path <- tempfile(fileext = ".json")
