@@ -72,9 +72,13 @@ test("an analyst's commands give events, and an interrupted one names its job", 
     status: 1,
     answers: [{ site: "graz", refusal: expect.stringContaining("nothing") }, { site: "linz" }],
   });
-  const { job } = json("run", ...invite, "--method", "pca", "--detach");
+  const { job, events: told } = json("run", ...invite, "--method", "pca", "--detach", "--out", files.root);
+  expect(told[0].message).toContain(`nothing is saved. Fetch the model with \`fedspca result ${job}`);
   expect(json("result", ...invite, job)).toMatchObject({ job, model: { method: "pca" } });
   expect(json("jobs", ...invite).jobs).toMatchObject([{ id: job, state: "done" }]);
+  const grouping = [...invite, "--method", "variable-clusters"];
+  expect(json("run", ...grouping, "--dry-run").status).toBe(0);
+  expect(json("run", ...grouping).model.components.length).toBeGreaterThan(2);
 
   deployment.invite("wels");
   const waiting = deployment.spawn(["run", ...invite, "--sites", "graz,linz,wels", "--json"]);
