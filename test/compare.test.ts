@@ -75,7 +75,7 @@ test("the command prints a table, writes a CSV and a page, and makes a row of ea
 
   const { header, cells } = readPlainCsv(files.path("out", "comparison.csv"));
   expect(header.join()).toBe(
-    "method,nonzeros,loadings,share,firstShare,bound,rounds,seconds,converged,error,heldOutShare,noise",
+    "method,nonzeros,loadings,share,firstShare,bound,rounds,seconds,converged,error,heldOutShare,noise,components",
   );
   expect(cells.map((row) => row[2])).toEqual(["", "6", "10", "", "6", "10", ""]);
   const { document } = parseHTML(readFileSync(files.path("out", "comparison.html"), "utf8"));

@@ -74,7 +74,7 @@ export const sharedKeys = {
   nonzeros: oneOrEach(z.int().min(1))
     .optional()
     .meta({ sparsity: true })
-    .describe("non-zero loadings in each component, instead of lambda"),
+    .describe("how many variables each component has"),
   totalNonzeros: z
     .int()
     .min(1)

@@ -17,6 +17,7 @@ const COLUMNS: Record<string, (row: ComparisonRow) => string | number | boolean 
   error: ({ error }) => error?.message,
   heldOutShare: ({ result }) => result?.heldOutShare,
   noise: ({ result }) => result?.noise,
+  components: ({ result }) => result?.model.components.length,
 };
 
 /** Writes comparison.csv and comparison.html, unless that would replace one of the `inputs`. */
