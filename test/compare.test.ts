@@ -32,6 +32,22 @@ test("each row is the job that it names, and stays below the bound", async () =>
   expect(rows[8].result.bound).toBeUndefined();
 });
 
+test("noise is counted only where it was judged, and a method may find its own number of components", async () => {
+  const three = toCsv(plantedRows(300, plantedLoadings(9, 3, 3), [30, 20, 10], 1));
+  const { rows } = await compare({
+    data: file("three.csv", three),
+    inProcess: true,
+    methods: ["gpower", "variable-clusters"],
+    nonzeros: [1, 3],
+    bound: false,
+  });
+  expect(rows.map(({ result }) => [result.noise, result.model.components.length])).toEqual([
+    [undefined, 2],
+    [0, 2],
+    [0, 3],
+  ]);
+});
+
 test("without the bound, no job asks for the whole covariance", async () => {
   const jobs: unknown[] = [];
   await compare({
@@ -54,11 +70,12 @@ test("the command prints a table, writes a CSV and a page, and makes a row of ea
   expect(stdout).toMatch(/^soap +3 +refused$/m);
   expect(stdout).toMatch(/^gpower +3 +6 +\d\d\.\d\d% +\d\d\.\d\d% +\d+ +[\d.]+ s$/m);
   expect(stdout).toMatch(/^gpower, svd-threshold: job: nonzeros is 11/m);
+  expect(stdout).not.toMatch("different numbers");
   expect(stderr).toMatch("The bound is left out");
 
   const { header, cells } = readPlainCsv(files.path("out", "comparison.csv"));
   expect(header.join()).toBe(
-    "method,nonzeros,loadings,share,firstShare,bound,rounds,seconds,converged,error,heldOutShare,noise",
+    "method,nonzeros,loadings,share,firstShare,bound,rounds,seconds,converged,error,heldOutShare,noise,components",
   );
   expect(cells.map((row) => row[2])).toEqual(["", "6", "10", "", "6", "10", ""]);
   const { document } = parseHTML(readFileSync(files.path("out", "comparison.html"), "utf8"));
@@ -66,6 +83,14 @@ test("the command prints a table, writes a CSV and a page, and makes a row of ea
   expect(document.querySelectorAll("#cost svg")).toHaveLength(2);
   expect(document.querySelectorAll("tbody tr")).toHaveLength(7);
   expect(document.querySelectorAll("script, [src]")).toHaveLength(0);
+});
+
+test("says so when a method finds its own number of components", async () => {
+  const out = files.path("unequal");
+  const { stdout } = await run(...data, "--methods", "pca,variable-clusters", "--in-process", "--out", out);
+  expect(stdout).toMatch(/asked +components[\s\S]*^pca +- +2 +20 [\s\S]*different numbers of components/m);
+  const page = readFileSync(files.path("unequal", "comparison.html"), "utf8");
+  expect(page).toMatch(/<h1>2 methods compared<[\s\S]*plain PCA with 2 components[\s\S]*plain PCA with [^2] comp/);
 });
 
 test.each([

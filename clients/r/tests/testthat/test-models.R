@@ -24,6 +24,32 @@ test_that("a deployment gives the command's loadings", {
   run <- evaluate_promise(fedspca_run(connection, sites = c("graz", "linz"), nonzeros = 6))
   expect_match(run$messages[1], "Submitted job")
   expect_identical(unname(run$result$rotation), loadings_in(expected))
+  grouped <- suppressWarnings(fedspca_run(connection, method = "variable-clusters", progress = FALSE))
+  expect_gt(ncol(grouped$rotation), 2)
+})
+
+test_that("results that only some methods give are named, and such models score rows", {
+  frame <- planted()
+  tested <- simulated(frame, split = 2, method = "regression", nonzeros = 3)
+  expect_identical(tested$ranking[[tested$fields$ranking[[2]]$variable]], tested$fields$ranking[[2]]$score)
+  expect_lt(tested$p_value, 0.05)
+  oblique <- simulated(frame, split = 2, method = "oblique-factor")
+  expect_equal(oblique$noise_variances, factanal(frame, 2)$uniquenesses, tolerance = 0.1)
+  expect_identical(oblique$factor_correlations["PC2", "PC1"], as.double(oblique$fields$factorCorrelations[[2]][[1]]))
+  clusters <- simulated(frame, split = 2, method = "variable-clusters")
+  expect_true(any(vapply(clusters$merges, setequal, NA, c("a", "b", "c"))))
+  expect_null(clusters$ranking)
+  for (model in list(tested, oblique, clusters)) expect_identical(dim(suppressWarnings(predict(model, frame))), c(150L, 2L))
+})
+
+test_that("axis factors come as a matrix for each axis", {
+  fields <- simulated(planted(), split = 2, method = "pca")$fields
+  fields$components[[1]]$axisFactors <- list(c(1, 0), c(0, 0.6, 0.8))
+  fields$components[[2]]$axisFactors <- list(c(0.8, 0.6), c(1, 0, 0))
+  path <- tempfile(fileext = ".json")
+  writeLines(to_json(fields), path)
+  expected <- list(cbind(PC1 = c(1, 0), PC2 = c(0.8, 0.6)), cbind(PC1 = c(0, 0.6, 0.8), PC2 = c(1, 0, 0)))
+  expect_identical(fedspca_read(path)$axis_factors, expected)
 })
 
 test_that("plain PCA agrees with prcomp, and its shares are of the total variance", {
