@@ -1,7 +1,7 @@
-import { EigenvalueDecomposition, Matrix as LibraryMatrix } from "ml-matrix";
 import { Matrix } from "./matrix.ts";
 import { gram, multiply } from "./products.ts";
-import { range, withPositiveLargest } from "./vectors.ts";
+import { diagonaliseInPlace, type Tridiagonal, tridiagonalInPlace } from "./tridiagonal.ts";
+import { range, signOfLargest } from "./vectors.ts";
 
 export interface Eigen {
   /** Descending. */
@@ -15,20 +15,79 @@ export const RANK_TOLERANCE = 1e-12;
 
 export function symmetricEigen(matrix: Matrix): Eigen {
   const size = matrix.rows;
-  if (size === 0) return { values: new Float64Array(0), vectors: matrix };
-  // The library's iteration never ends on such a value.
-  if (!matrix.data.every(Number.isFinite)) throw new RangeError("Cannot decompose a matrix that is not finite");
-  const decomposition = new EigenvalueDecomposition(LibraryMatrix.from1DArray(size, size, matrix.symmetric().data), {
-    assumeSymmetric: true,
-  });
-  const { realEigenvalues, eigenvectorMatrix } = decomposition;
-  const order = range(size).sort((left, right) => realEigenvalues[right] - realEigenvalues[left]);
+  const reduced = reduce(matrix);
+  const axes = Matrix.identity(size);
+  reduced.reflect(axes, true);
+  diagonaliseInPlace(reduced, (first, cosine, sine) => turnRows(axes, first, cosine, sine));
+  const order = descending(reduced.diagonal);
   return {
-    values: Float64Array.from(order, (index) => realEigenvalues[index]),
-    vectors: Matrix.fromColumns(
-      order.map((index) => withPositiveLargest(Float64Array.from(eigenvectorMatrix.getColumn(index)))),
-    ),
+    values: reduced.diagonal.map((_, place) => reduced.diagonal[order[place]]),
+    vectors: asColumns(axes, order),
   };
+}
+
+/** All the eigenvalues, and the means to have the vectors of the first few. */
+export interface Spectrum extends Pick<Eigen, "values"> {
+  leading(count: number): Matrix;
+}
+
+/** For about a quarter of the work of `symmetricEigen`, where few vectors are wanted, or none. */
+export function symmetricSpectrum(matrix: Matrix): Spectrum {
+  const reduced = reduce(matrix);
+  const [firsts, cosines, sines]: number[][] = [[], [], []];
+  diagonaliseInPlace(reduced, (first, cosine, sine) => {
+    firsts.push(first);
+    cosines.push(cosine);
+    sines.push(sine);
+  });
+  const order = descending(reduced.diagonal);
+  return {
+    values: reduced.diagonal.map((_, place) => reduced.diagonal[order[place]]),
+    leading(count) {
+      const turned = new Matrix(matrix.rows, count);
+      for (let place = 0; place < count; place++) turned.set(order[place], place, 1);
+      for (let at = firsts.length - 1; at >= 0; at--) turnRows(turned, firsts[at], cosines[at], -sines[at]);
+      const axes = turned.transpose();
+      reduced.reflect(axes, false);
+      return asColumns(axes, range(count));
+    },
+  };
+}
+
+function reduce(matrix: Matrix): Tridiagonal {
+  if (!Number.isFinite(matrix.largestMagnitude())) throw new RangeError("Cannot decompose a matrix that is not finite");
+  return tridiagonalInPlace(matrix.symmetric());
+}
+
+function turnRows({ columns, data }: Matrix, first: number, cosine: number, sine: number): void {
+  for (let at = first * columns, end = at + columns; at < end; at++) {
+    const upper = data[at];
+    const lower = data[at + columns];
+    data[at] = cosine * upper - sine * lower;
+    data[at + columns] = sine * upper + cosine * lower;
+  }
+}
+
+/** These rows, each with its largest entry positive. Adding 0 turns -0 into 0. */
+function asColumns(axes: Matrix, order: readonly number[]): Matrix {
+  const vectors = new Matrix(axes.columns, order.length);
+  for (const [place, index] of order.entries()) {
+    const axis = axes.row(index);
+    const sign = signOfLargest(axis);
+    for (let i = 0; i < axis.length; i++) vectors.set(i, place, sign * axis[i] + 0);
+  }
+  return vectors;
+}
+
+/** The first pass, a selection sort, only puts equal values in the order in which every release has had them. */
+function descending(values: Float64Array): number[] {
+  const order = range(values.length);
+  for (let place = 0; place < order.length; place++) {
+    let least = place;
+    for (let at = place + 1; at < order.length; at++) if (values[order[at]] < values[order[least]]) least = at;
+    [order[place], order[least]] = [order[least], order[place]];
+  }
+  return order.sort((left, right) => values[right] - values[left]);
 }
 
 /** Q diag(values) Q' */

@@ -1,4 +1,10 @@
-import { determinant, Matrix as LibraryMatrix, SingularValueDecomposition, solve } from "ml-matrix";
+import {
+  determinant,
+  EigenvalueDecomposition,
+  Matrix as LibraryMatrix,
+  SingularValueDecomposition,
+  solve,
+} from "ml-matrix";
 import { expect, test } from "vitest";
 import {
   cholesky,
@@ -20,9 +26,11 @@ import {
   sum,
   support,
   symmetricEigen,
+  symmetricSpectrum,
   transposeMultiply,
   varimax,
   wishartFactor,
+  withPositiveLargest,
 } from "./index.ts";
 
 const random = seededRandom(3);
@@ -49,6 +57,46 @@ test.each([1e-18, 1, 1e24])("eigenpairs descend and rebuild a matrix of size %d"
       .minus(positive)
       .largestMagnitude(),
   ).toBeLessThan(1e-12);
+});
+
+const symmetricCases = {
+  "one entry": Matrix.fromRows([[-2]]),
+  "two rows": Matrix.fromRows([
+    [1, 3],
+    [3, 1],
+  ]),
+  indefinite: seededRandom(1).normalMatrix(40, 40).symmetric(),
+  singular: gram(seededRandom(2).normalMatrix(5, 30)),
+  zero: new Matrix(4, 4),
+  "diagonal, with ties": Matrix.from(7, 7, (i, j) => (i === j ? (i + 1) % 3 : 0)),
+  "equal blocks": Matrix.from(12, 12, (i, j) => Number(i % 3 === j % 3) + Number(i === j)),
+  graded: positive.map((value, i, j) => value * 30 ** (i + j)),
+};
+
+// Release 0.1.0 used ml-matrix, and a job that it began must send the same bits when it is replayed.
+test.each(Object.entries(symmetricCases))("eigenpairs have the bits of ml-matrix's: %s", (_, matrix) => {
+  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(matrix.symmetric().toArrays());
+  const order = range(matrix.rows).sort((left, right) => realEigenvalues[right] - realEigenvalues[left]);
+  const { values, vectors } = symmetricEigen(matrix);
+  expect([...values]).toEqual(order.map((index) => realEigenvalues[index]));
+  expect(vectors.allColumns()).toEqual(
+    order.map((index) => withPositiveLargest(Float64Array.from(eigenvectorMatrix.getColumn(index)))),
+  );
+});
+
+test.each(Object.entries(symmetricCases))("a spectrum gives the leading pairs of the whole: %s", (_, matrix) => {
+  const [whole, { values, leading }] = [symmetricEigen(matrix), symmetricSpectrum(matrix)];
+  const count = Math.min(matrix.rows, 3);
+  expect(values).toEqual(whole.values);
+  expect(
+    leading(count)
+      .minus(whole.vectors.selectColumns(range(count)))
+      .largestMagnitude(),
+  ).toBeLessThan(1e-13);
+});
+
+test.each([Number.NaN, Infinity])("a matrix that holds %d is not decomposed", (value) => {
+  expect(() => symmetricEigen(positive.map((entry, i, j) => (i + j === 3 ? value : entry)))).toThrow("not finite");
 });
 
 test("the polar factor is U V' of the SVD", () => {

@@ -74,7 +74,14 @@ export function topIndices(scores: ArrayLike<number>, count: number): number[] {
 
 /** The vector or its negative, whichever has its largest entry positive. Zeros stay +0. */
 export function withPositiveLargest(vector: Float64Array): Float64Array {
-  const [largest] = topIndices(vector.map(Math.abs), 1);
-  const sign = vector[largest] < 0 ? -1 : 1;
+  const sign = signOfLargest(vector);
   return vector.map((value) => (value === 0 ? 0 : sign * value));
+}
+
+/** The first entry wins a tie. */
+export function signOfLargest(vector: Float64Array): number {
+  const largest = largestMagnitude(vector);
+  let index = 0;
+  while (Math.abs(vector[index]) < largest - TIE * largest) index++;
+  return vector[index] < 0 ? -1 : 1;
 }
