@@ -4,7 +4,15 @@ import { FedspcaError, messageOf } from "@fedspca/core";
 import { parseJob, runJob } from "@fedspca/methods";
 import { isOutOfMemory, parseJson, waitOutDiskTrouble } from "@fedspca/protocol";
 import { Journal } from "./jobs/journal.ts";
-import type { Assignment, FromJobThread, News, Outcome, Question, ToJobThread } from "./jobs/thread-messages.ts";
+import type {
+  Assignment,
+  Bulletin,
+  FromJobThread,
+  News,
+  Outcome,
+  Question,
+  ToJobThread,
+} from "./jobs/thread-messages.ts";
 import { OUT_OF_MEMORY } from "./jobs/threads.ts";
 import { WireFederation } from "./jobs/wire-federation.ts";
 import type { Timeouts } from "./patience.ts";
@@ -14,7 +22,7 @@ const noNews = (): News => ({ rounds: [], points: [], warnings: [] });
 let news = noNews();
 let deliver: (answers: Answers) => void = () => {};
 
-function post(message: Outcome | Question): void {
+function post(message: Outcome | Question | Bulletin): void {
   parentPort?.postMessage({ ...message, news } satisfies FromJobThread);
   news = noNews();
 }
@@ -37,7 +45,10 @@ async function run({ terms, warnings, journal: path, submitted }: Assignment): P
       accepted,
       onRound: (round, step) => void news.rounds.push({ round, step }),
       onPoint: (point) => news.points.push(point),
-      onWarning: (warning) => news.warnings.push(warning),
+      onWarning(warning) {
+        news.warnings.push(warning);
+        post({ kind: "news" });
+      },
       measure: () => ({ bytes: federation.bytes, seconds: (Date.now() - submitted) / 1000, masked: federation.masked }),
     });
     return { kind: "done", model: JSON.stringify({ ...model, warnings: [...warnings, ...model.warnings] }) };

@@ -22,6 +22,8 @@ export interface Run<Own extends Keys = NoKeys> {
   /** How many rounds the job has used. */
   rounds(): number;
   warn(message: string): void;
+  /** Tells the analyst at once of a long wait. Only a job's first such message is passed on, and the model keeps none. */
+  forewarn(message: string): void;
   /** Whether every site serves this one of the method's `optionalSteps`. If not, it warns of any `consequence`. */
   isServed(step: Step, consequence?: string): boolean;
   /** Adds to the convergence history. */
@@ -36,6 +38,25 @@ export interface Fit<Own extends Keys = NoKeys>
   extends Omit<Model, "format" | "release" | "method" | "job" | "history" | "warnings" | "disclosed" | "run"> {
   readonly rows: number;
   readonly chosen: Chosen<Own>;
+}
+
+/** What is known of a fit before it begins. */
+export interface Workload<Own extends Keys = NoKeys> {
+  readonly job: Job<Own>;
+  readonly rows: number;
+  readonly columns: number;
+  readonly components: number;
+  /** How many have loadings of their own: 1 where all sites share them. */
+  readonly sources: number;
+  /** Whether it is one of validation's refits, which are given the settings that the first fit chose. */
+  readonly isRefit: boolean;
+}
+
+export interface Effort {
+  /** Of one core's time, on data that is hard for the method. The formulas are fitted to measured runs. */
+  readonly seconds: number;
+  /** What makes it faster, beside fewer columns and components, such as "lower --random-starts". */
+  readonly remedy?: string;
 }
 
 export interface Method<Name extends string = string, Own extends Keys = NoKeys> {
@@ -59,6 +80,8 @@ export interface Method<Name extends string = string, Own extends Keys = NoKeys>
   /** Whether it finds its own number of components, unless the job gives one. */
   readonly findsCount?: boolean;
   readonly maxColumns?: number;
+  /** For a method whose work grows faster than its columns, so that the analyst is told of a long wait beforehand. */
+  effort?(workload: Workload<Own>): Effort;
   /** Refuses, from a site's header alone, columns that do not suit the job. */
   checkColumns?(job: Job<Own>, variables: readonly string[]): void;
   /** Whether missing cells, and columns that a site lacks, reach the method. */

@@ -31,7 +31,12 @@ export interface Question {
   readonly timeouts: Timeouts;
 }
 
+/** Carries only the news, since a warning must not wait for a round that may be minutes away. */
+export interface Bulletin {
+  readonly kind: "news";
+}
+
 export type FromJobThread =
-  | ({ readonly news: News } & (Outcome | Question))
+  | ({ readonly news: News } & (Outcome | Question | Bulletin))
   /** The journal cannot be written, and the thread waits until it can. */
   | { readonly kind: "stalled"; readonly trouble: string };

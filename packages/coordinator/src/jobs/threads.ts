@@ -44,7 +44,7 @@ export class JobThreads {
       }
       if (message.kind === "ask") hooks.ask(message)?.then((answers) => post({ kind: "answers", ...answers }), fail);
       hooks.onNews(message.news);
-      if (message.kind === "ask") return;
+      if (message.kind === "ask" || message.kind === "news") return;
       release(true);
       hooks.onEnd(message);
     };

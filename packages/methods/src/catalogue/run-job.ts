@@ -28,6 +28,7 @@ export async function runJob(
   const warnings: string[] = [];
   const disclosed = new Map<string, Model["disclosed"][number]>();
   let round = 0;
+  let isForewarned = false;
 
   const tallied = async <Reply>(step: Step, pending: Promise<Reply>): Promise<Reply> => {
     const reply = await pending;
@@ -63,6 +64,10 @@ export async function runJob(
     mayBeOld: accepted.some(({ release }) => !release),
     rounds: () => round,
     warn,
+    forewarn(message) {
+      if (!isForewarned) hooks.onWarning?.(message);
+      isForewarned = true;
+    },
     isServed(step, consequence) {
       const obstacle = obstacleTo(step, federation.names, accepted);
       if (obstacle && consequence) warn(`Since ${obstacle}, ${consequence}.`);

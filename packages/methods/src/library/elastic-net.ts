@@ -28,6 +28,7 @@ export const elasticNet: Method<"elastic-net", typeof keys> = libraryMethod({
   defaults: { tolerance: 1e-3, maxRounds: 1000 },
   wholeCovariance: true,
   maxColumns: 1000,
+  effort: ({ columns, components }) => ({ seconds: 4 * components * (columns / 1000) ** 3 }),
   async solve(task) {
     const { job, pca } = task;
     const isTuned = job.lambda === undefined && job.nonzeros === undefined;

@@ -3,9 +3,11 @@ import { Matrix, sum, support, timesVector } from "@fedspca/numerics";
 import type { Fit, Method } from "../method.ts";
 import { preparedFields } from "../preparation/model-fields.ts";
 import { preparationSteps, prepare } from "../preparation/prepare.ts";
+import { forewarnIfLong } from "../toolkit/long-jobs.ts";
 import { checkSites } from "../toolkit/site-check/check.ts";
 import { siteCheckStep } from "../toolkit/site-check/step.ts";
 import { outlierRules } from "./cutoffs.ts";
+import { effort } from "./effort.ts";
 import { correlationOf, sandwich } from "./estimator/scatter.ts";
 import { ssmrcd } from "./estimator/ssmrcd.ts";
 import { checkTarget, findTarget, targetSteps } from "./estimator/target.ts";
@@ -29,6 +31,7 @@ export const multisource: Method<"multisource", typeof multisourceKeys> = {
   keys: multisourceKeys,
   defaultScale: "mad",
   maxColumns: 1000,
+  effort,
   takesParts: (job) => job.compositional,
   extraColumns: coordinateColumns,
   rowsBehindSource: fewestRows,
@@ -67,6 +70,9 @@ async function fit(run: MultisourceRun): Promise<Fit<typeof multisourceKeys>> {
   const roster = await gatherSources(run);
   if (roster.sources.length === 1 && job.smoothing) run.warn("There is only one source, so nothing is smoothed.");
   warnOfSizes(run, roster);
+  const size = { rows: prepared.rows, columns: basis.rows, sources: roster.sources.length };
+  // A share of variance takes one component at least.
+  forewarnIfLong(multisource, run, { ...size, components: Math.ceil(Number(job.components)) });
   const neighbours = neighbourMeans(job.weights, roster.sources);
 
   const estimates = await ssmrcd(run, roster, neighbours, await findTarget(run, prepared, basis.columns));

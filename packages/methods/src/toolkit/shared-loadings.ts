@@ -8,6 +8,7 @@ import { preparedFields } from "../preparation/model-fields.ts";
 import { preparationSteps, prepare } from "../preparation/prepare.ts";
 import { requireDistinct, type Solved, solveForCount } from "./component-count.ts";
 import { describeLoadings } from "./describe.ts";
+import { forewarnIfLong } from "./long-jobs.ts";
 import { largestByChance } from "./noise-floor.ts";
 import { type PooledData, type Problem, requireRank, type Solution } from "./problem.ts";
 import { releasedData } from "./released.ts";
@@ -35,10 +36,13 @@ export function sharedLoadings<const Name extends string, Own extends Keys = NoK
   method: SharedLoadingsMethod<Name, Own>,
 ): Method<Name, Own> {
   const { solve, steps, settings, without = [], ...traits } = method;
+  const allSettings = [...settings, ...INHERITED.filter((key) => !without.includes(key))];
   const solverSteps = (job: Job<Own>): Step[] => [productStep, ...(steps?.(job) ?? [])];
   const checkedSolve = async (problem: Problem<Own>): Promise<Solution<Own>> => {
     // Only now is the number of components known.
     method.check?.(problem.job);
+    const size = { rows: problem.prepared.rows, columns: problem.covariance.size, components: problem.job.components };
+    forewarnIfLong({ ...traits, settings: allSettings }, problem, { ...size, sources: 1 });
     const solution = await solve(problem);
     const covariance = problem.noisy?.measured;
     // Zeroing the negative eigenvalues adds variance, which would lower every share.
@@ -51,7 +55,7 @@ export function sharedLoadings<const Name extends string, Own extends Keys = NoK
   };
   return {
     ...traits,
-    settings: [...settings, ...INHERITED.filter((key) => !without.includes(key))],
+    settings: allSettings,
     optionalSteps: (job) => [siteCheckStep, ...packedSteps, ...(method.optionalSteps?.(job) ?? [])],
     takesAuto: true,
     steps: (job) => [

@@ -1,7 +1,7 @@
 import type { TuningCurve } from "@fedspca/core";
 import { type Matrix, multiply, RANK_TOLERANCE, range, sum, topIndices } from "@fedspca/numerics";
 import * as z from "zod";
-import type { Method } from "../../method.ts";
+import type { Effort, Method, Workload } from "../../method.ts";
 import { bestIndex } from "../../toolkit/counts.ts";
 import { emptied, libraryMethod, meanVariance, type Task } from "../../toolkit/library-method.ts";
 import { type FusedFit, fitFused, type Penalties } from "./solve.ts";
@@ -30,6 +30,7 @@ export const fused: Method<"fused", typeof keys> = libraryMethod({
   defaults: { tolerance: 1e-6, maxRounds: 3000 },
   wholeCovariance: true,
   maxColumns: 100,
+  effort,
   async solve(task) {
     const matrix = await task.covariance.full();
     const trials = screened(task, matrix);
@@ -52,6 +53,12 @@ export const fused: Method<"fused", typeof keys> = libraryMethod({
     };
   },
 });
+
+function effort({ job, columns, components, isRefit }: Workload<typeof keys>): Effort {
+  const tuned = isRefit ? 0 : [job.lambda, job.fusion].filter((penalty) => penalty === undefined).length;
+  const seconds = [0.3, 1.2, 4][tuned] * components * (columns / 100) ** 2;
+  return { seconds, remedy: tuned > 0 ? "give --lambda and --fusion" : undefined };
+}
 
 function screened(task: Task<typeof keys>, matrix: Matrix): Trial[] {
   const short = { ...task, maxRounds: Math.min(task.maxRounds, SCREENING_STEPS) };

@@ -2,6 +2,7 @@ import { valueFor } from "@fedspca/core";
 import { cholesky, choleskySolve, largestMagnitude, Matrix, multiply, sum, support } from "@fedspca/numerics";
 import type { Task } from "../../toolkit/library-method.ts";
 import { procrustes } from "../../toolkit/procrustes.ts";
+import { correlationsOf } from "../../toolkit/whole-matrix.ts";
 
 /** Stands in for a zero in the weights' denominators. */
 const SMALLEST = 1e-10;
@@ -26,7 +27,7 @@ export interface FusedFit {
  */
 export function fitFused(task: Task, matrix: Matrix, { lambda, fusion }: Penalties): FusedFit {
   const gram = matrix.scaled(task.prepared.rows);
-  const correlation = matrix.map((value, s, t) => value / Math.sqrt(matrix.get(s, s)) / Math.sqrt(matrix.get(t, t)));
+  const correlation = correlationsOf(matrix);
   let [rotation, loadings] = [task.pca.vectors, task.pca.vectors];
   let converged = false;
   for (let step = 0; step < task.maxRounds && !converged; step++) {

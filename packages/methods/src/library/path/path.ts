@@ -14,6 +14,7 @@ export const path: Method<"path"> = libraryMethod({
   defaults: { tolerance: 1e-9, maxRounds: 1000 },
   wholeCovariance: true,
   maxColumns: 1000,
+  effort: ({ columns, components }) => ({ seconds: 24 * components * (columns / 1000) ** 2 }),
   solve: (task) => oneByOne(task, "projection", follow),
 });
 

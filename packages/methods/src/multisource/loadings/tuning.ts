@@ -20,7 +20,7 @@ const COLD = { tolerance: 1e-4, maxRounds: 300 };
 const WARM = { tolerance: 3e-4, maxRounds: 60 };
 
 /** Gamma's curve is a mean over the sources and takes 21 paths, so no more than this many are used for it. */
-const MOST_SOURCES = 128;
+export const MOST_SOURCES = 128;
 
 interface PathPoint {
   readonly eta: number;
