@@ -4,9 +4,8 @@ import {
   orthonormalBasis,
   projectAway,
   RANK_TOLERANCE,
-  range,
   soft,
-  symmetricEigen,
+  symmetricSpectrum,
   topIndices,
 } from "@fedspca/numerics";
 import { onRows } from "../covariance/sparse.ts";
@@ -16,6 +15,7 @@ import { libraryMethod, type Task } from "../toolkit/library-method.ts";
 import { indistinct } from "../toolkit/problem.ts";
 import { refit } from "../toolkit/refit.ts";
 import { checkSharedCount, rowSquares, sharedCount, sharedSolution } from "../toolkit/shared-support.ts";
+import { correlationsOf } from "../toolkit/whole-matrix.ts";
 
 /** The relaxation only has to reach the basin in which tightening converges. */
 const RELAXATION_STEPS = 20;
@@ -28,6 +28,7 @@ export const soap: Method<"soap"> = libraryMethod({
   defaults: { tolerance: 1e-6, maxRounds: 1000 },
   wholeCovariance: true,
   maxColumns: 500,
+  effort: ({ columns }) => ({ seconds: 15 * (columns / 500) ** 3 }),
   check: checkSharedCount,
   async solve(task) {
     const { job, covariance } = task;
@@ -39,7 +40,8 @@ export const soap: Method<"soap"> = libraryMethod({
       if (kept.columns < job.components) throw indistinct(job);
       return { variables, basis: onRows(kept, variables, matrix.rows) };
     };
-    let current = cut(relax(task, task.pooledOnly && job.scale === "sd" ? correlations(matrix) : matrix));
+    // With a fold held out, scaled columns differ in variance by chance, and the relaxation would pick them for that.
+    let current = cut(relax(task, task.pooledOnly && job.scale === "sd" ? correlationsOf(matrix) : matrix));
     let change = Infinity;
     for (let step = 0; step < task.maxRounds && change >= task.tolerance; step++) {
       const next = cut(orthonormalBasis(multiply(matrix, current.basis)));
@@ -53,27 +55,21 @@ export const soap: Method<"soap"> = libraryMethod({
   },
 });
 
-/** Without a fold, scaled columns differ in variance by chance, and the relaxation would pick them for that alone. */
-function correlations(matrix: Matrix): Matrix {
-  const variances = matrix.diagonal();
-  return matrix.map((value, i, j) => value && value / Math.sqrt(variances[i] * variances[j]));
-}
-
 /** A few ADMM steps towards the maximum of trace(S P) - penalty sum |P_ij| over the Fantope. */
 function relax({ job: { components }, prepared }: Task, matrix: Matrix): Matrix {
   const size = matrix.rows;
-  const { values } = symmetricEigen(matrix);
+  const { values } = symmetricSpectrum(matrix);
   const noise = values[components] > RANK_TOLERANCE * values[0] ? values[components] : values[0];
   const penalty = noise * Math.sqrt(Math.log(Math.max(size, 2)) / prepared.rows);
   const stiffness = (size * penalty) / Math.sqrt(components);
   let sparse = new Matrix(size, size);
   const [dual, total] = [sparse.copy(), sparse.copy()];
   for (let step = 0; step < RELAXATION_STEPS; step++) {
-    const moved = symmetricEigen(sparse.plus(dual.plus(matrix), 1 / stiffness));
+    const moved = symmetricSpectrum(sparse.plus(dual.plus(matrix), 1 / stiffness));
     const { projection } = fantopeProjection(moved, components);
     sparse = projection.plus(dual, -1 / stiffness).map((value) => soft(value, penalty / stiffness));
     dual.accumulate(projection.minus(sparse), -stiffness);
     total.accumulate(projection);
   }
-  return symmetricEigen(total).vectors.selectColumns(range(components));
+  return symmetricSpectrum(total).leading(components);
 }

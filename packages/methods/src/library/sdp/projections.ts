@@ -1,18 +1,18 @@
 import {
-  type Eigen,
   Matrix,
   multiply,
   orthonormalBasis,
-  range,
+  type Spectrum,
   softThreshold,
   sum,
-  symmetricEigen,
+  symmetricSpectrum,
 } from "@fedspca/numerics";
 import { quadraticForm } from "../../covariance/covariance.ts";
 
 /** The nearest matrix whose magnitudes add up to at most `radius` (Michelot, 1986). */
 export function l1Projection(matrix: Matrix, radius: number): Matrix {
-  let above = matrix.data.map(Math.abs);
+  let above = matrix.data.slice();
+  for (let index = 0; index < above.length; index++) above[index] = Math.abs(above[index]);
   for (;;) {
     const level = (sum(above) - radius) / above.length;
     if (level <= 0) return matrix;
@@ -24,15 +24,13 @@ export function l1Projection(matrix: Matrix, radius: number): Matrix {
 }
 
 /**
- * The leading eigenpairs of a matrix that has moved little since it had the eigenvectors `earlier`, of which `rank`
- * mattered: Rayleigh-Ritz on their Krylov space, which costs far less than a whole decomposition.
+ * The top of the spectrum of a matrix that has moved little since it had the leading eigenvectors `earlier`:
+ * Rayleigh-Ritz on their Krylov space, which costs far less than a whole decomposition.
  */
-export function updatedEigen(matrix: Matrix, earlier: Matrix, rank: number): Eigen {
-  const width = Math.min(rank + 3, earlier.columns);
-  if (6 * width > matrix.rows) return symmetricEigen(matrix);
-  const start = earlier.selectColumns(range(width));
-  const once = multiply(matrix, start);
-  const basis = orthonormalBasis(start.beside(once).beside(multiply(matrix, once)));
-  const { values, vectors } = symmetricEigen(quadraticForm(basis, multiply(matrix, basis)));
-  return { values, vectors: multiply(basis, vectors) };
+export function updatedSpectrum(matrix: Matrix, earlier: Matrix): Spectrum {
+  if (6 * earlier.columns > matrix.rows) return symmetricSpectrum(matrix);
+  const once = multiply(matrix, earlier);
+  const basis = orthonormalBasis(earlier.beside(once).beside(multiply(matrix, once)));
+  const { values, leading } = symmetricSpectrum(quadraticForm(basis, multiply(matrix, basis)));
+  return { values, leading: (count) => multiply(basis, leading(count)) };
 }

@@ -1,13 +1,17 @@
-import { Matrix, symmetricEigen, topIndices } from "@fedspca/numerics";
+import { Matrix, symmetricSpectrum, topIndices } from "@fedspca/numerics";
 import type { Method } from "../../method.ts";
 import { bestIndex } from "../../toolkit/counts.ts";
 import { fantopeProjection } from "../../toolkit/fantope.ts";
 import { libraryMethod } from "../../toolkit/library-method.ts";
 import { oneByOne, type Stage, type Support } from "../../toolkit/one-by-one.ts";
-import { l1Projection, updatedEigen } from "./projections.ts";
+import { l1Projection, updatedSpectrum } from "./projections.ts";
 
 /** Only every so many steps pay for whole decompositions, and round and bound the solution. */
 const CHECK_EVERY = 20;
+/** Eigenvectors that are followed from step to step, beyond those of the solution. */
+const SPARE = 3;
+/** About what a component takes on noise. */
+const USUAL_STEPS = 1000;
 /** Keeps a bound that is attained above the optimum, whatever the rounding error. */
 const ROUNDING = 1 + 1e-12;
 
@@ -24,6 +28,10 @@ export const sdp: Method<"sdp"> = libraryMethod({
   defaults: { tolerance: 1e-5, maxRounds: 5000 },
   wholeCovariance: true,
   maxColumns: 200,
+  effort: ({ job: { maxRounds = Infinity }, columns, components }) => ({
+    seconds: 8 * components * (columns / 200) ** 2.7 * Math.min(maxRounds / USUAL_STEPS, 1),
+    remedy: "lower --max-rounds",
+  }),
   solve: (task) => oneByOne(task, "regression", async (stage) => relax(stage, await stage.count())),
 });
 
@@ -31,9 +39,10 @@ export const sdp: Method<"sdp"> = libraryMethod({
 async function relax(stage: Stage, count: number): Promise<Support> {
   const { task, component } = stage;
   const matrix = await stage.covariance.full();
-  const { values, vectors } = symmetricEigen(matrix);
+  const { values, leading } = symmetricSpectrum(matrix);
+  let basis = leading(Math.min(1 + SPARE, matrix.rows));
   const diagonal = matrix.diagonal();
-  let best = rounded(matrix, count === 1 ? diagonal : vectors.column(0), count);
+  let best = rounded(matrix, count === 1 ? diagonal : basis.column(0), count);
   let bound = count === 1 ? diagonal[bestIndex(diagonal)] : values[0];
   const isTight = (): boolean => bound - best.variance <= task.tolerance * bound;
 
@@ -41,23 +50,22 @@ async function relax(stage: Stage, count: number): Promise<Support> {
   let stiffness = values[0];
   let sparse = new Matrix(matrix.rows, matrix.rows);
   const dual = sparse.copy();
-  let [basis, rank] = [vectors, 1];
   for (let step = 1; step <= task.maxRounds && !converged; step++) {
     const isCheck = step % CHECK_EVERY === 0 || step === task.maxRounds;
     const moved = sparse.plus(matrix.minus(dual), 1 / stiffness);
-    const eigen = isCheck ? symmetricEigen(moved) : updatedEigen(moved, basis, rank);
-    const relaxed = fantopeProjection(eigen, 1);
+    const spectrum = isCheck ? symmetricSpectrum(moved) : updatedSpectrum(moved, basis);
+    const relaxed = fantopeProjection(spectrum, 1, SPARE);
     const previous = sparse;
     sparse = l1Projection(relaxed.projection.plus(dual, 1 / stiffness), count);
     const excess = relaxed.projection.minus(sparse);
     dual.accumulate(excess, stiffness);
-    [basis, rank] = [eigen.vectors, relaxed.rank];
+    basis = relaxed.basis;
     if (!isCheck) continue;
 
     const candidate = rounded(matrix, basis.column(0), count);
     if (candidate.variance > best.variance * ROUNDING) best = candidate;
     // For any symmetric G, z'S z = z'(S - G) z + z'G z, and |z|_1^2 <= count: so this holds however early we stop.
-    bound = Math.min(bound, symmetricEigen(matrix.minus(dual)).values[0] + count * dual.largestMagnitude());
+    bound = Math.min(bound, symmetricSpectrum(matrix.minus(dual)).values[0] + count * dual.largestMagnitude());
     const [disagreement, change] = [excess.norm(), (sparse.minus(previous).norm() * stiffness) / values[0]];
     converged = Math.max(disagreement, change) < task.tolerance || isTight();
     task.record({ phase: "sdp", component: component + 1, objective: bound, change, disagreement });
@@ -72,5 +80,5 @@ async function relax(stage: Stage, count: number): Promise<Support> {
 
 function rounded(matrix: Matrix, scores: Float64Array, count: number): Rounded {
   const variables = topIndices(scores.map(Math.abs), count);
-  return { variables, variance: symmetricEigen(matrix.selectRows(variables).selectColumns(variables)).values[0] };
+  return { variables, variance: symmetricSpectrum(matrix.selectRows(variables).selectColumns(variables)).values[0] };
 }
