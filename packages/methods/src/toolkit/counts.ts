@@ -22,7 +22,7 @@ export function bestStart(scores: readonly number[], margin: number = 0.01): num
 }
 
 /** Up to `points` whole numbers from `low` to `high`, both included: all of them, or else geometrically spaced. */
-export function countGrid(low: number, high: number, points: number): number[] {
+function countGrid(low: number, high: number, points: number): number[] {
   if (high - low < points) return range(high - low + 1).map((step) => low + step);
   return [...new Set(range(points).map((step) => Math.round(low * (high / low) ** (step / (points - 1)))))];
 }

@@ -26,7 +26,7 @@ const TURN = 0.3;
 /** Makes a matrix of loadings sparse. */
 export type Sparsify = (loadings: Matrix) => Matrix;
 
-export interface FactorFit {
+interface FactorFit {
   readonly loadings: Matrix;
   /** |A|^2: the variance that the model fits. */
   readonly fitted: number;
@@ -51,9 +51,10 @@ export function keepInAll({ covariance: { size }, job: { components } }: Task, t
     throw new FedspcaError("input", `job: ${cause}. Give a value from ${components} to ${size * components}.`);
   }
   return (loadings) => {
-    const sizes = new Matrix(size, components, loadings.data.map(Math.abs));
+    const sizes = loadings.copy();
+    for (let index = 0; index < sizes.data.length; index++) sizes.data[index] = Math.abs(sizes.data[index]);
     let entries = topIndices(sizes.data, total);
-    if (new Set(entries.map((index) => index % components)).size < components) {
+    if (!range(components).every((j) => entries.some((index) => index % components === j))) {
       for (const j of range(components)) sizes.set(bestIndex(sizes.column(j)), j, Infinity);
       entries = topIndices(sizes.data, total);
     }
@@ -74,10 +75,16 @@ export interface FactorSearch {
   /** S A */
   times(loadings: Matrix): Matrix;
   readonly sparsify: Sparsify;
+  /** A start is given up once it would need more steps than this, at its present pace, to reach the best fit so far. */
+  readonly patience?: number;
 }
 
-/** Alternates the best scores for A with the best sparse A for those scores. Undefined if the components merge. */
-function alternate(task: Task, { times, sparsify }: FactorSearch, start: Matrix): FactorFit | undefined {
+/**
+ * Alternates the best scores for A with the best sparse A for those scores. Undefined if the components merge,
+ * or if it is too far behind the variance that a `rival` fits.
+ */
+function alternate(task: Task, search: FactorSearch, start: Matrix, rival: number = 0): FactorFit | undefined {
+  const { times, sparsify, patience } = search;
   let fit = { loadings: start, fitted: -Infinity, converged: false };
   for (let step = 0; ; step++) {
     const product = times(fit.loadings);
@@ -86,7 +93,9 @@ function alternate(task: Task, { times, sparsify }: FactorSearch, start: Matrix)
     if (fit.converged || step === task.maxRounds) return fit;
     const loadings = sparsify(multiply(product, root));
     const fitted = loadings.dot(loadings);
-    fit = { loadings, fitted, converged: fitted - fit.fitted <= task.tolerance * task.totalVariance };
+    const gain = fitted - fit.fitted;
+    if (patience && fitted + patience * gain < rival) return undefined;
+    fit = { loadings, fitted, converged: gain <= task.tolerance * task.totalVariance };
   }
 }
 
@@ -109,7 +118,7 @@ export function bestFactorFit(task: Task, search: FactorSearch, randomStarts: nu
     }
   };
   for (const start of starts()) {
-    const fit = alternate(task, search, start);
+    const fit = alternate(task, search, start, best?.fitted);
     if (fit && (!best || bestIndex([best.fitted, fit.fitted]) === 1)) best = fit;
   }
   if (!best) throw indistinct(task.job);

@@ -12,8 +12,7 @@ import {
 import { quadraticForm } from "../../covariance/covariance.ts";
 import type { Method } from "../../method.ts";
 import { type CountChoice, countByBic, sizedLoadings } from "../../toolkit/counts.ts";
-import type { Sparsify } from "../../toolkit/factor-model.ts";
-import { bestFactorFit, componentOrder, keepEach, keepInAll } from "../../toolkit/factor-model.ts";
+import { bestFactorFit, componentOrder, keepEach, keepInAll, type Sparsify } from "../../toolkit/factor-model.ts";
 import { libraryMethod, type Task } from "../../toolkit/library-method.ts";
 import type { Solution } from "../../toolkit/problem.ts";
 import { searchedLoadings } from "../../toolkit/searched-loadings.ts";
