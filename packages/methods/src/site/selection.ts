@@ -44,6 +44,11 @@ export function selectColumns(all: readonly ColumnInfo[], job: Job, needs: Needs
   const [leftOut, empty] = [ofKind("text"), takesEmpty && !job.sharedColumns ? [] : ofKind("empty")];
   const passed = new Set([...leftOut, ...empty]);
   const chosen = free.filter(({ name }) => !passed.has(name));
+  // A header with no row under it has only empty columns.
+  if (empty.length > 0 && empty.length === free.length) {
+    const cause = "the data has no rows, or all the job's columns are empty";
+    throw new SiteError("input", `${cause}. \`fedspca check\` shows how it is read.`);
+  }
   if (!job.sharedColumns) needs.checkColumns?.(chosen.map(({ name }) => name));
   requireColumnCount(chosen.length, job, job.sharedColumns ? LIMITS.columns : needs.maxColumns);
 

@@ -63,8 +63,8 @@ export function requireFullGrid(job: Job<TensorKeys>, variables: readonly string
   const found = `${job.sharedColumns ? "the sites share" : "the job reads"} ${counted(variables.length, "numeric column")}`;
   throw new SiteError(
     "input",
-    `${needing(shape)}, but ${found}. Correct --shape, or choose the grid's columns with --columns or --exclude. ` +
-      "`fedspca check` shows how the data is read.",
+    `${needing(shape)}, but ${found}, not counting any that is empty or holds text. ` +
+      "Correct --shape, or choose the grid's columns with --columns or --exclude. `fedspca check` shows how the data is read.",
   );
 }
 

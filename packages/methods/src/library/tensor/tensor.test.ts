@@ -210,7 +210,7 @@ describe("what is refused", () => {
 
   test("columns that do not fill the grid, from the header; and a summary", async () => {
     await expect(sitesFor([rows], { ...job, shape: [6, 9] })).rejects.toThrow(
-      /6 x 9 needs 54 columns, but the job reads 60/,
+      /6 x 9 needs 54 columns, but the job reads 60 numeric columns, not counting any that is empty/,
     );
     await expect(sitesFor([summaryTable(covarianceOf(rows), 150)], job)).rejects.toThrow("needs rows");
   });
