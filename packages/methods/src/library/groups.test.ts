@@ -131,6 +131,14 @@ test("semi-partition finds groups among more columns than rows, and names what i
   expect(model.warnings).toEqual([expect.stringMatching(/No component holds \d+ variables/)]);
 });
 
+test.each([900, 150])("semi-partition keeps 25 equal groups apart, from %i rows", async (rows) => {
+  const model = await fit([plantedRows(rows, plantedLoadings(100, 25, 4), Array(25).fill(12), 1)], {
+    method: "semi-partition",
+  });
+  const groups = range(25).map((group) => String(range(4).map((member) => 4 * group + member + 1)));
+  expect(supportsOf(model).map(String).sort()).toEqual(groups.sort());
+});
+
 test("semi-partition finds no more groups than the data has dimensions, and says when it only fills a count", async () => {
   const rows = normalNoise(200, 9, 1).map(Math.exp);
   const model = await fit([rows], { method: "semi-partition", preprocess: "clr" });

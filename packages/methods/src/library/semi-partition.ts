@@ -8,9 +8,11 @@ import type { Task } from "../toolkit/library-method.ts";
 import { effectiveDegrees } from "../toolkit/noise-floor.ts";
 import { mostComponents } from "../toolkit/problem.ts";
 
-/** Up to so many variables, every cut is tried. Beyond, grids of `GRID` cuts close in on the best. */
+/** Up to so many cuts, every one is tried. Beyond, grids of `GRID` cuts close in on the best. */
 const EVERY_CUT = 200;
 const GRID = 16;
+/** So many unrelated variables at most stand for the rest of the table when a cut is judged. */
+const LOOKAHEAD = 200;
 /** The variance for which a further component is worth keeping (Jolliffe, 1972). */
 const WORTH_A_CUT = 0.7;
 
@@ -33,14 +35,15 @@ export const semiPartition: Method<"semi-partition", typeof keys> = groupingMeth
     const { minCorrelation } = task.job;
     const most = count ?? mostComponents(task);
     const groups: number[][] = [];
+    const strongestPair = pairFinder(matrix);
     let left = range(matrix.rows);
     while (left.length > 1 && groups.length < most) {
-      const pair = strongestPair(matrix, left);
+      const pair = strongestPair(left);
       if (Math.abs(matrix.get(pair[0], pair[1])) < minCorrelation - 1e-12) break;
-      const list = listFrom(matrix, pair, left);
-      const { size, added } = bestCut(matrix, list);
+      const { list, related } = listFrom(matrix, pair, left, byChance(task, matrix.rows));
+      const { size, added } = bestCut(matrix, list, related);
       // As printed, the method always cuts, even when one tight group is all that is left.
-      groups.push(added < WORTH_A_CUT ? list : list.slice(0, size));
+      groups.push(list.slice(0, added < WORTH_A_CUT ? related : size));
       left = left.filter((variable) => !groups[groups.length - 1].includes(variable));
     }
     const room = most - groups.length;
@@ -55,34 +58,59 @@ export const semiPartition: Method<"semi-partition", typeof keys> = groupingMeth
   },
 });
 
-function strongestPair(matrix: Matrix, variables: readonly number[]): number[] {
-  const strength = (i: number, j: number): number => (i < j ? Math.abs(matrix.get(i, j)) : -1);
-  const partners = variables.map((i) => variables[bestIndex(variables.map((j) => strength(i, j)))]);
-  const first = bestIndex(variables.map((i, at) => strength(i, partners[at])));
-  return [variables[first], partners[first]];
+/** A correlation that chance seldom reaches in so many comparisons, by Fisher's z. */
+function byChance(task: Task, comparisons: number): number {
+  return Math.tanh(Math.sqrt((2 * Math.log(comparisons) + 4) / Math.max(effectiveDegrees(task) - 2, 1)));
 }
 
-/** After the pair, each next variable has the largest sum of correlations with those before it. */
-function listFrom(matrix: Matrix, pair: readonly number[], variables: readonly number[]): number[] {
+/** Finds the most strongly correlated pair in a shrinking set. A variable's partner is sought anew only once it is gone. */
+function pairFinder(matrix: Matrix): (variables: readonly number[]) => number[] {
+  const strength = (i: number, j: number): number => (i < j ? Math.abs(matrix.get(i, j)) : -1);
+  const partners: number[] = [];
+  return (variables) => {
+    const present = new Set(variables);
+    for (const i of variables)
+      if (!present.has(partners[i])) partners[i] = variables[bestIndex(variables.map((j) => strength(i, j)))];
+    const first = variables[bestIndex(variables.map((i) => strength(i, partners[i])))];
+    return [first, partners[first]];
+  };
+}
+
+/**
+ * After the pair, each next variable has the largest sum of correlations with those before it. The first `related` ones
+ * each correlate with the sum of their forerunners by at least `least`. The thesis lets a group run on past them, and so
+ * merges groups if there are many.
+ */
+function listFrom(
+  matrix: Matrix,
+  pair: readonly number[],
+  variables: readonly number[],
+  least: number,
+): { list: number[]; related: number } {
   const totals = new Float64Array(matrix.rows).fill(-Infinity);
   for (const variable of variables) totals[variable] = 0;
-  return variables.map((_, place) => {
-    const next = pair[place] ?? bestIndex(totals);
+  const list: number[] = [];
+  let [related, variance] = [0, 0];
+  while (list.length < Math.min(variables.length, related + LOOKAHEAD)) {
+    const next = pair[list.length] ?? bestIndex(totals);
+    if (related === list.length && (related < 2 || totals[next] > least * Math.sqrt(variance))) related++;
+    variance += 1 + 2 * totals[next];
     addScaled(totals, matrix.row(next), 1)[next] = -Infinity;
-    return next;
-  });
+    list.push(next);
+  }
+  return { list, related };
 }
 
 /**
  * Maximises the determinant of the covariance of the two parts' first principal components. `added` is that covariance's
  * smaller eigenvalue: the variance that two components have beyond one.
  */
-function bestCut(matrix: Matrix, list: readonly number[]): { size: number; added: number } {
+function bestCut(matrix: Matrix, list: readonly number[], most: number = list.length): { size: number; added: number } {
   if (list.length < 3) return { size: 1, added: 0 };
   const listed = matrix.selectRows(list).selectColumns(list);
   const part = (from: number, to: number, first: number, last: number): Float64Array[] =>
     range(to - from).map((row) => listed.row(from + row).subarray(first, last));
-  const [end, isExact] = [list.length, list.length <= EVERY_CUT];
+  const [end, isExact] = [list.length, most <= EVERY_CUT];
   const cutAt = (size: number): { determinant: number; added: number } => {
     const [first, second] = [part(0, size, 0, size), part(size, end, size, end)].map((rows) =>
       largestEigenpair(rows, isExact ? 1e-6 : 1e-3),
@@ -93,7 +121,11 @@ function bestCut(matrix: Matrix, list: readonly number[]): { size: number; added
       added: (first.value + second.value - Math.hypot(first.value - second.value, 2 * across)) / 2,
     };
   };
-  const { chosen } = closeIn([2, end - 1], isExact ? EVERY_CUT : GRID, (size) => -cutAt(size).determinant);
+  const { chosen } = closeIn(
+    [2, Math.min(most, end - 1)],
+    isExact ? EVERY_CUT : GRID,
+    (size) => -cutAt(size).determinant,
+  );
   return { size: chosen, added: cutAt(chosen).added };
 }
 
@@ -123,12 +155,11 @@ function warnOfOutcome(
         "they joined no group, and are too many to have a component each. To group them, lower --min-correlation.",
     );
   }
-  // Among few rows and many columns, chance alone gives strong correlations. This is Fisher's z, for all pairs at once.
-  const byChance = Math.tanh(Math.sqrt((4 * Math.log(matrix.rows) + 4) / Math.max(effectiveDegrees(task) - 2, 1)));
+  const strong = Math.max(job.minCorrelation, 0.5, byChance(task, matrix.rows ** 2));
   for (const members of groups) {
     const outside = range(matrix.rows).filter((j) => !members.includes(j));
     const pull = outside.map((j) => -sum(members.map((i) => matrix.get(i, j))) / members.length);
-    if (!(Math.max(...pull) >= Math.max(job.minCorrelation, 0.5, byChance))) continue;
+    if (!(Math.max(...pull) >= strong)) continue;
     const [stranger, member] = [outside[bestIndex(pull)], members[0]].map((i) => quoted(prepared.variables[i]));
     warn(
       `${stranger} correlates strongly, but negatively, with the group of ${member}, and method semi-partition keeps such ` +
