@@ -128,7 +128,7 @@ export async function connectClickHouse(given: string): Promise<Connection> {
     } catch (error) {
       if (settings) throw faultOf(error, "the query failed", CHECK_THE_TABLE);
       const wayOut =
-        "Check the URL and its HTTP port, that the server runs, and the password in the environment variable CLICKHOUSE_PASSWORD.";
+        "Check the database's URL and its HTTP port, that the server runs, and the password in the environment variable CLICKHOUSE_PASSWORD.";
       throw faultOf(error, "no connection could be made", wayOut);
     } finally {
       end();

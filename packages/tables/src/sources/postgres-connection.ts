@@ -71,7 +71,7 @@ export async function connect(given: string): Promise<Connected> {
   }
   const wayOut = matches(UNTRUSTED, errors.at(-1))
     ? "Name the file of the server's authority in PGSSLROOTCERT, and the server as its certificate does. With sslmode no-verify, the line is encrypted but the server is not verified."
-    : "Check the URL, that the server runs, and the password in the environment variable PGPASSWORD.";
+    : "Check the database's URL, that the server runs, and the password in the environment variable PGPASSWORD.";
   const fault = libraryFault(DATABASE, errors.map(messageOf).join("; "), "no connection could be made", wayOut);
   throw Object.assign(fault, { passing: matches(PASSING, errors.at(-1)) });
 }
