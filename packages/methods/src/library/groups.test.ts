@@ -139,6 +139,11 @@ test.each([900, 150])("semi-partition keeps 25 equal groups apart, from %i rows"
   expect(supportsOf(model).map(String).sort()).toEqual(groups.sort());
 });
 
+test("semi-partition does not advise a lower correlation when the model is full", async () => {
+  const { components, warnings } = await fit([normalNoise(8, 60, 1)], { method: "semi-partition" });
+  expect([components.length, warnings[0]]).toEqual([7, expect.stringContaining("can have only 7 components")]);
+});
+
 test("semi-partition finds no more groups than the data has dimensions, and says when it only fills a count", async () => {
   const rows = normalNoise(200, 9, 1).map(Math.exp);
   const model = await fit([rows], { method: "semi-partition", preprocess: "clr" });

@@ -140,11 +140,12 @@ describe("regression", () => {
     expect(varianceOf(await onPitprops({ method: "regression", components: 1, nonzeros: 7 }))).toBeCloseTo(3.4414, 4);
   });
 
+  // For 30 variables, these are the means of 40 runs with scikit-learn's lasso.
   test.each([
     [10, "sd", 1],
     [20, "none", 0.98],
-    [30, "none", 0.88],
-    [30, "sd", 0.79],
+    [30, "none", 0.835],
+    [30, "sd", 0.739],
   ] as const)("finds a support of %i among 625 columns with the scale %s", async (nonzeros, scale, expected) => {
     const [found] = await meanOver(`regression ${nonzeros} ${scale}`, async (seed) => {
       const model = await fit([spiked(625, 625, nonzeros, 3, seed)], {
@@ -168,6 +169,15 @@ describe("regression", () => {
     expect(
       await countSeeds(10, async (seed) => (await pValue(spiked(200, 50, 8, 2, 1000 + seed), seed)) <= 0.05),
     ).toBeGreaterThan(7);
+  });
+
+  test("its own penalty finds more of a component among many columns and few rows than the paper's", async () => {
+    const found = async (lassoPenalty?: number) => {
+      const job = { method: "regression", components: 1, nonzeros: 10, simulations: 0, lassoPenalty } as const;
+      const models = await Promise.all([1, 2, 3].map((seed) => fit([spiked(40, 400, 10, 10, seed)], job)));
+      return models.flatMap((model) => supportsOf(model)[0]).filter((variable) => variable <= 10).length;
+    };
+    expect(await found()).toBeGreaterThan((await found(0.1)) + 4);
   });
 
   test("its p-value does not depend on the units, and clr has none", async () => {

@@ -150,10 +150,12 @@ function warnOfOutcome(
 ): void {
   const { job, prepared, isCountOpen, warn } = task;
   if (isCountOpen && left.length > 0) {
-    warn(
-      `No component holds ${counted(left.length, "variable")} (${quotedList(left.map((i) => prepared.variables[i]))}): ` +
-        "they joined no group, and are too many to have a component each. To group them, lower --min-correlation.",
-    );
+    const names = quotedList(left.map((i) => prepared.variables[i]));
+    const reason =
+      groups.length === mostComponents(task) && groups.length > 1
+        ? `this model can have only ${groups.length} components. To group them, run the job on those columns alone`
+        : "they joined no group, and are too many to have a component each. To group them, lower --min-correlation";
+    warn(`No component holds ${counted(left.length, "variable")} (${names}): ${reason}.`);
   }
   const strong = Math.max(job.minCorrelation, 0.5, byChance(task, matrix.rows ** 2));
   for (const members of groups) {

@@ -7,7 +7,7 @@ export function testOf({ pValue, figures }: Model): { result: string; reading: s
   const simulations = figures?.simulations;
   const meaning =
     "This is the chance that independent normal columns would show so much structure. A small value says that some " +
-    "variables vary together, and not that any one component is right.";
+    "variables vary together, and not that any one component is right. Columns with long tails make it too small.";
   const result = `Test for sparse structure: p = ${rounded(pValue, 3)}.`;
   if (simulations === undefined) return { result, reading: meaning };
   // p = (1 + the simulated tables that reached the data) / (1 + simulations)

@@ -47,6 +47,6 @@ function sampleOf({ noisy, degrees }: Task, measured: Matrix, { penalty }: Test)
   return {
     correlations: measured.map((value, i, j) => (i === j ? 1 : value / error(i, j) / Math.sqrt(rows))),
     degrees: rows,
-    penalty: usualPenalty(rows),
+    penalty: usualPenalty(rows, measured.rows),
   };
 }

@@ -4,9 +4,13 @@ import { addScaled, type Matrix, soft, topIndices } from "@fedspca/numerics";
 const TOLERANCE = 1e-4;
 const MOST_SWEEPS = 200;
 
-/** For variables of variance 1. The paper's 0.1 would hide the weak correlations that many rows can show. */
-export function usualPenalty(degrees: number): number {
-  return Math.min(0.1, 2.5 / Math.sqrt(degrees));
+/**
+ * For variables of variance 1. The paper's 0.1 would hide the weak correlations that many rows can show. With few rows and
+ * many columns it would let in hundreds by chance, which buries the signal, so the second term lets in about 15.
+ */
+export function usualPenalty(degrees: number, columns: number): number {
+  const againstChance = Math.sqrt((2 * Math.log(Math.max(columns / 50, 1))) / degrees);
+  return Math.max(Math.min(0.1, 2.5 / Math.sqrt(degrees)), againstChance);
 }
 
 /** Q = 2 b'S[:,i] - b'S b: the variance of variable i that the `count` largest coefficients of its lasso explain. */

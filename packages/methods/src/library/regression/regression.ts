@@ -22,7 +22,7 @@ const keys = {
     .min(0)
     .optional()
     .describe(
-      "the l1 penalty when one variable is regressed on the others; 0.1 of the mean variance, or less for many rows",
+      "the l1 penalty when one variable is regressed on the others; by default it follows the numbers of rows and columns",
     ),
   simulations: z.int().min(0).max(99_999).default(99).describe("tables of noise behind the p-value; 0 for no test"),
 };
@@ -38,7 +38,7 @@ export const regression: Method<"regression", typeof keys> = libraryMethod({
   async solve(task) {
     const { job, covariance } = task;
     const matrix = await covariance.full();
-    const usual = meanVariance(task) * usualPenalty(effectiveDegrees(task));
+    const usual = meanVariance(task) * usualPenalty(effectiveDegrees(task), covariance.size);
     const { lassoPenalty = Number(usual.toPrecision(3)), nonzeros, simulations } = job;
     const counts = nonzeros === undefined ? undefined : range(job.components).map((j) => valueFor(nonzeros, j));
     const { count, tuning } = counts ? { count: sum(counts), tuning: [] } : await sharedCount(task);
