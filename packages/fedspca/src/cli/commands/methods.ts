@@ -38,7 +38,7 @@ function overview(): string {
   return `${table}\n\nChoose one with --method NAME; the default is ${jobSchema.parse({}).method}. \`fedspca methods NAME\` lists its settings.`;
 }
 
-function settingsPage(name: string): string {
+export function settingsPage(name: string): string {
   const method = METHODS.find((each) => each.name === name);
   if (!method) {
     throw new FedspcaError("input", `There is no method ${quoted(name)}. Choose one of ${METHOD_NAMES.join(", ")}.`);
