@@ -1,7 +1,7 @@
 import { join } from "node:path";
-import { alignedTable, FedspcaError } from "@fedspca/core";
+import { FedspcaError } from "@fedspca/core";
 import type { JobSettings } from "@fedspca/methods";
-import { comparisonText } from "@fedspca/report";
+import { renderComparisonSummary } from "@fedspca/report";
 import type { Command } from "commander";
 import * as z from "zod";
 import { compare } from "../../api/compare.ts";
@@ -62,14 +62,7 @@ async function compareAndPrint(data: string[], flags: CompareFlags): Promise<voi
     onJob: ({ method, nonzeros }: JobSettings) => tell(`${method}${nonzeros ? ` --nonzeros ${nonzeros}` : ""}`),
     signal: flags.inProcess ? undefined : interruptSignal(),
   });
-  const { columns, faults } = comparisonText(comparison);
-  const cells = columns.map(({ title, numeric, cell }) => {
-    const texts = [title, ...comparison.rows.map(cell)];
-    const width = numeric ? Math.max(...texts.map(({ length }) => length)) : 0;
-    return texts.map((text) => text.padStart(width));
-  });
-  print(alignedTable(cells[0].map((_, line) => cells.map((column) => column[line]))));
-  if (faults.length > 0) print(["", ...faults].join("\n"));
+  print(renderComparisonSummary(comparison));
   if (out === undefined) return tell("Nothing was saved: add --out DIR for the table as CSV, and charts.");
   tell(`Wrote comparison.csv and comparison.html. Open ${join(out, "comparison.html")} in a browser.`);
 }

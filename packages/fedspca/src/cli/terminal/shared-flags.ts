@@ -63,11 +63,6 @@ export function jobFrom(flags: Flags): Record<string, unknown> {
   return { ...stored, ...sparsity, ...given };
 }
 
-export function positiveNumber(text: string): number {
-  if (Number(text) > 0 && Number.isFinite(Number(text))) return Number(text);
-  throw new InvalidArgumentError("Give a number above 0.");
-}
-
 function siteCount(text: string): number {
   if (/^[1-9]\d*$/.test(text) && Number(text) <= WIRE_LIMITS.sites) return Number(text);
   throw new InvalidArgumentError(`Give a whole number from 1 to ${WIRE_LIMITS.sites}.`);
