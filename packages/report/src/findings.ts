@@ -1,6 +1,6 @@
 import { counted, type Model } from "@fedspca/core";
 import { sum } from "@fedspca/numerics";
-import { listed, whole } from "./text.ts";
+import { listed, outOf } from "./text.ts";
 
 export interface UsedVariable {
   /** Its place in the model's variables. */
@@ -12,7 +12,7 @@ export interface UsedVariable {
   readonly size: number;
   /** In how many sources it is not zero. */
   readonly sources: number;
-  /** In a validated model, the share of the refits that chose it. */
+  /** In a validated model, the share of the refits that chose it. Absent if no fit left any variable out. */
   readonly selected?: number;
 }
 
@@ -40,6 +40,9 @@ export function loadingsOf(model: Model, component: number): number[][] {
 
 function usedVariables(model: Model, component: number): UsedVariable[] {
   const vectors = loadingsOf(model, component);
+  const { selected } = model.components[component];
+  // A method that makes no zeros chooses nothing, and "5/5" would pass for a sign of stability.
+  const isDense = selected?.every((share) => share === 1) && vectors.every((vector) => !vector.includes(0));
   const used: UsedVariable[] = [];
   for (const [index, name] of model.variables.entries()) {
     let [loading, size, sources] = [0, 0, 0];
@@ -49,7 +52,7 @@ function usedVariables(model: Model, component: number): UsedVariable[] {
       sources += Number(vector[index] !== 0);
     }
     if (sources > 0)
-      used.push({ index, name, loading, size, sources, selected: model.components[component].selected?.[index] });
+      used.push({ index, name, loading, size, sources, selected: isDense ? undefined : selected?.[index] });
   }
   return used.sort((left, right) => right.size - left.size);
 }
@@ -88,10 +91,8 @@ export function overall(
   };
 }
 
-/** `7 of 30 variables`, or `all 30 variables` */
 export function ofVariables(count: number, model: Model): string {
-  const all = counted(model.variables.length, "variable");
-  return count === model.variables.length && count > 1 ? `all ${all}` : `${whole(count)} of ${all}`;
+  return outOf(count, model.variables.length, "variable");
 }
 
 /** `569 rows at 3 sites` */
@@ -114,6 +115,9 @@ export function noiseNotice(findings: readonly Finding[]): string | undefined {
   if (marked.length === 0) return undefined;
   return `${named(marked)} cannot be told from noise. Do not report ${marked.length > 1 ? "their" : "its"} variables as a finding.`;
 }
+
+/** Whether validation tells which of the component's variables are stable. */
+export const hasSelection = ({ used }: Finding): boolean => used.some(({ selected }) => selected !== undefined);
 
 /** A variable that four of five refits chose. */
 export const isStable = ({ selected = 0 }: UsedVariable): boolean => selected >= 0.8;

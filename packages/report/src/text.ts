@@ -1,4 +1,4 @@
-import { quoted } from "@fedspca/core";
+import { counted, quoted } from "@fedspca/core";
 
 /** Users' text with its control and direction characters spelled out, so that it cannot forge or reorder a line. */
 export function printable(text: string): string {
@@ -26,6 +26,11 @@ export function shortened(name: string, width: number): string {
 
 export function whole(count: number): string {
   return count.toLocaleString("en-US");
+}
+
+/** `7 of 30 variables`, or `all 30 variables` */
+export function outOf(count: number, total: number, noun: string): string {
+  return `${count === total && count > 1 ? "all" : `${whole(count)} of`} ${counted(total, noun)}`;
 }
 
 export function percent(share: number): string {

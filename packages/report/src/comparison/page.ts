@@ -37,7 +37,7 @@ function countAxis(counts: readonly number[]): Plot.ScaleOptions {
   for (const count of counts.toSorted((a, b) => a - b)) {
     if (Math.log(count / ticks[ticks.length - 1]) > Math.log(high / low) / 11) ticks.push(count);
   }
-  const label = "Non-zero loadings in a component";
+  const label = `Non-zero loadings in a component${counts.every(Number.isInteger) ? "" : ", on average"}`;
   return { type: "log", domain: [low / 1.12, high * 1.12], ticks, tickFormat: ",.4~r", label };
 }
 

@@ -1,11 +1,11 @@
-import { counted, type Model } from "@fedspca/core";
+import type { Model } from "@fedspca/core";
 import { type Bar, barChart, frameFor, MOST_BARS, signColour } from "../charts/bars.ts";
 import type { Finding } from "../findings.ts";
 import { figure, panels } from "../page/blocks.ts";
 import { type Content, html } from "../page/html.ts";
 import { type AxisFactor, axisFactorsOf, gridMeaning } from "../particulars/grid.ts";
-import { signed, whole } from "../text.ts";
-import { MOST_CHARTED, unchartedNote } from "./limits.ts";
+import { signed } from "../text.ts";
+import { leadingNote, MOST_CHARTED, unchartedNote } from "./limits.ts";
 
 /** The largest weights, in the order of the axis, which is often time. */
 function barsOf({ used }: AxisFactor): Bar[] {
@@ -23,8 +23,7 @@ export function axisFigure(model: Model, findings: readonly Finding[]): Content 
       factors.map((factor) => {
         const { axis, size, used } = factor;
         const title = `Component ${index + 1}, axis ${axis}`;
-        const cut = used.length > MOST_BARS ? `; the largest ${MOST_BARS} are drawn` : "";
-        const note = `${whole(used.length)} of ${counted(size, "position")}${cut}`;
+        const note = leadingNote(MOST_BARS, used.length, size, "position");
         return { title, note, content: barChart(`Weights of ${title}`, barsOf(factor), frame) };
       }),
     ),

@@ -11,8 +11,7 @@ import {
   signColour,
 } from "../charts/bars.ts";
 import { chart, FULL } from "../charts/chart.ts";
-import type { Finding, UsedVariable } from "../findings.ts";
-import { timesChosen } from "../findings.ts";
+import { type Finding, hasSelection, timesChosen, type UsedVariable } from "../findings.ts";
 import { figure, type Panel, panel, panels } from "../page/blocks.ts";
 import { type Content, html } from "../page/html.ts";
 import { COLOURS } from "../page/style.ts";
@@ -36,7 +35,7 @@ function barPanel(model: Model, finding: Finding, frame: BarFrame): Panel {
   const bars = barsOf(finding);
   return {
     title: `Component ${number}${noise ? " (like noise)" : ""}`,
-    note: leadingNote(model, used.length, bars.length),
+    note: leadingNote(bars.length, used.length, model.variables.length),
     content: barChart(`Loadings of component ${number}`, bars, frame),
   };
 }
@@ -73,7 +72,7 @@ export function loadingBars(model: Model, findings: readonly Finding[]): Content
   const charted = findings.slice(0, MOST_CHARTED);
   const domain = rangeThroughZero(charted.flatMap(({ used }) => used.map(({ loading }) => loading)));
   const frame = { ...frameFor("Loading", charted.flatMap(barsOf)), domain };
-  const validated = charted.some(({ heldOut }) => heldOut);
+  const validated = charted.some(hasSelection);
   const long = charted.filter(({ used }) => used.length > MOST_BARS);
   const overview = long.map((finding) => panel(stems(model, finding, domain)));
   return [

@@ -101,7 +101,11 @@ function heatMap(model: Model, { number, used }: Finding, { columns, mostRows, m
       Plot.frame({ stroke: COLOURS.rule }),
     ],
   });
-  return { title: `Component ${number}`, note: leadingNote(model, used.length, shown.length), content };
+  return {
+    title: `Component ${number}`,
+    note: leadingNote(shown.length, used.length, model.variables.length),
+    content,
+  };
 }
 
 /** Each source's own loadings, as a heat map of variables by sources. */

@@ -1,9 +1,9 @@
 import { counted, type Model } from "@fedspca/core";
-import { type Finding, isStable, ofVariables, timesChosen, type UsedVariable } from "../findings.ts";
+import { type Finding, hasSelection, isStable, ofVariables, timesChosen, type UsedVariable } from "../findings.ts";
 import { componentFigures } from "../particulars/figures.ts";
 import { axisFactorsOf } from "../particulars/grid.ts";
 import { ADJUSTED, HELD_OUT, isAdjusted, PCA, telling, VARIANCE } from "../terms.ts";
-import { listed, percent, percentWithError, shortened, signed, whole } from "../text.ts";
+import { listed, outOf, percent, percentWithError, shortened, signed, whole } from "../text.ts";
 import { aligned, indented, wrapped } from "./layout.ts";
 
 const NOTABLE_SITE_SHARE = 0.2;
@@ -18,10 +18,12 @@ export function sharesText(finding: Pick<Finding, "share" | "adjustedShare" | "p
   return `${percent(share)} of the variance${others.length > 0 ? ` (${others.join("; ")})` : ""}`;
 }
 
-function validationLine({ heldOut, used }: Finding): string[] {
+function validationLine(finding: Finding): string[] {
+  const { heldOut, used } = finding;
   if (!heldOut) return [];
   const stable = `${whole(used.filter(isStable).length)} of its ${counted(used.length, "variable")}`;
-  return [`Held out: ${percentWithError(heldOut)}. At least four of five refits chose ${stable}.`];
+  const choice = hasSelection(finding) ? ` At least four of five refits chose ${stable}.` : "";
+  return [`Held out: ${percentWithError(heldOut)}.${choice}`];
 }
 
 function variableCells({ sources }: Model, variable: UsedVariable): string[] {
@@ -34,11 +36,7 @@ function variableCells({ sources }: Model, variable: UsedVariable): string[] {
 function axisLines(model: Model, { number }: Finding): string[] {
   return axisFactorsOf(model, number - 1).flatMap(({ axis, size, used }) => {
     const weights = used.map(({ label, weight }) => `${label} ${signed(weight)}`);
-    return wrapped(
-      `Axis ${axis}, ${whole(used.length)} of ${counted(size, "position")}: ${listed(weights, 5)}`,
-      "",
-      "  ",
-    );
+    return wrapped(`Axis ${axis}, ${outOf(used.length, size, "position")}: ${listed(weights, 5)}`, "", "  ");
   });
 }
 

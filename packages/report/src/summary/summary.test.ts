@@ -109,6 +109,18 @@ it.each([
   );
 });
 
+it.each([
+  [[1, 1], "Held out: 38.0% ± 1.0%.\n  b  +0.800\n"],
+  [
+    [0.4, 1],
+    "Held out: 38.0% ± 1.0%. At least four of five refits chose 1 of its 2 variables.\n  b  +0.800  chosen 5/5\n",
+  ],
+])("counts the refits' choices only if some fit left a variable out: %j", (selected, lines) => {
+  const model = inventedModel({ variables: ["a", "b"], components: 1 });
+  Object.assign(model.components[0], { loadings: [0.6, 0.8], heldOutShare: 0.38, heldOutError: 0.01, selected });
+  expect(renderSummary(model)).toContain(lines);
+});
+
 it("names the corrections", () => {
   const corrections = { covariates: [{ name: "age", center: 50, coefficients: [0] }] };
   const model = inventedModel({ variables: 1 }, { job: { preprocess: "log", siteEffects: "center" }, corrections });
