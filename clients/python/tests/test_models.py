@@ -1,4 +1,3 @@
-import json
 import pickle
 from pathlib import Path
 
@@ -58,14 +57,10 @@ def test_results_that_only_some_methods_give_are_labelled(frame):
 
 
 def test_axis_factors_come_as_a_table_for_each_axis(frame):
-    fields = fedspca.simulate(frame, method="pca", in_process=True).fields
-    fields["components"][0]["axisFactors"] = [[1, 0], [0, 0.6, 0.8]]
-    fields["components"][1]["axisFactors"] = [[0.8, 0.6], [1, 0, 0]]
-    Path("model.json").write_text(json.dumps(fields))
-    assert [axis.to_dict("list") for axis in fedspca.read_model("model.json").axis_factors] == [
-        {"PC1": [1, 0], "PC2": [0.8, 0.6]},
-        {"PC1": [0, 0.6, 0.8], "PC2": [1, 0, 0]},
-    ]
+    model = fedspca.simulate(frame, method="tensor", shape=(2, 3), in_process=True)
+    blocks, within = model.axis_factors
+    for name in ["PC1", "PC2"]:
+        np.testing.assert_allclose(np.kron(blocks[name], within[name]), model.loadings[name], atol=1e-12)
 
 
 def test_arrays_agree_with_numpy_and_a_model_can_be_extended(frame, capsys):

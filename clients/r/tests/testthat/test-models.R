@@ -43,13 +43,9 @@ test_that("results that only some methods give are named, and such models score 
 })
 
 test_that("axis factors come as a matrix for each axis", {
-  fields <- simulated(planted(), split = 2, method = "pca")$fields
-  fields$components[[1]]$axisFactors <- list(c(1, 0), c(0, 0.6, 0.8))
-  fields$components[[2]]$axisFactors <- list(c(0.8, 0.6), c(1, 0, 0))
-  path <- tempfile(fileext = ".json")
-  writeLines(to_json(fields), path)
-  expected <- list(cbind(PC1 = c(1, 0), PC2 = c(0.8, 0.6)), cbind(PC1 = c(0, 0.6, 0.8), PC2 = c(1, 0, 0)))
-  expect_identical(fedspca_read(path)$axis_factors, expected)
+  model <- suppressWarnings(simulated(planted(), split = 2, method = "tensor", shape = c(2, 3)))
+  axes <- model$axis_factors
+  for (name in c("PC1", "PC2")) expect_equal(c(axes[[1]][, name] %x% axes[[2]][, name]), unname(model$rotation[, name]))
 })
 
 test_that("plain PCA agrees with prcomp, and its shares are of the total variance", {
