@@ -74,7 +74,7 @@ test("the README's commands run", async () => {
   const { files, terminal } = newUser();
   const user = terminal(blocks(section("README.md", "Use"), "sh").join(""));
   expect(await user.exited, user.stderr).toBe(0);
-  expect(modelIn(files.path("out")).sources).toHaveLength(3);
+  expect(modelIn(files.path("out", "penguins")).sources).toHaveLength(3);
 });
 
 test("the privacy page says what the steps declare", () => {
