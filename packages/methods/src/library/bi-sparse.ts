@@ -2,7 +2,7 @@ import { type Eigen, type Matrix, norm, polarFactor, powerPenalty, powerThreshol
 import * as z from "zod";
 import type { Method } from "../method.ts";
 import { spanBasis } from "../toolkit/describe.ts";
-import { emptied, libraryMethod, type Task } from "../toolkit/library-method.ts";
+import { emptied, libraryMethod, meanVariance, type Task } from "../toolkit/library-method.ts";
 import { largestByChance } from "../toolkit/noise-floor.ts";
 import { byScore, rankingOf } from "../toolkit/ranking.ts";
 import { rowSquares } from "../toolkit/shared-support.ts";
@@ -53,12 +53,13 @@ export const biSparse: Method<"bi-sparse", typeof keys> = libraryMethod({
   },
 });
 
-/** Whether the loadings are distinct, and explain at least the variance that plain PCA has beyond the noise floor. */
+/** Whether the loadings are distinct, and explain what plain PCA's real components do, less the most that chance adds. */
 async function keepsSignal(task: Task, pca: Eigen, vectors: readonly Float64Array[]): Promise<boolean> {
   const basis = spanBasis(vectors);
   if (basis.allColumns().some((direction) => norm(direction) === 0)) return false;
   const floor = largestByChance(task);
-  return basis.dot(await task.covariance.times(basis)) >= sum(pca.values.map((value) => Math.max(value - floor, 0)));
+  const surelyThere = pca.values.map((value) => (value > floor ? value - floor + meanVariance(task) : 0));
+  return basis.dot(await task.covariance.times(basis)) >= sum(surelyThere);
 }
 
 async function alternate(

@@ -233,6 +233,12 @@ describe("bi-sparse", () => {
     await expect(fit([rows], { method: "bi-sparse", variableCutoff: 0.9 })).rejects.toThrow("no variable is left");
   });
 
+  test("its default cut-offs keep every variable of three modest blocks that fill most of the table", async () => {
+    const rows = planted({ rows: 460, columns: 18, variances: [8, 6, 4], width: 5 }, 1);
+    const used = supportsOf(await fit([rows], { method: "bi-sparse", components: 3 })).flat();
+    expect([...new Set(used)].sort((a, b) => a - b)).toEqual(range(15).map((i) => i + 1));
+  });
+
   test("is PCA without its penalties", async () => {
     const model = await fit([rowsOf(1)], { method: "bi-sparse", variableCutoff: 0, loadingCutoff: 0 });
     expect(model.history.at(-1).objective).toBeCloseTo(-sum(model.pcaShares) / model.pcaShares[0], 8);

@@ -84,7 +84,7 @@ function requireColumnCount(count: number, job: Job, most: number): void {
     throw new SiteError(
       "input",
       `method ${job.method} takes at most ${counted(most, "column")}, and the data has ${count.toLocaleString("en-US")}. ` +
-        "Choose fewer with --columns, or another method. One with shared loadings also takes --most-variable.",
+        "Choose fewer with --columns, or with --most-variable if the method takes it, or use another method.",
     );
   }
 }

@@ -55,7 +55,9 @@ export function warnOfNoise(
       k > 0 && !marks[0]
         ? "Ask for fewer components, or use --components auto."
         : "Do not report its variables as a finding.";
-    const wayOut = isSpread ? "Plain PCA's does stand out, so try more variables, or --method faspca or pca." : fewer;
+    const wayOut = isSpread
+      ? "Plain PCA's does stand out, so ask for less sparsity, or try --method faspca or pca."
+      : fewer;
     problem.warn(`Component ${k + 1} cannot be told from noise: ${maker} could give as much variance. ${wayOut}`);
   }
 }

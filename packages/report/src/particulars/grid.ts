@@ -40,7 +40,10 @@ function positionLabels(variables: readonly string[], size: number, stride: numb
   const isEverywhere = common[0].map((word, place) => common.every((words) => words[place] === word));
   const names = common.map((words) => words.filter((word, place) => word && !isEverywhere[place]).join(" "));
   const tellApart = new Set(names).size === size && !names.includes("");
-  return range(size).map((at) => (tellApart ? `${at + 1} (${shortened(names[at], 20)})` : `position ${at + 1}`));
+  const addsNothing = names.every((name, at) => name === String(at + 1));
+  return range(size).map((at) =>
+    tellApart && !addsNothing ? `${at + 1} (${shortened(names[at], 20)})` : `position ${at + 1}`,
+  );
 }
 
 /** One for each axis. Empty for a component without a grid. */

@@ -94,8 +94,9 @@ function rowsForPrivacy(job: ParsedJob, sites: number): string {
     rowsNeeded(plan, sites, 1 + (size - 1) * correlation).toLocaleString("en-US"),
   );
   const bounds = plan.unbounded.length > 0 ? " With --public-scaling for every column, fewer will do." : "";
+  const ifWeaker = weak === strong ? " or at 0.3" : `, and about ${weak} if they correlate at 0.3`;
   return (
     `At epsilon ${plan.epsilon}, the job needs about ${strong} rows over all sites to find a component of ${counted(size, "variable")} ` +
-    `that correlate at 0.6, and about ${weak} if they correlate at 0.3.${bounds} No budget was spent.`
+    `that correlate at 0.6${ifWeaker}.${bounds} No budget was spent.`
   );
 }

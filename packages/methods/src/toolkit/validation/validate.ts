@@ -1,4 +1,4 @@
-import { type Component, counted, type Keys } from "@fedspca/core";
+import { type Component, type Keys } from "@fedspca/core";
 import {
   dot,
   gram,
@@ -39,7 +39,7 @@ export async function validate<Own extends Keys>(
   const failed = refits.filter((refit) => !refit).length;
   if (failed > 0) {
     problem.warn(
-      `The method found no fit without ${counted(failed, "fold")}; there each component counts as explaining nothing. Ask for fewer components, or less sparsity.`,
+      `In ${failed} of the ${refits.length} refits, the method found no fit; there each component counts as explaining nothing. Ask for fewer components, or less sparsity.`,
     );
   }
   return components.map((component, k) => {
