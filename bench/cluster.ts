@@ -1,10 +1,9 @@
-import { readFileSync } from "node:fs";
 import { range, sum } from "@fedspca/numerics";
 import { clickhouseServer } from "../test/support/clickhouse.ts";
 import { command, modelIn, scratch } from "../test/support/command.ts";
 import { postgresVersion } from "../test/support/postgres.ts";
 import { clickhouseShards, countingLine, modelGap, postgresShards, type Shards } from "../test/support/shards.ts";
-import { rounded } from "./support/measure.ts";
+import { cpuSeconds, rounded } from "./support/measure.ts";
 
 const COLUMNS = 50;
 
@@ -53,12 +52,6 @@ function fill(shards: Shards, { rows, types, numbers, uniform }: Engine): Promis
   const firstOf = (shard: number): number => Math.round((shard * rows) / 3);
   const source = (shard: number): string => numbers(firstOf(shard), firstOf(shard + 1) - firstOf(shard));
   return shards.create("big", `${columns}`, (shard) => `SELECT id, ${cells} FROM ${source(shard)}`);
-}
-
-/** A process's CPU seconds, and those of its children that have ended. Linux only. */
-function cpuSeconds(processId: number | "self" | undefined): { own: number; children: number } {
-  const fields = readFileSync(`/proc/${processId}/stat`, "utf8").split(") ")[1].split(" ").map(Number);
-  return { own: (fields[11] + fields[12]) / 100, children: (fields[13] + fields[14]) / 100 };
 }
 
 async function measure(engine: Engine): Promise<object[]> {

@@ -6,7 +6,7 @@ import { writeMetadata } from "hyparquet-writer/src/metadata.js";
 import { modelIn, Running, scratch } from "../test/support/command.ts";
 import { defaultNames, loadingsOf } from "../test/support/in-process.ts";
 import { builtRelease, currentBuild, type Release } from "../test/support/releases.ts";
-import { peakMegabytes, rounded } from "./support/measure.ts";
+import { cpuSeconds, peakMegabytes, rounded } from "./support/measure.ts";
 import { plantedTable, writeCsv } from "./support/tables.ts";
 
 const COLUMNS = 200;
@@ -45,12 +45,6 @@ function family(id: number): number[] {
   return [id, ...children.flatMap((child) => family(Number(child)))];
 }
 
-/** The CPU time of this process's children that have ended, and of theirs. */
-function childSeconds(): number {
-  const fields = readFileSync("/proc/self/stat", "utf8").split(") ")[1].split(" ");
-  return (Number(fields[13]) + Number(fields[14])) / 100;
-}
-
 /** The CPU time of each thread of a process. */
 function threadSeconds(id: number): number[] {
   const nanoseconds = (task: string) => Number.parseInt(readFileSync(`/proc/${id}/task/${task}/schedstat`, "utf8"), 10);
@@ -58,7 +52,7 @@ function threadSeconds(id: number): number[] {
 }
 
 async function costOf({ program }: Release, words: string[]) {
-  const [started, before] = [performance.now(), childSeconds()];
+  const [started, before] = [performance.now(), cpuSeconds("self").children];
   const running = new Running(words, { program });
   let [megabytes, busiest] = [0, 0];
   for (; running.isAlive; await pause(50)) {
@@ -71,7 +65,12 @@ async function costOf({ program }: Release, words: string[]) {
     }
   }
   if ((await running.exited) !== 0) throw new Error(running.stderr);
-  return { seconds: (performance.now() - started) / 1000, cpu: childSeconds() - before, busiest, megabytes };
+  return {
+    seconds: (performance.now() - started) / 1000,
+    cpu: cpuSeconds("self").children - before,
+    busiest,
+    megabytes,
+  };
 }
 
 /** The whole command on one large site, with its worker and its report, against release 0.1.0. */

@@ -11,6 +11,7 @@ import { plantedTable, writeCsv } from "./support/tables.ts";
 interface Cost {
   seconds: number;
   megabytes: number;
+  code: number | null;
 }
 type Run = readonly [release: Release, ...words: string[]];
 
@@ -23,9 +24,9 @@ process.on("exit", () => {
 
 function costOf([{ program }, ...words]: Run): Cost {
   const node = ["--import", `data:text/javascript,${encodeURIComponent(TELL_USAGE)}`];
-  const { stderr } = spawnSync(program[0], [...node, program[1], "check", ...words], { encoding: "utf8" });
+  const { status, stderr } = spawnSync(program[0], [...node, program[1], "check", ...words], { encoding: "utf8" });
   const { user, system, peak } = JSON.parse(stderr.trim().split("\n").at(-1) ?? "");
-  return { seconds: (user + system) / 1e6, megabytes: (peak * 1024) / 1e6 };
+  return { seconds: (user + system) / 1e6, megabytes: (peak * 1024) / 1e6, code: status };
 }
 
 /** The least CPU time and memory of `fedspca check` on each of two files, which take turns. */
@@ -41,6 +42,8 @@ function compared(what: string, run: Run, peer: Run, turns = 5): object {
     MB: Math.round(own.megabytes),
     "time, ratio": rounded(own.seconds / other.seconds),
     "memory, ratio": rounded(own.megabytes / other.megabytes),
+    // A refusal is quick, and must not pass for quick reading.
+    "exit codes": costs[0].map(({ code }) => code).join(", "),
   };
 }
 

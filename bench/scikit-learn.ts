@@ -64,12 +64,11 @@ export async function scikitLearn(): Promise<void> {
       "--out",
       files.path("out"),
     ];
-    add(
-      "fedspca, whole command with report",
-      await fastest(3, () => command(words)),
-      loadingsOf(modelIn(files.path("out"))),
-      script,
-    );
+    const whole = await fastest(3, async () => {
+      const { code, stderr } = await command(words);
+      if (code !== 0) throw new Error(stderr);
+    });
+    add("fedspca, whole command with report", whole, loadingsOf(modelIn(files.path("out"))), script);
     console.log(name);
     console.table(table);
   }

@@ -24,3 +24,9 @@ export function peakMegabytes(processId: number | undefined): number {
   const kibibytes = /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${processId}/status`, "utf8"))?.[1];
   return Math.round((Number(kibibytes) * 1024) / 1e6);
 }
+
+/** A process's CPU seconds, and those of its children that have ended. Linux only. */
+export function cpuSeconds(processId: number | "self" | undefined): { own: number; children: number } {
+  const fields = readFileSync(`/proc/${processId}/stat`, "utf8").split(") ")[1].split(" ").map(Number);
+  return { own: (fields[11] + fields[12]) / 100, children: (fields[13] + fields[14]) / 100 };
+}

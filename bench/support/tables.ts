@@ -5,7 +5,7 @@ import { defaultNames } from "../../test/support/in-process.ts";
 
 const EIGENVALUES = [9, 8, 7, 6, 5];
 
-/** Rows with five planted components of ten columns each, to seven significant digits, as instruments give them. */
+/** Rows with five planted components of ten columns each, to six decimals, as instruments give them. */
 export function plantedTable(rows: number, columns: number, seed = 1, strength = 1): Matrix {
   const eigenvalues = EIGENVALUES.map((value) => strength * value);
   return plantedRows(rows, plantedLoadings(columns, 5), eigenvalues, seed).map(
