@@ -1,5 +1,5 @@
 import { METHOD_NAMES, methodOf, parseJob } from "@fedspca/methods";
-import { seededRandom, sum } from "@fedspca/numerics";
+import { multiply, seededRandom, sum } from "@fedspca/numerics";
 import { type JobSettings, simulate } from "fedspca";
 import { expect, onTestFinished, test } from "vitest";
 import { forewarnIfLong } from "../packages/methods/src/toolkit/long-jobs.ts";
@@ -10,7 +10,8 @@ import { Deployment } from "./support/deployment.ts";
 const noise = (seed: number) => seededRandom(seed).normalMatrix(150, 100);
 // It would outlast the wait for the notice, and has no further round on which the notice could ride.
 const ENDLESS = "--method fused --components 90".split(" ");
-const NOTICE = /With 100 columns and 90 components, method fused can take several minutes\. To make it faster, give/;
+const NOTICE =
+  /With 100 columns and 90 components, method fused can take ten minutes or more\. To make it faster, give/;
 
 function noticeOf(settings: JobSettings, rows: number, columns: number, components: number) {
   const job = parseJob(settings);
@@ -28,6 +29,16 @@ test("a simulation in one process says so before the long work", async () => {
   const running = new Running(["simulate", files.write("a.csv", toCsv(noise(1))), "--in-process", ...ENDLESS]);
   onTestFinished(() => running.stop().then(files.remove));
   await running.says(NOTICE);
+  expect(running.stdout).toBe("");
+});
+
+test("elastic-net says so once it has chosen long lists of variables", async () => {
+  const [files, random] = [scratch(), seededRandom(1)];
+  const dense = multiply(random.normalMatrix(300, 20), random.normalMatrix(20, 300));
+  const data = files.write("a.csv", toCsv(dense.plus(random.normalMatrix(300, 300))));
+  const running = new Running(["simulate", data, "--in-process", "--method", "elastic-net", "--components", "20"]);
+  onTestFinished(() => running.stop().then(files.remove));
+  await running.says(/elastic-net can take .* fewer variables with --nonzeros/);
   expect(running.stdout).toBe("");
 });
 
@@ -63,7 +74,15 @@ test.each([
   [{ method: "soap", validate: true }, 500, 2, /faster, leave out --validate, or choose fewer columns with --most-var/],
   [{ method: "fused", validate: true }, 100, 2, /^$/],
   [{ method: "path" }, 1000, 2, /a minute or two\. To make it faster, ask for fewer components, or choose/],
-  [{ method: "uslpca" }, 2000, 10, /faster, lower --random-starts, or ask/],
+  [{ method: "fused" }, 100, 10, /a minute or two/],
+  [{ method: "uslpca" }, 2000, 3, /faster, give --total-nonzeros, or ask/],
+  [{ method: "uslpca", totalNonzeros: 50 }, 2000, 10, /faster, lower --random-starts, or ask/],
+  [{ method: "elastic-net" }, 1000, 12, /^$/],
+  [{ method: "greedy" }, 2000, 10, /a minute or two/],
+  [{ method: "dc" }, 3000, 10, /a minute or two/],
+  [{ method: "gpower" }, 10_000, 10, /^$/],
+  [{ method: "faspca" }, 10_000, 2, /^$/],
+  [{ method: "faspca" }, 10_000, 10, /a minute or two/],
   [{ method: "uslpca", randomStarts: 0, totalNonzeros: 50 }, 2000, 10, /^$/],
   [{ method: "multisource" }, 300, 2, /give --eta and --gamma, or choose fewer columns with --columns\.$/],
   [{ method: "faspca" }, 200_000, 2, /With 200,000 columns/],

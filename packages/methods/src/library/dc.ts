@@ -4,6 +4,7 @@ import type { Method } from "../method.ts";
 import { bestIndex } from "../toolkit/counts.ts";
 import { emptied, libraryMethod } from "../toolkit/library-method.ts";
 import { type Iterate, inLockstep } from "../toolkit/lockstep.ts";
+import { fromProducts } from "../toolkit/long-jobs.ts";
 import { oneByOne, type Stage, type Support } from "../toolkit/one-by-one.ts";
 
 /** Penalties that share each round of the search for a count, and how often their range is narrowed. */
@@ -20,6 +21,7 @@ export const dc: Method<"dc"> = libraryMethod({
   question: "A penalty that barely shrinks large loadings",
   settings: ["nonzeros", "lambda", "deflation"],
   defaults: { tolerance: 1e-6, maxRounds: 1000 },
+  effort: fromProducts(2.3),
   solve: (task) =>
     oneByOne(task, "regression", async (stage) => {
       const { lambda } = task.job;

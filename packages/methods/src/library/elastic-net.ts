@@ -1,12 +1,14 @@
 import { valueFor } from "@fedspca/core";
-import { Matrix, multiply, norm, normalized, range, support } from "@fedspca/numerics";
+import { Matrix, multiply, norm, normalized, range, sum, support } from "@fedspca/numerics";
 import * as z from "zod";
 import { onRows } from "../covariance/sparse.ts";
-import type { Method } from "../method.ts";
+import type { Effort, Method, Workload } from "../method.ts";
+import { type CountChoice, componentCount, sizedLoadings } from "../toolkit/counts.ts";
 import { lars, type PathEnd } from "../toolkit/lars.ts";
 import { emptied, libraryMethod, meanVariance, type Task } from "../toolkit/library-method.ts";
-import { principalCounts } from "../toolkit/principal-counts.ts";
+import { forewarnIfLong } from "../toolkit/long-jobs.ts";
 import { procrustes } from "../toolkit/procrustes.ts";
+import { capsOf } from "../toolkit/signal.ts";
 
 /** With a count, the penalty moves at each step, and the variables can cycle. The R package gives up here. */
 const FREE_STEPS = 200;
@@ -28,7 +30,7 @@ export const elasticNet: Method<"elastic-net", typeof keys> = libraryMethod({
   defaults: { tolerance: 1e-3, maxRounds: 1000 },
   wholeCovariance: true,
   maxColumns: 1000,
-  effort: ({ columns, components }) => ({ seconds: 4 * components * (columns / 1000) ** 3 }),
+  effort,
   async solve(task) {
     const { job, pca } = task;
     const isTuned = job.lambda === undefined && job.nonzeros === undefined;
@@ -36,6 +38,11 @@ export const elasticNet: Method<"elastic-net", typeof keys> = libraryMethod({
     const { lambda, ridge = isTuned ? Number(pca.values[0].toPrecision(3)) : 1e-6 * meanVariance(task) } = job;
     const choices = isTuned ? await principalCounts(task) : [];
     const nonzeros = isTuned ? choices.map(({ count }) => count) : job.nonzeros;
+    if (isTuned) {
+      // The work hangs on the counts, which were not known at the start.
+      const size = { rows: task.prepared.rows, columns: task.covariance.size, components: job.components, sources: 1 };
+      forewarnIfLong(elasticNet, { ...task, job: { ...job, nonzeros } }, size);
+    }
     const ends = range(job.components).map((j) => ({
       penalty: valueFor(lambda ?? 0, j),
       count: valueFor(nonzeros ?? Infinity, j),
@@ -48,6 +55,23 @@ export const elasticNet: Method<"elastic-net", typeof keys> = libraryMethod({
     };
   },
 });
+
+/** A path to s variables costs s^2 p, and more components need more steps. A penalty does not tell s. */
+function effort({ job: { nonzeros, lambda }, columns, components }: Workload): Effort {
+  if (lambda !== undefined) return { seconds: 4 * components * (columns / 1000) ** 3 };
+  if (nonzeros === undefined) return { seconds: 1.2 * components * (columns / 1000) ** 2 };
+  const squares = sum(range(components).map((j) => valueFor(nonzeros, j) ** 2));
+  return { seconds: 1.5e-8 * components * columns * squares, remedy: "ask for fewer variables with --nonzeros" };
+}
+
+/** Nothing is deflated here, so each component's default count comes from plain PCA's loadings. */
+async function principalCounts(task: Task): Promise<CountChoice[]> {
+  const { job, pca, totalVariance } = task;
+  const caps = await capsOf(task, job.components);
+  return sizedLoadings(pca)
+    .allColumns()
+    .map((loading, j) => componentCount(task, j, loading, totalVariance - sum(pca.values.subarray(0, j)), caps[j]));
+}
 
 /** Minimises sum_j b_j'(S + ridge) b_j - 2 a_j'S b_j + lambda_j |b_j|_1 over B and orthonormal A, each in turn. */
 function alternate(

@@ -4,6 +4,7 @@ import type { Method } from "../method.ts";
 import { bestIndex, bestStart } from "../toolkit/counts.ts";
 import { emptied, libraryMethod } from "../toolkit/library-method.ts";
 import { type Iterate, inLockstep } from "../toolkit/lockstep.ts";
+import { fromProducts } from "../toolkit/long-jobs.ts";
 import { oneByOne, type Stage, type Support } from "../toolkit/one-by-one.ts";
 import { bestWithCount } from "../toolkit/starts.ts";
 
@@ -33,6 +34,7 @@ export const gpower: Method<"gpower", typeof keys> = libraryMethod({
   settings: ["nonzeros", "deflation"],
   keys,
   defaults: { tolerance: 1e-6, maxRounds: 1000 },
+  effort: fromProducts(0.3),
   async solve(task) {
     const { nonzeros, threshold = DEFAULT_THRESHOLD, hardThreshold } = task.job;
     const solution = await oneByOne(task, "projection", async (stage) => {

@@ -59,11 +59,15 @@ function usualStarts(components: number): number {
 function effort({ job, columns, components, isRefit }: Workload): Effort {
   const { nonzeros, totalNonzeros, randomStarts = usualStarts(components) } = job;
   const isSearched = !isRefit && (nonzeros ?? totalNonzeros) === undefined;
-  const starts = 2 + randomStarts + (isSearched ? 30 + 7 * Math.min(randomStarts, SEARCH_STARTS) : 0);
-  const perStart = components * (1 + components / 20) * (5e-4 + 3.3e-9 * columns ** 2);
+  const searchStarts = isSearched ? 30 + 7 * Math.min(randomStarts, SEARCH_STARTS) : 0;
+  const perStart = components * (1 + components / 20) * (1e-3 + 5e-9 * columns ** 2);
+  const fitting = (2 + randomStarts) * perStart;
+  // At a count that does not suit the data, a start takes many more steps.
+  const search = searchStarts * (perStart + 5e-8 * components * columns ** 2);
   const searchedStart = nonzeros === undefined ? 0 : 0.35 * components * (columns / 1000) ** 3;
-  const remedy = randomStarts > SEARCH_STARTS ? "lower --random-starts" : undefined;
-  return { seconds: starts * perStart + searchedStart, remedy };
+  const fewerStarts = randomStarts > SEARCH_STARTS ? "lower --random-starts" : undefined;
+  const remedy = search > fitting ? "give --total-nonzeros" : fewerStarts;
+  return { seconds: fitting + search + searchedStart, remedy };
 }
 
 function productWith(matrix: Matrix): FactorSearch["times"] {

@@ -7,14 +7,17 @@ const LONG = 45;
 /** A change is suggested only if it leaves at most this share of the work. */
 const WORTHWHILE = 0.7;
 
-/** Any method is slow on data that is wide enough, since each product and each search runs over all the columns. */
-function fromProducts({ columns, components }: Pick<Workload, "columns" | "components">): Effort {
-  return { seconds: (columns * (components + 2)) / 8000 };
+/**
+ * Any method is slow on data that is wide enough, since each product and each search runs over all the columns.
+ * `slowness` is its time over that of FASPCA.
+ */
+export function fromProducts(slowness: number): (size: Pick<Workload, "columns" | "components">) => Effort {
+  return ({ columns, components }) => ({ seconds: (slowness * columns * components) / 1200 });
 }
 
 /** Tells the analyst if the method's `effort` foresees a long wait, and what would shorten it. */
 export function forewarnIfLong<Own extends Keys>(
-  { effort = fromProducts, settings }: Pick<Method<string, Own>, "effort" | "settings">,
+  { effort = fromProducts(1), settings }: Pick<Method<string, Own>, "effort" | "settings">,
   { job, release, forewarn }: Run<Own>,
   size: Omit<Workload, "job" | "isRefit">,
 ): void {

@@ -56,7 +56,7 @@ export const fused: Method<"fused", typeof keys> = libraryMethod({
 
 function effort({ job, columns, components, isRefit }: Workload<typeof keys>): Effort {
   const tuned = isRefit ? 0 : [job.lambda, job.fusion].filter((penalty) => penalty === undefined).length;
-  const seconds = [0.3, 1.2, 4][tuned] * components * (columns / 100) ** 2;
+  const seconds = [0.6, 2.4, 8][tuned] * components * (columns / 100) ** 2;
   return { seconds, remedy: tuned > 0 ? "give --lambda and --fusion" : undefined };
 }
 

@@ -3,6 +3,7 @@ import * as z from "zod";
 import type { Method } from "../../method.ts";
 import { bestIndex } from "../../toolkit/counts.ts";
 import { libraryMethod } from "../../toolkit/library-method.ts";
+import { fromProducts } from "../../toolkit/long-jobs.ts";
 import { oneByOne, type Stage, type Support } from "../../toolkit/one-by-one.ts";
 import { refit } from "../../toolkit/refit.ts";
 import { bestWithCount } from "../../toolkit/starts.ts";
@@ -29,6 +30,7 @@ export const greedy: Method<"greedy", typeof keys> = libraryMethod({
   settings: ["nonzeros", "deflation"],
   keys,
   defaults: { tolerance: 1e-6, maxRounds: 1000 },
+  effort: fromProducts(3),
   async solve(task) {
     const { nonzeros, varianceTarget = DEFAULT_TARGET } = task.job;
     const solution = await oneByOne(task, "regression", async (stage) => {
