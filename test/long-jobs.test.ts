@@ -34,9 +34,9 @@ test("a simulation in one process says so before the long work", async () => {
 
 test("elastic-net says so once it has chosen long lists of variables", async () => {
   const [files, random] = [scratch(), seededRandom(1)];
-  const dense = multiply(random.normalMatrix(300, 20), random.normalMatrix(20, 300));
-  const data = files.write("a.csv", toCsv(dense.plus(random.normalMatrix(300, 300))));
-  const running = new Running(["simulate", data, "--in-process", "--method", "elastic-net", "--components", "20"]);
+  const dense = multiply(random.normalMatrix(600, 30), random.normalMatrix(30, 300));
+  const data = files.write("a.csv", toCsv(dense.plus(random.normalMatrix(600, 300))));
+  const running = new Running(["simulate", data, "--in-process", "--method", "elastic-net", "--components", "30"]);
   onTestFinished(() => running.stop().then(files.remove));
   await running.says(/elastic-net can take .* fewer variables with --nonzeros/);
   expect(running.stdout).toBe("");
