@@ -84,7 +84,8 @@ test.each([
   [{ method: "faspca" }, 10_000, 2, /^$/],
   [{ method: "faspca" }, 10_000, 10, /a minute or two/],
   [{ method: "uslpca", randomStarts: 0, totalNonzeros: 50 }, 2000, 10, /^$/],
-  [{ method: "multisource" }, 300, 2, /give --eta and --gamma, or choose fewer columns with --columns\.$/],
+  [{ method: "sdp" }, 200, 4, /a minute or two\. To make it faster, lower --max-rounds/],
+  [{ method: "multisource" }, 200, 2, /give --eta and --gamma, or choose fewer columns with --columns\.$/],
   [{ method: "faspca" }, 200_000, 2, /With 200,000 columns/],
 ] as const)("%j on %i columns with %i components", (job, columns, components, notice) => {
   expect(noticeOf(job, 1000, columns, components)).toMatch(notice);

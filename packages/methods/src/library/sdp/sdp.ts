@@ -29,7 +29,7 @@ export const sdp: Method<"sdp"> = libraryMethod({
   wholeCovariance: true,
   maxColumns: 200,
   effort: ({ job: { maxRounds = Infinity }, columns, components }) => ({
-    seconds: 8 * components * (columns / 200) ** 2.7 * Math.min(maxRounds / USUAL_STEPS, 1),
+    seconds: 16 * components * (columns / 200) ** 2.7 * Math.min(maxRounds / USUAL_STEPS, 1),
     remedy: "lower --max-rounds",
   }),
   solve: (task) => oneByOne(task, "regression", async (stage) => relax(stage, await stage.count())),
