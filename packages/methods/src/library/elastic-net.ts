@@ -57,7 +57,7 @@ export const elasticNet: Method<"elastic-net", typeof keys> = libraryMethod({
 });
 
 /** A path to s variables costs s^2 p, and more components need more steps. A penalty does not tell s. */
-function effort({ job: { nonzeros, lambda }, columns, components }: Workload): Effort {
+function effort({ job: { nonzeros, lambda }, columns, components }: Workload<typeof keys>): Effort {
   if (lambda !== undefined) return { seconds: 4 * components * (columns / 1000) ** 3 };
   if (nonzeros === undefined) return { seconds: 1.2 * components * (columns / 1000) ** 2 };
   const squares = sum(range(components).map((j) => valueFor(nonzeros, j) ** 2));
