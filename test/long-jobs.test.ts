@@ -42,6 +42,17 @@ test("elastic-net says so once it has chosen long lists of variables", async () 
   expect(running.stdout).toBe("");
 });
 
+test("a method that finds many components says so before it validates them", async () => {
+  const [files, random] = [scratch(), seededRandom(1)];
+  const factors = random.normalMatrix(300, 80);
+  const groups = random.normalMatrix(300, 320).map((cell, i, j) => cell + 2 * factors.get(i, j % 80));
+  const data = files.write("a.csv", toCsv(groups));
+  const running = new Running(["simulate", data, "--in-process", "--method", "semi-partition", "--validate"]);
+  onTestFinished(() => running.stop().then(files.remove));
+  await running.says(/semi-partition can take .* leave out --validate/);
+  expect(running.stdout).toBe("");
+});
+
 test("a deployment says so before the long work", async () => {
   const deployment = await Deployment.start({ a: noise(1), b: noise(2) });
   onTestFinished(() => deployment.close());

@@ -30,7 +30,7 @@ export const biSparse: Method<"bi-sparse", typeof keys> = libraryMethod({
   settings: [],
   keys,
   defaults: { tolerance: 1e-4, maxRounds: 500 },
-  maxColumns: 10_000,
+  maxColumns: 5000,
   async solve(task) {
     const { job, covariance, principal } = task;
     const pca = await principal.leading(job.components, { tolerance: 1e-6 });

@@ -8,7 +8,7 @@ import type { Task } from "../toolkit/library-method.ts";
 import { effectiveDegrees } from "../toolkit/noise-floor.ts";
 import { mostComponents } from "../toolkit/problem.ts";
 
-/** Up to so many cuts, every one is tried. Beyond, grids of `GRID` cuts close in on the best. */
+/** Up to so many variables, every cut is tried. Beyond, grids of `GRID` cuts close in on the best. */
 const EVERY_CUT = 200;
 const GRID = 16;
 /** So many unrelated variables at most stand for the rest of the table when a cut is judged. */
@@ -30,7 +30,7 @@ export const semiPartition: Method<"semi-partition", typeof keys> = groupingMeth
   name: "semi-partition",
   question: "Groups among many variables",
   keys,
-  maxColumns: 2000,
+  maxColumns: 1000,
   async group(task, matrix, count) {
     const { minCorrelation } = task.job;
     const most = count ?? mostComponents(task);
@@ -110,7 +110,7 @@ function bestCut(matrix: Matrix, list: readonly number[], most: number = list.le
   const listed = matrix.selectRows(list).selectColumns(list);
   const part = (from: number, to: number, first: number, last: number): Float64Array[] =>
     range(to - from).map((row) => listed.row(from + row).subarray(first, last));
-  const [end, isExact] = [list.length, most <= EVERY_CUT];
+  const [end, isExact] = [list.length, list.length <= EVERY_CUT];
   const cutAt = (size: number): { determinant: number; added: number } => {
     const [first, second] = [part(0, size, 0, size), part(size, end, size, end)].map((rows) =>
       largestEigenpair(rows, isExact ? 1e-6 : 1e-3),

@@ -30,7 +30,7 @@ export const varimax: Method<"varimax", typeof keys> = libraryMethod({
   settings: ["randomStarts"],
   keys,
   defaults: { tolerance: 1e-9, maxRounds: 1000 },
-  maxColumns: 10_000,
+  maxColumns: 5000,
   async solve(task) {
     const { job, principal, tolerance, maxRounds, record } = task;
     const { components, evenness, randomStarts = 9 } = job;

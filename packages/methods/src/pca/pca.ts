@@ -1,4 +1,5 @@
 import type { Method } from "../method.ts";
+import { fromProducts } from "../toolkit/long-jobs.ts";
 import { sharedLoadings } from "../toolkit/shared-loadings.ts";
 
 /** Plain principal components, from products alone. */
@@ -6,6 +7,7 @@ export const pca: Method<"pca"> = sharedLoadings({
   name: "pca",
   question: "No sparsity, to compare with",
   settings: [],
+  effort: fromProducts(0.5),
   async solve({ job, principal, record }) {
     const { tolerance = 1e-9, maxRounds = 1000 } = job;
     const { vectors, converged } = await principal.leading(job.components, {

@@ -38,11 +38,14 @@ export function sharedLoadings<const Name extends string, Own extends Keys = NoK
   const { solve, steps, settings, without = [], ...traits } = method;
   const allSettings = [...settings, ...INHERITED.filter((key) => !without.includes(key))];
   const solverSteps = (job: Job<Own>): Step[] => [productStep, ...(steps?.(job) ?? [])];
+  const forewarn = (problem: Problem<Own>): void => {
+    const size = { rows: problem.prepared.rows, columns: problem.covariance.size, components: problem.job.components };
+    forewarnIfLong({ ...traits, settings: allSettings }, problem, { ...size, sources: 1 });
+  };
   const checkedSolve = async (problem: Problem<Own>): Promise<Solution<Own>> => {
     // Only now is the number of components known.
     method.check?.(problem.job);
-    const size = { rows: problem.prepared.rows, columns: problem.covariance.size, components: problem.job.components };
-    forewarnIfLong({ ...traits, settings: allSettings }, problem, { ...size, sources: 1 });
+    forewarn(problem);
     const solution = await solve(problem);
     const covariance = problem.noisy?.measured;
     // Zeroing the negative eigenvalues adds variance, which would lower every share.
@@ -65,6 +68,8 @@ export function sharedLoadings<const Name extends string, Own extends Keys = NoK
     ],
     async fit(run) {
       const solved = await solveForCount(await pool(run, traits), { solve: checkedSolve, distinct: method.distinct });
+      // The refits' work hangs on the number of components that the method has found.
+      if (run.job.validate && run.job.leavesCount) forewarn(solved.problem);
       const fit = await fitOf(method, solved);
       if (!run.job.validate) return fit;
       const refitter = { solve, steps: solverSteps(run.job), takesCounts: settings.includes("nonzeros") };

@@ -95,7 +95,11 @@ it("lists a ranking, noise variances, factor correlations, merges and figures", 
 });
 
 it.each([
-  [["heart_day_1", "heart_day_2", "heart_day_3", "liver_day_1", "liver_day_2", "liver_day_3"], "2 (liver)", "position 3"],
+  [
+    ["heart_day_1", "heart_day_2", "heart_day_3", "liver_day_1", "liver_day_2", "liver_day_3"],
+    "2 (liver)",
+    "position 3",
+  ],
   [6, "position 2", "position 3"],
 ])("gives the weights along each axis of a grid of %j", (variables, row, column) => {
   const model = inventedModel({ variables, components: 1 });

@@ -1,4 +1,4 @@
-import { type Component, type Keys } from "@fedspca/core";
+import type { Component, Keys } from "@fedspca/core";
 import {
   dot,
   gram,
