@@ -1,5 +1,5 @@
 import { METHOD_NAMES, methodOf, parseJob } from "@fedspca/methods";
-import { multiply, seededRandom, sum } from "@fedspca/numerics";
+import { type Matrix, multiply, seededRandom, sum } from "@fedspca/numerics";
 import { type JobSettings, simulate } from "fedspca";
 import { expect, onTestFinished, test } from "vitest";
 import { forewarnIfLong } from "../packages/methods/src/toolkit/long-jobs.ts";
@@ -32,25 +32,29 @@ test("a simulation in one process says so before the long work", async () => {
   expect(running.stdout).toBe("");
 });
 
+/** Ends the job at its notice, so that the long work is never done. */
+function untilNotice(rows: Matrix, job: JobSettings) {
+  const onWarning = (message: string) => {
+    if (message.includes("can take")) throw new Error(message);
+  };
+  return simulate({ data: rows.toArrays(), inProcess: true, job, onWarning });
+}
+
 test("elastic-net says so once it has chosen long lists of variables", async () => {
-  const [files, random] = [scratch(), seededRandom(1)];
-  const dense = multiply(random.normalMatrix(600, 30), random.normalMatrix(30, 300));
-  const data = files.write("a.csv", toCsv(dense.plus(random.normalMatrix(600, 300))));
-  const running = new Running(["simulate", data, "--in-process", "--method", "elastic-net", "--components", "30"]);
-  onTestFinished(() => running.stop().then(files.remove));
-  await running.says(/elastic-net can take .* fewer variables with --nonzeros/);
-  expect(running.stdout).toBe("");
+  const random = seededRandom(1);
+  const dense = multiply(random.normalMatrix(200, 5), random.normalMatrix(5, 700)).plus(random.normalMatrix(200, 700));
+  await expect(untilNotice(dense, { method: "elastic-net", components: 5 })).rejects.toThrow(
+    /elastic-net can take .* fewer variables with --nonzeros/,
+  );
 });
 
 test("a method that finds many components says so before it validates them", async () => {
-  const [files, random] = [scratch(), seededRandom(1)];
-  const factors = random.normalMatrix(300, 80);
-  const groups = random.normalMatrix(300, 320).map((cell, i, j) => cell + 2 * factors.get(i, j % 80));
-  const data = files.write("a.csv", toCsv(groups));
-  const running = new Running(["simulate", data, "--in-process", "--method", "semi-partition", "--validate"]);
-  onTestFinished(() => running.stop().then(files.remove));
-  await running.says(/semi-partition can take .* leave out --validate/);
-  expect(running.stdout).toBe("");
+  const random = seededRandom(1);
+  const factors = random.normalMatrix(300, 60);
+  const groups = random.normalMatrix(300, 180).map((cell, i, j) => cell + 2 * factors.get(i, j % 60));
+  await expect(untilNotice(groups, { method: "semi-partition", validate: true })).rejects.toThrow(
+    /semi-partition can take .* leave out --validate/,
+  );
 });
 
 test("a deployment says so before the long work", async () => {

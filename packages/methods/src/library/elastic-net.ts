@@ -61,7 +61,7 @@ function effort({ job: { nonzeros, lambda }, columns, components }: Workload<typ
   if (lambda !== undefined) return { seconds: 4 * components * (columns / 1000) ** 3 };
   if (nonzeros === undefined) return { seconds: 1.2 * components * (columns / 1000) ** 2 };
   const squares = sum(range(components).map((j) => valueFor(nonzeros, j) ** 2));
-  return { seconds: 1.5e-8 * components * columns * squares, remedy: "ask for fewer variables with --nonzeros" };
+  return { seconds: 1.5e-8 * (components + 10) * columns * squares, remedy: "ask for fewer variables with --nonzeros" };
 }
 
 /** Nothing is deflated here, so each component's default count comes from plain PCA's loadings. */

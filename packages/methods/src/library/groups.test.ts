@@ -139,6 +139,16 @@ test.each([900, 150])("semi-partition keeps 25 equal groups apart, from %i rows"
   expect(supportsOf(model).map(String).sort()).toEqual(groups.sort());
 });
 
+test("semi-partition keeps a column apart from its exact opposite's group, however the rows are split", async () => {
+  const planted = plantedRows(120, plantedLoadings(10, 2, 5), [20, 14], 1);
+  const rows = planted.beside(planted.selectColumns([0]).map((cell) => 100 - 3 * cell));
+  for (const parts of [[rows], [rows.rowRange(0, 50), rows.rowRange(50, 120)]]) {
+    const model = await fit(parts, { method: "semi-partition" });
+    expect(supportsOf(model).map(String)).toEqual(["1,2,3,4,5", "6,7,8,9,10", "11"]);
+    expect(model.warnings.join()).toContain("coded in reverse");
+  }
+});
+
 test("semi-partition does not advise a lower correlation when the model is full", async () => {
   const { components, warnings } = await fit([normalNoise(8, 60, 1)], { method: "semi-partition" });
   expect([components.length, warnings[0]]).toEqual([7, expect.stringContaining("can have only 7 components")]);

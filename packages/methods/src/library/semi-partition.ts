@@ -39,8 +39,8 @@ export const semiPartition: Method<"semi-partition", typeof keys> = groupingMeth
     let left = range(matrix.rows);
     while (left.length > 1 && groups.length < most) {
       const pair = strongestPair(left);
-      if (Math.abs(matrix.get(pair[0], pair[1])) < minCorrelation - 1e-12) break;
-      const { list, related } = listFrom(matrix, pair, left, byChance(task, matrix.rows));
+      if (matrix.get(pair[0], pair[1]) < minCorrelation - 1e-12) break;
+      const { list, related } = listFrom(matrix, pair, left, byChance(task.degrees, matrix.rows));
       const { size, added } = bestCut(matrix, list, related);
       // As printed, the method always cuts, even when one tight group is all that is left.
       groups.push(list.slice(0, added < WORTH_A_CUT ? related : size));
@@ -59,13 +59,16 @@ export const semiPartition: Method<"semi-partition", typeof keys> = groupingMeth
 });
 
 /** A correlation that chance seldom reaches in so many comparisons, by Fisher's z. */
-function byChance(task: Task, comparisons: number): number {
-  return Math.tanh(Math.sqrt((2 * Math.log(comparisons) + 4) / Math.max(effectiveDegrees(task) - 2, 1)));
+function byChance(degrees: number, comparisons: number): number {
+  return Math.tanh(Math.sqrt((2 * Math.log(comparisons) + 4) / Math.max(degrees - 2, 1)));
 }
 
-/** Finds the most strongly correlated pair in a shrinking set. A variable's partner is sought anew only once it is gone. */
+/**
+ * Finds the pair with the highest correlation in a shrinking set. A variable's partner is sought anew only once it is gone.
+ * The thesis ignores the sign here, but a negative pair cancels in the sums from which the list grows.
+ */
 function pairFinder(matrix: Matrix): (variables: readonly number[]) => number[] {
-  const strength = (i: number, j: number): number => (i < j ? Math.abs(matrix.get(i, j)) : -1);
+  const strength = (i: number, j: number): number => (i < j ? matrix.get(i, j) : -2);
   const partners: number[] = [];
   return (variables) => {
     const present = new Set(variables);
@@ -157,7 +160,7 @@ function warnOfOutcome(
         : "they joined no group, and are too many to have a component each. To group them, lower --min-correlation";
     warn(`No component holds ${counted(left.length, "variable")} (${names}): ${reason}.`);
   }
-  const strong = Math.max(job.minCorrelation, 0.5, byChance(task, matrix.rows ** 2));
+  const strong = Math.max(job.minCorrelation, 0.5, byChance(effectiveDegrees(task), matrix.rows ** 2));
   for (const members of groups) {
     const outside = range(matrix.rows).filter((j) => !members.includes(j));
     const pull = outside.map((j) => -sum(members.map((i) => matrix.get(i, j))) / members.length);

@@ -56,7 +56,7 @@ export function warnOfNoise(
         ? "Ask for fewer components, or use --components auto."
         : "Do not report its variables as a finding.";
     const wayOut = isSpread
-      ? "Plain PCA's does stand out, so ask for less sparsity, or try --method faspca or pca."
+      ? "Plain PCA's does stand out, so try --method faspca or pca, or less sparsity if that can be set."
       : fewer;
     problem.warn(`Component ${k + 1} cannot be told from noise: ${maker} could give as much variance. ${wayOut}`);
   }

@@ -7,10 +7,11 @@ const MOST_SWEEPS = 200;
 /**
  * For variables of variance 1. The paper's 0.1 would hide the weak correlations that many rows can show. With few rows and
  * many columns it would let in hundreds by chance, which buries the signal, so the second term lets in about 15.
+ * A private release has fewer `effective` degrees, but its noisiest column sets those, so they count only in the first.
  */
-export function usualPenalty(degrees: number, columns: number): number {
+export function usualPenalty(degrees: number, columns: number, effective: number = degrees): number {
   const againstChance = Math.sqrt((2 * Math.log(Math.max(columns / 50, 1))) / degrees);
-  return Math.max(Math.min(0.1, 2.5 / Math.sqrt(degrees)), againstChance);
+  return Math.max(Math.min(0.1, 2.5 / Math.sqrt(effective)), againstChance);
 }
 
 /** Q = 2 b'S[:,i] - b'S b: the variance of variable i that the `count` largest coefficients of its lasso explain. */

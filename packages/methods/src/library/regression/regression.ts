@@ -38,7 +38,7 @@ export const regression: Method<"regression", typeof keys> = libraryMethod({
   async solve(task) {
     const { job, covariance } = task;
     const matrix = await covariance.full();
-    const usual = meanVariance(task) * usualPenalty(effectiveDegrees(task), covariance.size);
+    const usual = meanVariance(task) * usualPenalty(task.degrees, covariance.size, effectiveDegrees(task));
     const { lassoPenalty = Number(usual.toPrecision(3)), nonzeros, simulations } = job;
     const counts = nonzeros === undefined ? undefined : range(job.components).map((j) => valueFor(nonzeros, j));
     const { count, tuning } = counts ? { count: sum(counts), tuning: [] } : await sharedCount(task);
