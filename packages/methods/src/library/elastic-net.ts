@@ -6,7 +6,7 @@ import type { Effort, Method, Workload } from "../method.ts";
 import { type CountChoice, componentCount, sizedLoadings } from "../toolkit/counts.ts";
 import { lars, type PathEnd } from "../toolkit/lars.ts";
 import { emptied, libraryMethod, meanVariance, type Task } from "../toolkit/library-method.ts";
-import { forewarnIfLong } from "../toolkit/long-jobs.ts";
+import { forewarnIfLong, sizeOf } from "../toolkit/long-jobs.ts";
 import { procrustes } from "../toolkit/procrustes.ts";
 import { capsOf } from "../toolkit/signal.ts";
 
@@ -38,11 +38,8 @@ export const elasticNet: Method<"elastic-net", typeof keys> = libraryMethod({
     const { lambda, ridge = isTuned ? Number(pca.values[0].toPrecision(3)) : 1e-6 * meanVariance(task) } = job;
     const choices = isTuned ? await principalCounts(task) : [];
     const nonzeros = isTuned ? choices.map(({ count }) => count) : job.nonzeros;
-    if (isTuned) {
-      // The work hangs on the counts, which were not known at the start.
-      const size = { rows: task.prepared.rows, columns: task.covariance.size, components: job.components, sources: 1 };
-      forewarnIfLong(elasticNet, { ...task, job: { ...job, nonzeros } }, size);
-    }
+    // The work hangs on the counts, which were not known at the start.
+    if (isTuned) forewarnIfLong(elasticNet, { ...task, job: { ...job, nonzeros } }, sizeOf(task));
     const ends = range(job.components).map((j) => ({
       penalty: valueFor(lambda ?? 0, j),
       count: valueFor(nonzeros ?? Infinity, j),

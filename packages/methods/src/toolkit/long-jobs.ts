@@ -1,6 +1,7 @@
 import { counted, type Keys } from "@fedspca/core";
 import type { Effort, Method, Run, Workload } from "../method.ts";
 import { FOLDS } from "../site/deal.ts";
+import type { Problem } from "./problem.ts";
 
 /** In estimated seconds. Estimates are rough, and many machines are slower than the one behind them. */
 const LONG = 45;
@@ -13,6 +14,11 @@ const WORTHWHILE = 0.7;
  */
 export function fromProducts(slowness: number): (size: Pick<Workload, "columns" | "components">) => Effort {
   return ({ columns, components }) => ({ seconds: (slowness * columns * components) / 1200 });
+}
+
+/** The size of a fit whose loadings all sites share. */
+export function sizeOf({ prepared, covariance, job }: Problem): Omit<Workload, "job" | "isRefit"> {
+  return { rows: prepared.rows, columns: covariance.size, components: job.components, sources: 1 };
 }
 
 /** Tells the analyst if the method's `effort` foresees a long wait, and what would shorten it. */

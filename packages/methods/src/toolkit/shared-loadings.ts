@@ -8,7 +8,7 @@ import { preparedFields } from "../preparation/model-fields.ts";
 import { preparationSteps, prepare } from "../preparation/prepare.ts";
 import { requireDistinct, type Solved, solveForCount } from "./component-count.ts";
 import { describeLoadings } from "./describe.ts";
-import { forewarnIfLong } from "./long-jobs.ts";
+import { forewarnIfLong, sizeOf } from "./long-jobs.ts";
 import { largestByChance } from "./noise-floor.ts";
 import { type PooledData, type Problem, requireRank, type Solution } from "./problem.ts";
 import { releasedData } from "./released.ts";
@@ -38,10 +38,8 @@ export function sharedLoadings<const Name extends string, Own extends Keys = NoK
   const { solve, steps, settings, without = [], ...traits } = method;
   const allSettings = [...settings, ...INHERITED.filter((key) => !without.includes(key))];
   const solverSteps = (job: Job<Own>): Step[] => [productStep, ...(steps?.(job) ?? [])];
-  const forewarn = (problem: Problem<Own>): void => {
-    const size = { rows: problem.prepared.rows, columns: problem.covariance.size, components: problem.job.components };
-    forewarnIfLong({ ...traits, settings: allSettings }, problem, { ...size, sources: 1 });
-  };
+  const forewarn = (problem: Problem<Own>): void =>
+    forewarnIfLong({ ...traits, settings: allSettings }, problem, sizeOf(problem));
   const checkedSolve = async (problem: Problem<Own>): Promise<Solution<Own>> => {
     // Only now is the number of components known.
     method.check?.(problem.job);
